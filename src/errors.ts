@@ -1,0 +1,32 @@
+/** Says which kind of fault a {@link HeddleError} reports. */
+export type HeddleErrorCode =
+  | 'ERR_POINTCUT_SYNTAX'
+  | 'ERR_NO_MATCH'
+  | 'ERR_UNWEAVABLE'
+  | 'ERR_ASYNC_ADVICE'
+  | 'ERR_ASPECT'
+  | 'ERR_CONFIG'
+  | 'ERR_LIMIT';
+
+/** Every error that Heddle raises. Branch on `code`; the message names the cause and the mend, and may be reworded. */
+export class HeddleError extends Error {
+  readonly code: HeddleErrorCode;
+
+  constructor(code: HeddleErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+
+  static {
+    Object.defineProperty(this.prototype, 'name', { value: 'HeddleError', writable: true, configurable: true });
+  }
+}
+
+/** Names a wrong value in a message, without running any of its code. */
+export function show(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (typeof value === 'function') return value.name ? `the function ${value.name}` : 'a function';
+  if (Array.isArray(value)) return 'an array';
+  if (value instanceof Promise) return 'a promise';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
+}
