@@ -1,0 +1,7 @@
+/** Tools that show where advice was declared switch this on. A stack is too dear to take otherwise. */
+export const origins = { recording: false };
+
+/** The stack at a declaration, if stacks are being recorded. */
+export function captureOrigin(): string | undefined {
+  return origins.recording ? new Error().stack : undefined;
+}
