@@ -1,0 +1,82 @@
+import type { AspectLike } from '../advice/aspect.js';
+import { classesOf, lineageOf, notesOf } from '../advice/class-notes.js';
+import { internally, type AnyFunction } from '../advice/intrinsics.js';
+import { HeddleError } from '../errors.js';
+import type { Class } from '../pointcut/member.js';
+import { contextOf } from '../weaver/describe.js';
+import { attachDirect, directAspects, weaveDirect } from '../weaver/direct.js';
+import { readInherited, readOwn } from '../weaver/properties.js';
+import { siteOf } from '../weaver/site.js';
+import { stateOf, weaver } from '../weaver/weaver.js';
+import { placementOf, requireBrackets, type MemberDecoration, type MemberPlacement } from './placement.js';
+
+/**
+ * Puts advice on this one method or accessor. It needs no pointcut, no `@Weave` and no registration. On an accessor,
+ * the pointcut `get(*)` or `set(*)` picks one half.
+ *
+ * @example
+ * ```ts
+ * class FizzResource {
+ *   @Advise(before(({ args: [credential] }) => authorize(credential)))
+ *   upsertFizz(credential: string) {}
+ * }
+ * ```
+ */
+export function Advise(...advice: AspectLike[]): MemberDecoration {
+  requireBrackets('@Advise', advice);
+  const aspects = directAspects('@Advise()', advice);
+  return (...args: unknown[]): unknown => {
+    const placement = placementOf('@Advise', args);
+    if (placement.on === 'class') {
+      throw new HeddleError(
+        'ERR_ASPECT',
+        `@Advise is on the class ${placement.type.name}, but goes on a member. Use @Weave there.`,
+      );
+    }
+    const { key, type, owner, isStatic, isPrivate, notes } = placement;
+    if (placement.on === 'field') {
+      throw new HeddleError(
+        'ERR_UNWEAVABLE',
+        `Advice cannot be put straight on the field ${String(key)}. Make it a method or an accessor, or select it from @Weave({ deep: true }).`,
+      );
+    }
+    const entries = Object.entries(placement.functions);
+    const functions = entries.map(
+      ([slot, fn]) => ({ kind: slot === 'value' ? 'method' : (slot as 'get' | 'set'), fn }) as const,
+    );
+    const findClass = (seen: Class): Class | undefined => lineageOf(seen).find((each) => notesOf(each) === notes);
+    const member = {
+      context: contextOf(type, isStatic),
+      key,
+      owner,
+      isPrivate,
+      functions,
+      getter: getterOf(key),
+      findClass,
+    };
+    const wrappers = weaveDirect(aspects, member, stateOf(weaver).builder.instanceFor);
+    learnClass(placement, wrappers);
+    return placement.replacement(Object.fromEntries(entries.map(([slot], index) => [slot, wrappers[index]])));
+  };
+}
+
+/** A standard decorator first meets its class when that is defined, for a static member, or else constructed. */
+function learnClass({ context, isStatic }: MemberPlacement, wrappers: readonly AnyFunction[]): void {
+  let isKnown = false;
+  context?.addInitializer(function (this: unknown) {
+    if (isKnown) return;
+    isKnown = true;
+    internally(() => {
+      const type = isStatic ? (this as Class) : classesOf(this as object)[0];
+      for (const wrapper of wrappers) attachDirect(wrapper, type);
+    });
+  });
+}
+
+/** A standard decorator on a setter is not shown the getter, so that is looked up on the object being written. */
+function getterOf(key: PropertyKey): AnyFunction {
+  return function () {
+    const get = internally(() => (readOwn(this as object, key) ?? readInherited(this as object, key))?.descriptor.get);
+    return (siteOf(get)?.chain?.body ?? (get as AnyFunction | undefined))?.call(this);
+  };
+}

@@ -1,0 +1,65 @@
+import { annotating, type Annotations } from '../advice/class-notes.js';
+import { HeddleError, show } from '../errors.js';
+import type { AnnotationKey, Class } from '../pointcut/member.js';
+import { IDENTIFIER } from '../pointcut/parser.js';
+import { Change } from '../weaver/change.js';
+import { holdersFor } from '../weaver/holder.js';
+import { refreshFamilies } from '../weaver/refresh.js';
+import { placementOf, requireBrackets, type ClassPlacement, type MemberPlacement } from './placement.js';
+
+/** A marker for classes and members, made by {@link annotation}. */
+export interface Annotation<Value = undefined> extends AnnotationKey<Value> {
+  (value?: Value): (target: unknown, keyOrContext?: unknown, descriptor?: object) => void;
+}
+
+/**
+ * Makes a marker decorator, which `@name` in a pointcut selects. On a class, it has to stand below `@Weave`.
+ *
+ * @example
+ * ```ts
+ * const Role = annotation<string>('Role');
+ *
+ * @Weave(before('@Role', (jp) => requireRole(jp.annotation(Role))))
+ * class FizzResource {
+ *   @Role('admin') deleteFizz() {}
+ * }
+ * ```
+ */
+export function annotation<Value = undefined>(name: string): Annotation<Value> {
+  if (typeof name !== 'string' || !IDENTIFIER.test(name)) {
+    throw new HeddleError(
+      'ERR_ASPECT',
+      `annotation() needs a name that a pointcut can spell, such as "Audited", but got ${show(name)}.`,
+    );
+  }
+  const marker = (...given: unknown[]): ((...args: unknown[]) => void) => {
+    requireBrackets(`@${name}`, given);
+    return (...args) => {
+      const placement = placementOf(`@${name}`, args);
+      if (placement.on === 'class' && placement.notes.hasWeave) {
+        throw new HeddleError(
+          'ERR_ASPECT',
+          `@${name} is above @Weave on ${placement.type.name}, and @Weave sees only the decorators below it. Move @Weave to the top.`,
+        );
+      }
+      annotationsAt(placement).set(key, given[0]);
+      annotating.revision++;
+      if (placement.type) reweave(placement.type);
+    };
+  };
+  const key = Object.assign(marker, { annotationName: name });
+  return key;
+}
+
+function annotationsAt(placement: ClassPlacement | MemberPlacement): Annotations {
+  const { notes } = placement;
+  if (placement.on === 'class') return notes.annotations;
+  const byMember = placement.isStatic ? notes.staticAnnotations : notes.instanceAnnotations;
+  if (!byMember.has(placement.key)) byMember.set(placement.key, new Map());
+  return byMember.get(placement.key)!;
+}
+
+/** A decorator that is called by hand may come after the class has been woven. */
+function reweave(type: Class): void {
+  Change.weave((change) => refreshFamilies(holdersFor(type), change));
+}

@@ -1,0 +1,66 @@
+import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
+import { real } from '../advice/class-notes.js';
+import { checkOptions } from '../advice/options.js';
+import { Change } from '../weaver/change.js';
+import { refreshFamilies } from '../weaver/refresh.js';
+import { standInFor } from '../weaver/stand-in.js';
+import { addLayer, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
+import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
+import { checkInjectionOrder } from './injection-order.js';
+import { classPlacementOf, requireBrackets, type ClassDecoration } from './placement.js';
+
+/** The options of {@link Weave}. */
+export interface WeaveDecoratorOptions extends WeaveOptions {
+  /** The weaver to enrol in, which also builds and reports on these aspects. The default is {@link weaver}. */
+  readonly weaver?: Weaver | undefined;
+}
+
+/**
+ * Weaves a class in place with these aspects and its ancestors', and enrols it in the default weaver. It sees only the
+ * decorators below it. On a base class, give it `deep`, or subclasses without `@Weave()` of their own go unadvised.
+ *
+ * @example
+ * ```ts
+ * @Weave({ aspects: [Authorization], deep: true })
+ * abstract class AuthorizingResource {}
+ * ```
+ */
+export function Weave(options: WeaveDecoratorOptions): ClassDecoration;
+export function Weave(...aspects: AspectLike[]): ClassDecoration;
+export function Weave(...given: object[]): ClassDecoration {
+  requireBrackets('@Weave', given);
+  const options = optionsFrom<WeaveDecoratorOptions>(given);
+  checkOptions('@Weave()', options, { ...WEAVE_OPTIONS, weaver: 'anything' });
+  const state = stateOf(options.weaver ?? weaver);
+  // An undefined aspect, as a circular import leaves it, must not pass for none.
+  const aspects = resolveAspects('aspects' in options ? options.aspects : []);
+  requirePointcuts(aspects);
+
+  return (...args) => {
+    const placement = classPlacementOf('@Weave', args);
+    const { type } = placement;
+    if (options.deep && real(type) === type) checkInjectionOrder(type);
+    // Static initialisers may call its methods, so it is woven now, even if the checks must wait for its static fields.
+    const { holders, layer } = Change.weave((change) => {
+      const added = addLayer(type, aspects, options, state, true, change);
+      state.enroll(added.holders, change);
+      refreshFamilies(added.holders, change);
+      if (placement.whenDefined) change.unreachable = undefined;
+      else checkMatched(added.layer, added.holders);
+      return added;
+    });
+    placement.whenDefined?.(() =>
+      Change.weave((change) => {
+        refreshFamilies(holders, change);
+        checkMatched(layer, holders);
+      }),
+    );
+    layer.report({ requireAll: layer.isDeep && !options.optional });
+    placement.notes.hasWeave = true;
+    if (!layer.isDeep) return undefined;
+
+    const standIn = standInFor(type);
+    Object.defineProperty(type.prototype, 'constructor', { value: standIn });
+    return standIn as (typeof args)[0];
+  };
+}

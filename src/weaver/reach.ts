@@ -1,0 +1,110 @@
+/** Finds members that a pointcut selects but that this way of weaving cannot reach, so that none is silently skipped. */
+
+import { lineageOf } from '../advice/class-notes.js';
+import type { Link } from '../advice/link.js';
+import { HeddleError } from '../errors.js';
+import type { Class } from '../pointcut/member.js';
+import { hiddenMembersOf } from './class-source.js';
+import { contextOf, Description } from './describe.js';
+import { holderOf } from './holder.js';
+import type { Candidate } from './layer.js';
+import { USE_TRANSFORM } from './needs.js';
+import { sourceTokens } from './source-tokens.js';
+import type { Pass } from './weave-property.js';
+
+export const USE_DEEP = 'Weave the class with { deep: true }';
+
+export function checkReach(pass: Pass): void {
+  const { holder, change, inheritedLayers } = pass;
+  if (!change.isWeaving || change.unreachable || !holder.type) return;
+  for (const layer of inheritedLayers) {
+    for (const candidate of layer.candidates) {
+      const { access, construction, privateMethods } = candidate.needs;
+      const cause =
+        (construction && unreachableConstruction(pass, candidate)) ||
+        (access &&
+          (holder.givenLayers().includes(layer) || !hasDeepAncestor(pass)) &&
+          unreachableField(pass, candidate)) ||
+        (privateMethods && unreachablePrivate(pass, candidate));
+      if (cause)
+        change.unreachable ??= new HeddleError('ERR_UNWEAVABLE', `${candidate.link.advice.name} selects ${cause}.`);
+    }
+  }
+}
+
+function hasDeepAncestor({ holder }: Pass): boolean {
+  return holder.ancestors().some((ancestor) => ancestor.isDeep);
+}
+
+function selects({ matcher }: Candidate, member: Description): boolean {
+  return matcher!.select(member) !== false;
+}
+
+function unreachableConstruction({ holder, context }: Pass, candidate: Candidate): string | undefined {
+  if (holder.role === 'static' || !selects(candidate, new Description(context, 'constructor', 'new'))) return undefined;
+  if (runsOn(holderOf(holder.type!.prototype as object)?.construction?.links, candidate)) return undefined;
+  const why = holder.isClass ? '' : ', as this object has been built already';
+  return `the construction of ${context.typeName}, which needs deep${why}. ${USE_DEEP}, or narrow the pointcut`;
+}
+
+function unreachableField(pass: Pass, candidate: Candidate): string | undefined {
+  const { holder, context } = pass;
+  if (holder.role !== 'prototype') return undefined;
+  const lineage = lineageOf(holder.type!);
+  const deepAt = lineage.findIndex((type) => holderOf(type)?.isDeep);
+  const fields = lineage.slice(0, deepAt < 0 ? undefined : deepAt).flatMap((type) => hiddenMembersOf(type).dataFields);
+  const field = fields.find(
+    (name) =>
+      !(name in holder.object) &&
+      (['get', 'set'] as const).some((kind) => selects(candidate, new Description(context, name, kind))) &&
+      !backsAdvisedAccessor(pass, candidate, name),
+  );
+  return (
+    field &&
+    `the field ${context.typeName}.${field}, which exists only on instances. ${USE_DEEP}, weave the object, or narrow the pointcut`
+  );
+}
+
+/** `set(*)` on a class of accessors means those, not the fields in which they keep their values. */
+function backsAdvisedAccessor({ holder }: Pass, candidate: Candidate, field: string): boolean {
+  return [...holder.sites.values()].flat().some(({ member: { kind, declared }, chain }) => {
+    if ((kind !== 'get' && kind !== 'set') || !declared || !runsOn(chain?.links, candidate)) return false;
+    return [...sourceTokens(declared)].some(({ text }) => text === field);
+  });
+}
+
+function unreachablePrivate({ holder, context }: Pass, candidate: Candidate): string | undefined {
+  const [own, ...ancestors] = lineageOf(holder.type!) as [Class, ...Class[]];
+  const sideOf = (type: Class): object => (context.isStatic ? type : (type.prototype as object));
+  const types = holder.isClass ? [own] : [own, ...ancestors.filter((type) => holderOf(sideOf(type))?.cells)];
+  for (const type of types) {
+    const declaring = holderOf(sideOf(type));
+    const inCells = [...(declaring?.cells?.keys() ?? [])].filter(
+      (key) => typeof key === 'string' && key.startsWith('#'),
+    );
+    const inSource = hiddenMembersOf(type).privateMethods.filter(({ isStatic }) => isStatic === context.isStatic);
+    // The transform may add private methods of its own to the source.
+    for (const key of declaring?.cells ? inCells : inSource.map(({ name }) => name)) {
+      const member = new Description(
+        contextOf(type, context.isStatic, context.tokens),
+        key,
+        'method',
+        declaring?.cells?.get(key)?.body,
+        undefined,
+        true,
+      );
+      if (!selects(candidate, member) || runsOn(declaring?.sites.get(key)?.[0]?.chain?.links, candidate)) continue;
+      return declaring?.cells
+        ? `${member.signature}, which is private, and so can be woven only for its whole class. Give the aspect to that class or to the weaver`
+        : `${member.signature}, which is private and needs the source transform. ${USE_TRANSFORM}, with its file in weave.include`;
+    }
+  }
+  return undefined;
+}
+
+function runsOn(links: readonly Link[] | undefined, { link: { advice, aspect } }: Candidate): boolean {
+  const isSame = (other: Link): boolean =>
+    other.advice.declaration === advice.declaration ||
+    (aspect.entry !== undefined && other.aspect.entry === aspect.entry);
+  return links?.some(isSame) ?? false;
+}

@@ -1,0 +1,99 @@
+import { isAspect, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
+import { classesOf, lineageOf } from '../advice/class-notes.js';
+import { Rank } from '../advice/link.js';
+import { checkOptions, isPlainObject } from '../advice/options.js';
+import type { Class } from '../pointcut/member.js';
+import { Change } from './change.js';
+import { holdersFor, type Holder } from './holder.js';
+import { Layer, nextPosition } from './layer.js';
+import { noMatchError } from './no-match.js';
+import { refreshFamilies } from './refresh.js';
+import { standInFor } from './stand-in.js';
+import { checkTarget, someAspects, stateOf, weaver, type WeaverState } from './weaver.js';
+import { createWeaving, type Weaving } from './weaving.js';
+
+/** The options of {@link weave}. */
+export interface WeaveOptions {
+  readonly aspects?: AspectLike | undefined;
+  /**
+   * Also reaches undecorated subclasses, arrow-function fields, data fields and `new(T)`. That takes a stand-in class,
+   * so use the one that is returned.
+   */
+  readonly deep?: boolean | undefined;
+  /** Lets an aspect select nothing. */
+  readonly optional?: boolean | undefined;
+}
+
+export const WEAVE_OPTIONS = { aspects: 'anything', deep: 'true or false', optional: 'true or false' } as const;
+
+/**
+ * Weaves a class, or one object, in place. Instances made earlier are advised too. It happens whole or not at all.
+ *
+ * @example
+ * ```ts
+ * using weaving = weave(FizzResource, Authorization);
+ * ```
+ * @throws `ERR_NO_MATCH` if an aspect selects nothing, and `ERR_UNWEAVABLE` if it selects what cannot be changed.
+ */
+export function weave<Target extends object>(target: Target, options: WeaveOptions): Weaving<Target>;
+export function weave<Target extends object>(target: Target, ...aspects: AspectLike[]): Weaving<Target>;
+export function weave<Target extends object>(target: Target, ...given: object[]): Weaving<Target> {
+  return Change.weave((change) => {
+    checkTarget('weave()', target);
+    const options = optionsFrom(given);
+    checkOptions('weave()', options, WEAVE_OPTIONS);
+    const state = stateOf(weaver);
+    const aspects = someAspects('weave()', options.aspects ?? []);
+    // Nothing is gained here by waiting for the first call, and a fault shows sooner.
+    for (const aspect of aspects) if (aspect.type) state.builder.instanceFor(aspect)();
+
+    const { holders, layer } = addLayer(target, aspects, options, state, false, change);
+    refreshFamilies(holders, change);
+    checkMatched(layer, holders);
+    const stopReporting = layer.report({ requireAll: layer.isDeep && !options.optional, onlyUnchecked: true });
+    change.onUndo(stopReporting);
+    return createWeaving(layer.isDeep ? (standInFor(target as Class) as Target) : target, (undoing) => {
+      stopReporting();
+      for (const holder of holders) holder.layers = holder.layers.filter((other) => other !== layer);
+      refreshFamilies(holders, undoing);
+    });
+  });
+}
+
+export function optionsFrom<Options extends WeaveOptions>(given: readonly unknown[]): Options {
+  const [first] = given;
+  return (given.length === 1 && isPlainObject(first) && !isAspect(first) ? first : { aspects: given }) as Options;
+}
+
+/** Gives a target a new layer. The caller refreshes the holders. */
+export function addLayer(
+  target: object,
+  aspects: readonly ResolvedAspect[],
+  { deep = false, optional = false }: WeaveOptions,
+  { builder, ledger }: WeaverState,
+  isDecorator: boolean,
+  change: Change,
+): { holders: Holder[]; layer: Layer } {
+  const holders = holdersFor(target);
+  const depth = (typeof target === 'function' ? lineageOf(target as Class) : classesOf(target)).length;
+  const position = nextPosition(holders[0]!.isClass ? Rank.class : Rank.object, depth, isDecorator);
+  // An object has its fields already, and no constructor to take over.
+  const isDeep = deep && holders.length === 2;
+  const layer = new Layer(aspects, {
+    position,
+    instanceFor: builder.instanceFor,
+    ledger,
+    isDeep,
+    isStrict: !isDeep && !optional,
+  });
+  for (const holder of holders) {
+    holder.followAncestors();
+    change.assign(holder, 'layers', [...holder.layers, layer]);
+  }
+  return { holders, layer };
+}
+
+export function checkMatched(layer: Layer, holders: readonly Holder[]): void {
+  const idle = layer.isStrict ? layer.idleAspects().find(({ entry }) => entry === undefined) : undefined;
+  if (idle) throw noMatchError(idle, holders);
+}

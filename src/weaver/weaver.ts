@@ -1,0 +1,129 @@
+import { requirePointcuts, resolveAspects, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
+import { internally, isObject } from '../advice/intrinsics.js';
+import { Rank } from '../advice/link.js';
+import { HeddleError, show } from '../errors.js';
+import { AspectBuilder } from './aspect-builder.js';
+import { Change } from './change.js';
+import { holdersFor, type Holder } from './holder.js';
+import { Layer, nextPosition } from './layer.js';
+import { Ledger, type AdviceSummary } from './ledger.js';
+import { refreshFamilies } from './refresh.js';
+import { WeakCollection } from './weak-collection.js';
+import { createWeaving, type Weaving } from './weaving.js';
+
+/** The side of a weaver that the rest of the engine works with. */
+export class WeaverState {
+  layers: readonly Layer[] = [];
+  readonly enrolled = new WeakCollection<Holder>();
+  readonly builder = new AspectBuilder();
+  readonly ledger = new Ledger();
+
+  /** The caller refreshes the holders. */
+  enroll(holders: readonly Holder[], change: Change): void {
+    for (const holder of holders) {
+      holder.followAncestors();
+      if (holder.sources.includes(this)) continue;
+      change.assign(holder, 'sources', [...holder.sources, this]);
+      if (holder.isClass) change.assign(holder, 'inherits', true);
+      this.enrolled.add(holder.reference);
+    }
+  }
+}
+
+const states = new WeakMap<Weaver, WeaverState>();
+
+export function stateOf(given: unknown): WeaverState {
+  const state = states.get(given as Weaver);
+  if (state) return state;
+  throw new HeddleError('ERR_ASPECT', `Expected a weaver, but got ${show(given)}. Make one with new Weaver().`);
+}
+
+/**
+ * Applies aspects to many targets at once: to every one that is enrolled, whether before or after.
+ *
+ * @example
+ * ```ts
+ * @Weave() // enrols the class in the default weaver
+ * class FizzResource {}
+ *
+ * weaver.use(Authorization);
+ * weaver.verify();
+ * ```
+ */
+export class Weaver {
+  constructor() {
+    states.set(this, new WeaverState());
+  }
+
+  /** Applies the aspects to every enrolled target. Each may select nothing in any one of them. */
+  use(...aspects: AspectLike[]): Weaving<this> {
+    const state = stateOf(this);
+    return Change.weave((change) => {
+      const position = nextPosition(Rank.weaver, 0);
+      const layer = new Layer(someAspects('use()', aspects), {
+        position,
+        instanceFor: state.builder.instanceFor,
+        ledger: state.ledger,
+      });
+      change.assign(state, 'layers', [...state.layers, layer]);
+      refreshFamilies(state.enrolled.list(), change);
+      const stopReporting = layer.report();
+      change.onUndo(stopReporting);
+      return createWeaving(this, (undoing) => {
+        stopReporting();
+        state.layers = state.layers.filter((other) => other !== layer);
+        refreshFamilies(state.enrolled.list(), undoing);
+      });
+    });
+  }
+
+  /** Gives a class or an object this weaver's aspects, present and future, as `@Weave()` does. Returns the target. */
+  enroll<Target extends object>(target: Target): Target {
+    checkTarget('enroll()', target);
+    Change.weave((change) => {
+      const holders = holdersFor(target);
+      stateOf(this).enroll(holders, change);
+      refreshFamilies(holders, change);
+    });
+    return target;
+  }
+
+  /** Says how to build aspect classes, in place of `new`. Those that have been built already stay as they are. */
+  resolveWith(build: (type: new (...args: never) => object) => unknown): this {
+    if (typeof build !== 'function') {
+      throw new HeddleError(
+        'ERR_ASPECT',
+        `resolveWith() needs a function from a class to its instance, but got ${show(build)}.`,
+      );
+    }
+    stateOf(this).builder.build = build as AspectBuilder['build'];
+    return this;
+  }
+
+  /** Each advice, from `use` or `@Weave`, that has not matched anywhere yet. */
+  unmatched(): AdviceSummary[] {
+    return internally(() => stateOf(this).ledger.unmatched());
+  }
+
+  /** Throws `ERR_NO_MATCH` if any unmatched advice is `required`, as all under `deep` is. Call it once the application has loaded. */
+  verify(): void {
+    internally(() => stateOf(this).ledger.verify());
+  }
+}
+
+/** The default weaver, in which `@Weave` enrols its classes. It also builds the aspects of `weave`, `advise` and `@Advise`. */
+export const weaver = new Weaver();
+
+export function checkTarget(owner: string, target: unknown): asserts target is object {
+  if (isObject(target)) return;
+  throw new HeddleError('ERR_UNWEAVABLE', `${owner} needs a class or an object, but got ${show(target)}.`);
+}
+
+export function someAspects(owner: string, given: unknown): readonly ResolvedAspect[] {
+  if (Array.isArray(given) && given.flat(Infinity).length === 0) {
+    throw new HeddleError('ERR_ASPECT', `${owner} was given no aspect. Give it at least one.`);
+  }
+  const aspects = resolveAspects(given);
+  requirePointcuts(aspects);
+  return aspects;
+}
