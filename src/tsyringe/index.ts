@@ -1,0 +1,8 @@
+/**
+ * Weaves what a tsyringe container resolves.
+ *
+ * @module heddle/tsyringe
+ */
+
+export { ASPECT } from './grant.js';
+export { weaveContainer, type ContainerWeaving } from './weave-container.js';

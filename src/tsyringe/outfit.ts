@@ -1,0 +1,187 @@
+/** What is worked out once for a set of aspects and a class, and then shared by all the objects of both. */
+
+import { isAspect } from '../advice/aspect.js';
+import { classWithPrototype, lineageOf } from '../advice/class-notes.js';
+import type { Link } from '../advice/link.js';
+import { Change } from '../weaver/change.js';
+import { contextOf, Description } from '../weaver/describe.js';
+import { Holder, type LayerSource } from '../weaver/holder.js';
+import type { Layer } from '../weaver/layer.js';
+import { missingCandidates } from '../weaver/missing.js';
+import { isBuiltIn } from '../weaver/plan-chain.js';
+import { coreOf, keysOf, propertyOf } from '../weaver/properties.js';
+import { refresh, weaving } from '../weaver/refresh.js';
+import { nameOf } from '../weaver/source-facts.js';
+import { WeakCollection } from '../weaver/weak-collection.js';
+import type { Grant } from './grant.js';
+
+/** A container on which `weaveContainer` was called, for as long as it stays woven. */
+export class Anchor {
+  isOver = false;
+  readonly plans = new WeakCollection<Plan>();
+}
+
+const prototypesOfViews = new WeakMap<object, object | null>();
+
+/** The aspects that apply in a container. Containers with the same aspects share one outfit. */
+export class Outfit implements LayerSource {
+  readonly grants: readonly Grant[];
+  readonly anchors: readonly Anchor[];
+  readonly #extended = new WeakMap<Grant | Anchor, Outfit>();
+  readonly #plans = new WeakMap<object, Plan | null>();
+
+  constructor(grants: readonly Grant[] = [], anchors: readonly Anchor[] = []) {
+    this.grants = grants;
+    this.anchors = anchors;
+  }
+
+  get layers(): readonly Layer[] {
+    return this.grants.filter(({ terms }) => terms.isActive()).map(({ layer }) => layer);
+  }
+
+  get isOver(): boolean {
+    return this.anchors.every(({ isOver }) => isOver);
+  }
+
+  with(more: Grant | Anchor): Outfit {
+    let outfit = this.#extended.get(more);
+    if (!outfit) {
+      const { grants, anchors } = this;
+      outfit = more instanceof Anchor ? new Outfit(grants, [...anchors, more]) : new Outfit([...grants, more], anchors);
+      this.#extended.set(more, outfit);
+    }
+    return outfit;
+  }
+
+  /** There is no plan for what is left alone. */
+  planFor(prototype: object | null): Plan | null {
+    let plan = this.#plans.get(prototype ?? this);
+    if (plan === undefined) {
+      if (prototype && prototypesOfViews.has(prototype)) return this.planFor(prototypesOfViews.get(prototype)!);
+      plan = prototype && isLeftAlone(prototype) ? null : new Plan(this, prototype, []);
+      this.#plans.set(prototype ?? this, plan);
+    }
+    return plan;
+  }
+}
+
+/** A weak reference to each transient would cost as much as resolving it, so only so many of a class are remembered. */
+export const MAX_TRACKED = 1000;
+
+/** How one outfit weaves the objects of one class. */
+export class Plan {
+  readonly outfit: Outfit;
+  readonly prototype: object | null;
+  readonly view: Holder;
+  /** The objects that a late aspect can reach, and that unweaving can give their prototype back. */
+  readonly objects = new WeakCollection<object>();
+  /** The objects that have woven properties of their own. These are all remembered. */
+  readonly holders = new WeakCollection<Holder>();
+  count = 0;
+  /** Stands for the objects beyond those. */
+  untracked: { selectedBy(grant: Grant): string | false } | undefined;
+  #facts: PlanFacts | undefined;
+  readonly #byTokens = new Map<string, Plan>();
+
+  constructor(outfit: Outfit, prototype: object | null, tokens: readonly string[]) {
+    this.outfit = outfit;
+    this.prototype = prototype;
+    this.view = new Holder(Object.create(prototype) as object, 'view');
+    Object.assign(this.view, { sources: [outfit], inherits: true, tokens });
+    Change.weave((change) => refresh(this.view, change));
+    this.view.followAncestors();
+    prototypesOfViews.set(this.view.object, prototype);
+    const reference = new WeakRef(this);
+    for (const { plans } of outfit.anchors) plans.add(reference);
+  }
+
+  /** The prototype that its objects should have. */
+  get worn(): object | null {
+    const { view } = this;
+    return view.sites.size > 0 || view.introduced || view.trap ? view.object : this.prototype;
+  }
+
+  get facts(): PlanFacts {
+    if (this.#facts?.revision !== weaving.revision) this.#facts = new PlanFacts(this);
+    return this.#facts;
+  }
+
+  forTokens(tokens: readonly string[]): Plan {
+    const key = JSON.stringify(tokens.toSorted());
+    let plan = this.#byTokens.get(key);
+    if (!plan) this.#byTokens.set(key, (plan = new Plan(this.outfit, this.prototype, tokens)));
+    return plan;
+  }
+}
+
+/** What a plan knows for as long as no class is woven anew. */
+export class PlanFacts {
+  readonly revision = weaving.revision;
+  readonly hasLayers: boolean;
+  readonly isMethodsOnly: boolean;
+  readonly usesTokens: boolean;
+  /** The aspect classes that select something in the class, and so have to be built. */
+  readonly toBuild: readonly Grant[];
+  readonly #view: Holder;
+  readonly #selected = new WeakMap<Layer, string | false>();
+
+  constructor({ view, outfit }: Plan) {
+    const layers = view.allLayers();
+    this.#view = view;
+    this.hasLayers = layers.length > 0;
+    this.isMethodsOnly = layers.every(({ isMethodsOnly }) => isMethodsOnly);
+    this.usesTokens = layers.some(usesTokens);
+    this.toBuild = outfit.grants.filter(({ aspect, layer }) => aspect.type && this.selectedBy(layer, view.tokens));
+  }
+
+  /** The signature of some member of the class that the layer selects. */
+  selectedBy(layer: Layer, tokens: readonly string[]): string | false {
+    let signature = this.#selected.get(layer);
+    if (signature === undefined) {
+      signature = this.#search(layer, tokens);
+      if (!usesTokens(layer)) this.#selected.set(layer, signature);
+    }
+    return signature;
+  }
+
+  #search(layer: Layer, tokens: readonly string[]): string | false {
+    const view = this.#view;
+    const context = contextOf(view.type, false, tokens);
+    const members = [...keysOf(view, true)].flatMap((key) => {
+      const { parts = [], owner } = propertyOf(view, key, false) ?? {};
+      return parts.map(
+        ({ kind, original }) => new Description(context, key, kind, coreOf(original, key, owner).declared, owner),
+      );
+    });
+    const anyMissing = new Description(context, '*', 'missing');
+    const lineage = view.type
+      ? lineageOf(view.type).map((type) => ({ type, name: nameOf(type), hasMember: true }))
+      : [];
+    const isExtended =
+      missingCandidates([layer], false).some(({ matcher }) => matcher!.couldSelectMissing(anyMissing)) ||
+      layer.introductions.some(({ introduction }) => introduction.selects({ lineage }));
+    return firstSelected(layer, members) || (isExtended && anyMissing.signature);
+  }
+}
+
+export function firstSelected(layer: Layer, members: readonly Description[]): string | false {
+  const links: Link[] = [];
+  for (const member of members) {
+    layer.select(member, links, undefined);
+    if (links.length > 0) return member.signature;
+  }
+  return false;
+}
+
+function usesTokens({ candidates }: Layer): boolean {
+  return candidates.some(({ needs }) => needs.tokens);
+}
+
+/** Aspects, containers and the platform's own classes. A user's subclass of a platform class is woven. */
+function isLeftAlone(prototype: object): boolean {
+  const type = classWithPrototype(prototype);
+  if (!type || Reflect.getPrototypeOf(prototype) === null) return false;
+  const global = Reflect.getOwnPropertyDescriptor(globalThis, type.name);
+  const isPlatform = isBuiltIn(type) || (global?.enumerable === false && Reflect.get(globalThis, type.name) === type);
+  return isPlatform || isAspect(Object.create(prototype)) || Object.hasOwn(prototype, 'resolveRegistration');
+}

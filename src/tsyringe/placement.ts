@@ -1,0 +1,160 @@
+/** Weaves one resolved object. */
+
+import { isObject, type AnyFunction } from '../advice/intrinsics.js';
+import { HeddleError } from '../errors.js';
+import { Change } from '../weaver/change.js';
+import { contextOf, Description } from '../weaver/describe.js';
+import { holderFor, holderOf, type Holder } from '../weaver/holder.js';
+import { coreOf, isClass } from '../weaver/properties.js';
+import { refresh } from '../weaver/refresh.js';
+import { createStamp } from '../weaver/stamp.js';
+import type { Grant } from './grant.js';
+import { firstSelected, MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
+import { Scope } from './scope.js';
+
+const NONE: readonly never[] = [];
+
+/** What is known of one resolved object. It does not refer to the object. */
+export class Placement {
+  /** The container whose aspects it carries. */
+  home: Scope;
+  plan: Plan;
+  tokens: readonly string[];
+  /** What was resolved in order to build it. */
+  holds: readonly Placement[];
+  keys: readonly PropertyKey[] = NONE;
+  functions: ReadonlyMap<PropertyKey, AnyFunction> | undefined;
+  /** The last outfit that was found to have no quarrel with sharing it. */
+  clearedFor: { readonly outfit: Outfit; readonly revision: number } | undefined;
+
+  constructor(object: object, home: Scope, plan: Plan, tokens: readonly string[], holds: readonly Placement[]) {
+    this.home = home;
+    this.plan = plan;
+    this.tokens = tokens;
+    this.holds = holds;
+    this.survey(object);
+  }
+
+  /** Notes the object's own properties, running no getter. */
+  survey(object: object): void {
+    let functions: Map<PropertyKey, AnyFunction> | undefined;
+    this.keys = Reflect.ownKeys(object);
+    for (const key of this.keys) {
+      const value: unknown = Reflect.getOwnPropertyDescriptor(object, key)?.value;
+      if (typeof value === 'function' && !isClass(value)) (functions ??= new Map()).set(key, value);
+    }
+    this.functions = functions;
+  }
+
+  /** The signature of some member that the aspect selects. */
+  selectedBy({ layer }: Grant): string | false {
+    const inClass = this.plan.facts.selectedBy(layer, this.tokens);
+    if (inClass || (layer.isMethodsOnly && !this.functions)) return inClass;
+    const context = contextOf(this.plan.view.type, false, this.tokens);
+    const members = this.keys.flatMap((key) => {
+      const fn = this.functions?.get(key);
+      if (fn) return [new Description(context, key, 'method', coreOf(fn, key, undefined).declared)];
+      return [new Description(context, key, 'get'), new Description(context, key, 'set')];
+    });
+    return firstSelected(layer, members);
+  }
+
+  /** A placement with the same members, which keeps nothing of this object or its container alive. */
+  shape(): Placement {
+    const likeness = Object.fromEntries(
+      this.keys.map((key) => [key, this.functions?.has(key) ? () => undefined : undefined]),
+    );
+    return new Placement(likeness, new Scope(undefined), this.plan, this.tokens, NONE);
+  }
+
+  get mayHaveOwnMembers(): boolean {
+    const { hasLayers, isMethodsOnly } = this.plan.facts;
+    return hasLayers && (this.functions !== undefined || (!isMethodsOnly && this.keys.length > 0));
+  }
+
+  /** The aspect classes that it needs an instance of. */
+  get toBuild(): readonly Grant[] {
+    const { outfit, facts } = this.plan;
+    return this.mayHaveOwnMembers
+      ? outfit.grants.filter((grant) => grant.aspect.type && this.selectedBy(grant))
+      : facts.toBuild;
+  }
+}
+
+/** A `delay()` proxy, at which nothing may look. Once it has been forced, it stands for its object. */
+export class Delayed {
+  forced: Placement | undefined;
+}
+
+export const placements = createStamp<Placement | Delayed>();
+
+/** The placement of a call's `this`, or of what that inherits from. */
+export function placementBehind(target: unknown): Placement | undefined {
+  for (let at = target; isObject(at); at = Reflect.getPrototypeOf(at)) {
+    const found = placements.get(at);
+    if (found) return found instanceof Delayed ? found.forced : found;
+  }
+  return undefined;
+}
+
+export function planWithTokens(plan: Plan, tokens: readonly string[]): Plan {
+  return plan.facts.usesTokens ? plan.forTokens(tokens) : plan;
+}
+
+/** Makes the object what its placement says. Only an object with woven properties of its own needs a transaction. */
+export function dress(object: object, placement: Placement, change?: Change): void {
+  const { plan } = placement;
+  if (change || placement.mayHaveOwnMembers || holderOf(object)) {
+    if (change) dressFully(object, placement, change);
+    else Change.weave((own) => dressFully(object, placement, own));
+  } else if (!Reflect.setPrototypeOf(object, plan.worn)) throw cannotChange(plan);
+
+  if (plan.count++ < MAX_TRACKED) plan.objects.add(new WeakRef(object));
+  else {
+    placement.home.mark('hasUntracked');
+    plan.untracked ??= placement.shape();
+  }
+}
+
+function dressFully(object: object, placement: Placement, change: Change): void {
+  const { plan, tokens } = placement;
+  if (!change.setPrototype(object, plan.worn)) throw cannotChange(plan);
+  const holder = placement.mayHaveOwnMembers ? holderFor(object) : holderOf(object);
+  if (!holder) return;
+  change.assign(holder, 'tokens', tokens);
+  change.assign(holder, 'inherits', true);
+  change.assign(holder, 'ownPropertyLayers', plan.outfit.layers);
+  refresh(holder, change);
+  if (holder.sites.size === 0) return;
+  holder.followAncestors();
+  plan.holders.add(holder.reference);
+}
+
+/** Takes off what is no longer active. */
+export function undress(plan: Plan, change: Change): void {
+  const { view, outfit } = plan;
+  const { layers, isOver } = outfit;
+  if (isOver) Object.assign(view, { inherits: false, sources: NONE });
+  refresh(view, change);
+  const isCurrent = (object: object): boolean => (placements.get(object) as Placement | undefined)?.plan === plan;
+  const objects = plan.objects.list().filter(isCurrent);
+  for (const object of objects) {
+    if (Reflect.getPrototypeOf(object) === view.object) Reflect.setPrototypeOf(object, plan.worn);
+  }
+  const holders = new Set<Holder>([
+    ...plan.holders.list(),
+    ...view.descendants(),
+    ...objects.flatMap((object) => holderOf(object) ?? NONE),
+  ]);
+  for (const holder of holders) {
+    if (isCurrent(holder.object)) Object.assign(holder, { ownPropertyLayers: layers, inherits: !isOver });
+    refresh(holder, change);
+  }
+}
+
+function cannotChange({ view }: Plan): HeddleError {
+  return new HeddleError(
+    'ERR_UNWEAVABLE',
+    `An aspect selects members of ${view.type?.name}, but the resolved object is frozen or sealed. Weave its class with @Weave instead.`,
+  );
+}

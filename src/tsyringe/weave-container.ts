@@ -1,0 +1,75 @@
+import type { DependencyContainer } from 'tsyringe';
+import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
+import { internally } from '../advice/intrinsics.js';
+import { Change } from '../weaver/change.js';
+import type { AdviceSummary } from '../weaver/ledger.js';
+import { createWeaving, type Weaving } from '../weaver/weaving.js';
+import { addGrants, createGrant, currentScope, granting } from './granting.js';
+import { installHooks } from './hooks.js';
+import { checkContainer } from './internals.js';
+import { undress } from './placement.js';
+import { scopeOf, Term } from './scope.js';
+
+/** The handle of {@link weaveContainer}. */
+export interface ContainerWeaving extends Weaving<DependencyContainer> {
+  /** Each of the container's advice that has matched nothing in the objects resolved so far. */
+  unmatched(): AdviceSummary[];
+  /** Throws `ERR_NO_MATCH` if any of that is `required`. Resolve the application's services first. */
+  verify(): void;
+}
+
+/**
+ * Weaves every object that the container or its children resolve from now on, with the aspects given here and those
+ * registered under {@link ASPECT}. The container builds aspect classes, so they can inject.
+ *
+ * @example
+ * ```ts
+ * container.register(ASPECT, { useClass: Authorization });
+ * weaveContainer(container);
+ * ```
+ */
+export function weaveContainer(container: DependencyContainer, ...aspects: AspectLike[]): ContainerWeaving {
+  const internal = checkContainer(container);
+  const given = internally(() => resolveAspects(aspects));
+  requirePointcuts(given);
+  const release = installHooks(internal);
+  const scope = scopeOf(internal);
+  const term = (scope.term ??= new Term());
+  term.weavings++;
+  granting.revision++;
+
+  let isActive = true;
+  let stops: (() => void)[] = [];
+  const undo = (change: Change): void => {
+    isActive = false;
+    for (const stop of stops) stop();
+    if (--term.weavings === 0) {
+      term.anchor.isOver = true;
+      scope.term = undefined;
+    }
+    if (!scope.isWoven) Object.assign(scope, { seen: [], unbuilt: [], slots: undefined, borrowed: undefined });
+    scope.grants = scope.grants.filter(({ terms }) => terms.isActive());
+    granting.revision++;
+    for (const plan of term.anchor.plans.list()) undress(plan, change);
+    release();
+  };
+
+  try {
+    currentScope(internal);
+    const grants = internally(() => given.map((aspect) => createGrant(aspect, scope, { isActive: () => isActive })));
+    stops = addGrants(internal, scope, grants).map(({ layer }) => layer.report());
+  } catch (error) {
+    Change.unweave(undo);
+    throw error;
+  }
+
+  const ledger = (): Term['ledger'] => {
+    if (isActive) currentScope(internal, internal);
+    return term.ledger;
+  };
+  return {
+    ...createWeaving(container, undo),
+    unmatched: () => (isActive ? ledger().unmatched() : []),
+    verify: () => (isActive ? ledger().verify() : undefined),
+  };
+}
