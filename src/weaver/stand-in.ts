@@ -81,7 +81,7 @@ function createStandIn(type: Class): Class {
       if (!deepAsOf.isDeep) return construct(type, args, newTarget);
       if (underWay?.newTarget === newTarget && underWay.by !== type) {
         underWay = undefined;
-        return apply(build, newTarget, args) as object;
+        return apply<Class, unknown[], object>(build, newTarget, args);
       }
       const instance: unknown = apply(
         internally(() => wrapperFor(newTarget)),
