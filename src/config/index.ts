@@ -1,0 +1,8 @@
+/**
+ * Reads pointcuts and aspects from a file.
+ *
+ * @module heddle/config
+ */
+
+export type { HeddleConfig } from './assemble.js';
+export { loadConfig, type LoadConfigOptions } from './load.js';

@@ -1,0 +1,107 @@
+import { readFile, realpath, stat } from 'node:fs/promises';
+import { extname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isPlainObject } from '../advice/options.js';
+import { HeddleError, show } from '../errors.js';
+import { decode } from './decode.js';
+import { Faults, messageOf } from './faults.js';
+import { EXTENSIONS, findConfig, FORMATS } from './find.js';
+import { readJson } from './json.js';
+import { matcherAt, namedAt, pointcutAt } from './pointcuts.js';
+import { checkShape, type ConfigData } from './schema.js';
+import { readScript } from './script.js';
+import { readYaml } from './yaml.js';
+
+const MAX_BYTES = 1_000_000;
+
+export interface ConfigFile {
+  /** Absolute, with links resolved. */
+  readonly path: string;
+  readonly data: ConfigData;
+  /** Knows the file's lines, for faults that are found later. */
+  readonly faults: Faults;
+}
+
+/** Reads and checks a config, without importing the aspects that it names. */
+export async function readConfig(path?: string | URL): Promise<ConfigFile> {
+  const file = await inspectConfig(path);
+  file.faults.throwIfAny();
+  return file;
+}
+
+/** As `readConfig`, but goes as far as it can: `data` is to be trusted only where `faults` has none. */
+export async function inspectConfig(given: string | URL | undefined): Promise<ConfigFile> {
+  const { path, bytes } = await open(locate(given));
+  const faults = new Faults(path);
+  const data = await parse(bytes, extname(locate(given)).toLowerCase(), faults);
+  if (data == null) faults.at([], 'The file is empty. List aspects in it, or write aspects: [] to have none.');
+  checkShape(data, faults);
+  if (!isPlainObject(data)) throw faults.toError();
+  checkPointcuts(data, faults);
+  return { path, data, faults };
+}
+
+function locate(given: unknown): string {
+  if (given instanceof URL || (typeof given === 'string' && given.startsWith('file:'))) return fileURLToPath(given);
+  if (typeof given === 'string') return resolve(given);
+  if (given !== undefined)
+    throw new HeddleError('ERR_CONFIG', `A config's path must be a string or a file URL, but is ${show(given)}.`);
+  const found = findConfig();
+  if (found) return found;
+  throw new HeddleError(
+    'ERR_CONFIG',
+    `There is no heddle.config.* in ${process.cwd()} or above. Add heddle.config.yaml, or give a path.`,
+  );
+}
+
+async function open(given: string): Promise<{ path: string; bytes: Uint8Array }> {
+  try {
+    const path = await realpath(given);
+    const status = await stat(path);
+    if (!status.isFile()) throw new Error('it is not a file');
+    if (status.size <= MAX_BYTES) return { path, bytes: await readFile(path) };
+  } catch (cause) {
+    throw new HeddleError('ERR_CONFIG', `The config ${given} cannot be read (${messageOf(cause)}). Check its path.`, {
+      cause,
+    });
+  }
+  throw new HeddleError(
+    'ERR_LIMIT',
+    `The config ${given} is over 1 MB. Move its data into a module: { use: ./data.js#name }.`,
+  );
+}
+
+async function parse(bytes: Uint8Array, extension: string, faults: Faults): Promise<unknown> {
+  if (!EXTENSIONS.includes(extension)) {
+    faults.atLine(1, `The extension ${show(extension)} names no format. Use one of ${EXTENSIONS.join(', ')}.`);
+    throw faults.toError();
+  }
+  const text = decode(bytes, faults);
+  if (FORMATS.script.includes(extension)) return readScript(text, bytes, faults);
+  try {
+    return FORMATS.yaml.includes(extension) ? readYaml(text, faults) : readJson(text, faults);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    faults.atLine(1, 'The file nests too deeply to be read. Flatten it.');
+    throw faults.toError();
+  }
+}
+
+function checkPointcuts(data: Record<string, unknown>, faults: Faults): void {
+  const shared = namedAt(data.pointcuts, ['pointcuts'], faults);
+  for (const [name, pointcut] of shared) matcherAt(pointcut, shared, ['pointcuts', name], faults);
+  for (const section of ['aspects', 'rules']) {
+    const entries: unknown[] = Array.isArray(data[section]) ? data[section] : [];
+    entries.forEach((entry, index) => {
+      if (!isPlainObject(entry)) return;
+      const path = [section, index, 'pointcut'];
+      const pointcut = pointcutAt(entry.pointcut, path, faults);
+      // An aspect's entry may use the aspect's own names, so those are checked once it has been imported.
+      if (section === 'aspects') return void namedAt(entry.pointcuts, [section, index, 'pointcuts'], faults);
+      if (pointcut) matcherAt(pointcut, shared, path, faults);
+      if ((entry.advisedBy === undefined) === (entry.forbidden === undefined)) {
+        faults.at([section, index], 'A rule needs either advisedBy or forbidden: true. Give it one of the two.');
+      }
+    });
+  }
+}
