@@ -1,0 +1,47 @@
+/** What the cases have in common: the built package, classes to weave, and the work that advice does. */
+
+import assert from 'node:assert/strict';
+
+export const loadHeddle = () => import('../../dist/src/index.js');
+
+/** Each class has source of its own, as in a real program. Classes from one expression would share V8's feedback. */
+export function defineClass(name, members) {
+  return new Function(`return class ${name} { ${members.join('\n')} }`)();
+}
+
+/** Applies a method decorator as TypeScript's `experimentalDecorators` would. */
+export function decorate({ prototype }, key, decorator) {
+  const descriptor = Object.getOwnPropertyDescriptor(prototype, key);
+  const result = decorator(prototype, key, descriptor);
+  Object.defineProperty(prototype, key, typeof result?.value === 'function' ? result : descriptor);
+}
+
+const tally = { sum: 0 };
+
+/** The work of every advice, in every contender. The sums stay small integers, so that it allocates nothing. */
+export function note(value) {
+  tally.sum = (tally.sum + value) & 0xfffffff;
+}
+
+export function takeNotes() {
+  const { sum } = tally;
+  tally.sum = 0;
+  return sum;
+}
+
+/** A loop's `check`: the results and the notes must add up to what each operation should have contributed. */
+export function expectSums(size, resultOf, notesOf) {
+  let [results, notes] = [0, 0];
+  for (let index = 0; index < size; index++) {
+    results = (results + resultOf(index)) & 0xfffffff;
+    notes = (notes + notesOf(index)) & 0xfffffff;
+  }
+  takeNotes();
+  return (sum) => assert.deepEqual({ results: sum, notes: takeNotes() }, { results, notes });
+}
+
+export function heapUsed() {
+  globalThis.gc();
+  globalThis.gc();
+  return process.memoryUsage().heapUsed;
+}
