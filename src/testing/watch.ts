@@ -1,0 +1,91 @@
+import { before } from '../advice/advice.js';
+import { classesOf } from '../advice/class-notes.js';
+import type { JoinPoint } from '../advice/join-point.js';
+import type { Matcher } from '../pointcut/matcher.js';
+import type { Member } from '../pointcut/member.js';
+import type { ParsedPointcut } from '../pointcut/pointcut.js';
+import type { Change } from '../weaver/change.js';
+import type { Description } from '../weaver/describe.js';
+import { holderOf } from '../weaver/holder.js';
+import type { Candidate } from '../weaver/layer.js';
+import { DISPATCH, note } from './dispatch.js';
+import { InnerLayer, place, Stage, type Placement } from './placement.js';
+import type { Script } from './script.js';
+
+export interface WatchOptions {
+  /** Names the watch in errors and in `explain`. */
+  readonly name: string;
+  /** Says which selected members to leave out. */
+  readonly skips?: (member: Description) => boolean;
+}
+
+/** One pointcut of one spy, woven so that its calls reach that spy's script. */
+export class Watch {
+  readonly script: Script;
+  readonly pointcut: ParsedPointcut;
+  readonly target: object | undefined;
+  readonly placements: readonly Placement[];
+  /** The members that it has been woven on, by kind and name, each with its signature. */
+  readonly reached = new Map<string, string>();
+  hasSkipped = false;
+
+  constructor(script: Script, target: object | undefined, pointcut: ParsedPointcut, { name, skips }: WatchOptions) {
+    this.script = script;
+    this.pointcut = pointcut;
+    this.target = target;
+    const isObject = typeof target === 'object' && !Object.hasOwn(target, 'constructor');
+    const onCall = (jp: JoinPoint): void => {
+      if (!isObject || jp.target === target || jp.name[0] !== '#') note(this);
+    };
+    const advice = before(pointcut, onCall, { name, order: Infinity });
+    const layerFor = (isWanted: (member: Description) => boolean): InnerLayer =>
+      new InnerLayer(advice, Stage.note, {
+        companion: DISPATCH,
+        admits: (member) => isWanted(member) && this.#reach(member, skips),
+      });
+    const layer = layerFor(() => true);
+    // A private method can be woven only for its whole class, so there the calls on other objects are passed over.
+    const declaring = isObject && layer.candidates[0]!.needs.privateMethods ? classesOf(target) : [];
+    const prototypes = declaring.map(({ prototype }) => prototype as object).filter((each) => holderOf(each)?.cells);
+    this.placements = [
+      { layer, target },
+      ...prototypes.map((each) => ({ layer: layerFor(({ visibility }) => visibility === 'private'), target: each })),
+    ];
+  }
+
+  /** That of the pointcut, and then one for each control flow in it. */
+  get candidates(): readonly Candidate[] {
+    return this.placements[0]!.layer.candidates;
+  }
+
+  get matcher(): Matcher {
+    return this.candidates[0]!.matcher!;
+  }
+
+  /** The member's signature if the pointcut just names one, and otherwise the pointcut. */
+  get label(): string {
+    const { text } = this.pointcut;
+    const signatures = new Set(this.reached.values());
+    const [signature] = signatures;
+    return signatures.size === 1 && signature!.endsWith(`.${text}`) ? signature! : text;
+  }
+
+  start(change: Change): void {
+    place(this.placements, change);
+  }
+
+  /** Whether the pointcut selects every call of the member. */
+  covers(member: Member): boolean {
+    return this.matcher.select(member) === true;
+  }
+
+  #reach(member: Description, skips: WatchOptions['skips']): boolean {
+    if (skips?.(member)) {
+      this.hasSkipped = true;
+      return false;
+    }
+    const { kind, isStatic, name, module = '', signature } = member;
+    this.reached.set([kind, isStatic, module, name].join(' '), signature);
+    return true;
+  }
+}
