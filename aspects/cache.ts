@@ -1,0 +1,84 @@
+import { Advise, around, HeddleError } from 'heddle';
+import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
+import { MemoryShelf } from './caching/memory-shelf.js';
+import { enrol, type Slot } from './caching/namespaces.js';
+import { StoreShelf } from './caching/store-shelf.js';
+import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
+import { chosenKey, chosenValue, identityOf, keyOf } from './calls/keys.js';
+import { generatorKind, isPromise, isThenable } from './calls/results.js';
+import { badOptions, declare, syncCallback, text, whole, type CommonOptions, type KeyFunction } from './options.js';
+
+/** The options of {@link cache}. */
+export interface CacheOptions extends CommonOptions {
+  /** The milliseconds for which a result is kept. Without it, a result stays until it is evicted or pushed out. */
+  readonly ttl?: number | undefined;
+  /** The most results to keep in memory. The default is 1,000. */
+  readonly max?: number | undefined;
+  /** Stands in for the instance and the arguments, so that instances, and processes with one `store`, share results. */
+  readonly key?: KeyFunction | undefined;
+  /** The name by which {@link evict} finds this cache. The default is `default`. */
+  readonly namespace?: string | undefined;
+  /** A `Keyv` to keep results in, in place of memory. The method must then be asynchronous. */
+  readonly store?: CacheStore | undefined;
+  /** The milliseconds to wait for the store before going on without it. The default is 1,000. */
+  readonly storeTimeout?: number | undefined;
+}
+
+/**
+ * Keeps a method's results, by instance and arguments or by `key`. Concurrent misses share one call, and failures are
+ * not kept. Callers share a result from memory, so they must not change it. The default order is 200.
+ */
+export function cache(options: CacheOptions = {}): Advice {
+  const settings = declare('cache', options, {
+    order: 200,
+    takes: { ttl: whole(1), max: whole(1), key: syncCallback, namespace: text, ...STORE_OPTIONS },
+  });
+  const { ttl, max, key, namespace = 'default', store, storeTimeout = 1000 } = options;
+  if (store && max !== undefined) throw badOptions('The max of cache cannot bound a store. Leave it out, and use ttl.');
+  const shelf = store ? new StoreShelf(store, namespace, ttl, storeTimeout) : new MemoryShelf(max ?? 1000, ttl);
+  enrol(namespace, shelf);
+  const fetch = (jp: ProceedingJoinPoint): unknown => {
+    if (jp.kind === 'set' || jp.kind === 'new') throw cannotCache(jp, 'is not a read', 'Leave it out of the pointcut.');
+    return shelf.fetch(key ? slotByKey(key, jp) : slotByArguments(jp, shelf), () => load(jp));
+  };
+  return around(options.pointcut, store ? async (jp) => await fetch(jp) : fetch, settings);
+}
+
+/** {@link cache} on one method. */
+export function Cache(options?: CacheOptions): MemberDecoration {
+  return Advise(cache(options));
+}
+
+/** The method stays part of it, or `getUser(1)` would be given the result of `getOrder(1)`. */
+function slotByKey(key: KeyFunction, jp: JoinPoint): Slot {
+  const tag = chosenKey(chosenValue(key, 'cache', jp), 'cache', jp);
+  return { id: `${methodOf(jp)}${tag}`, tag };
+}
+
+function slotByArguments(jp: JoinPoint, shelf: object): Slot {
+  const { target, args } = jp;
+  const keyFor = (value: unknown): string =>
+    keyOf(value, 'cache', jp, 'Give cache a key, such as key: ({ args: [user] }) => user.id.');
+  const keys = args.map(keyFor);
+  const owner = Object(target) === target ? identityOf(target as object) : identityOf(shelf) + keyFor(target);
+  return { id: `${methodOf(jp)}${owner}(${keys.join()})`, tag: keys[0] ?? '' };
+}
+
+function methodOf({ isStatic, signature }: JoinPoint): string {
+  return `${isStatic ? 'static' : ''}${JSON.stringify(signature)}`;
+}
+
+function load(jp: ProceedingJoinPoint): unknown {
+  const reusable = (value: unknown): unknown => {
+    if (!generatorKind(value)) return value;
+    throw cannotCache(jp, 'returns a generator, which can be read only once', 'Return an array.');
+  };
+  const result = jp.proceed();
+  if (!isThenable(result)) return reusable(result);
+  if (isPromise(result) || jp.isAsync) return Promise.resolve(result).then(reusable);
+  throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
+}
+
+function cannotCache({ signature }: JoinPoint, cause: string, mend: string): HeddleError {
+  return new HeddleError('ERR_ASPECT', `cache cannot cover ${signature}, as it ${cause}. ${mend}`);
+}

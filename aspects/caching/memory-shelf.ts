@@ -1,0 +1,48 @@
+import { LRUCache } from 'lru-cache';
+import { Flights } from './flights.js';
+import type { Shelf, Slot, Tags } from './namespaces.js';
+
+interface Entry {
+  readonly tag: string;
+  readonly value: unknown;
+  readonly isPromised: boolean;
+}
+
+/** Results in this process's memory. */
+export class MemoryShelf implements Shelf {
+  readonly #flights = new Flights();
+  readonly #idsByTag = new Map<string, Set<string>>();
+  readonly #entries: LRUCache<string, Entry>;
+
+  constructor(max: number, ttl: number | undefined) {
+    this.#entries = new LRUCache({
+      // Unlike `max`, a size allocates nothing in advance.
+      maxSize: max,
+      sizeCalculation: () => 1,
+      ttl,
+      // The library would otherwise start timers, and hold on to a clock that users' fake timers cannot replace.
+      ttlResolution: 0,
+      perf: { now: () => performance.now() + 1 },
+      dispose: ({ tag }, id) => {
+        const ids = this.#idsByTag.get(tag);
+        if (ids?.delete(id) && ids.size === 0) this.#idsByTag.delete(tag);
+      },
+    });
+  }
+
+  fetch(slot: Slot, load: () => unknown): unknown {
+    const entry = this.#entries.get(slot.id);
+    if (entry) return entry.isPromised ? Promise.resolve(entry.value) : entry.value;
+    return this.#flights.run(slot, load, (value, isPromised) => {
+      const { id, tag } = slot;
+      this.#entries.set(id, { tag, value, isPromised });
+      this.#idsByTag.set(tag, (this.#idsByTag.get(tag) ?? new Set<string>()).add(id));
+    });
+  }
+
+  evict(tags: Tags): void {
+    this.#flights.evict(tags);
+    if (!tags) return this.#entries.clear();
+    for (const id of tags.flatMap((tag) => [...(this.#idsByTag.get(tag) ?? [])])) this.#entries.delete(id);
+  }
+}

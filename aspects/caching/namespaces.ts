@@ -1,0 +1,39 @@
+/** How an `evict` finds its caches, when the two share nothing but a name. */
+
+/** The tags to evict, or `undefined` for everything. */
+export type Tags = readonly string[] | undefined;
+
+/** Where one call's result belongs. */
+export interface Slot {
+  readonly id: string;
+  /** What `evict` knows it by. Several slots may have one tag. */
+  readonly tag: string;
+}
+
+export interface Evictable {
+  /** Takes effect in this process at once. A promise says when a store has been told, and never rejects. */
+  evict(tags: Tags): void | Promise<void>;
+}
+
+export interface Shelf extends Evictable {
+  /** The kept result, or else that of `load`. */
+  fetch(slot: Slot, load: () => unknown): unknown;
+}
+
+/** Weak, so that a cache goes when its advice does. */
+const namespaces = new Map<string, Set<WeakRef<Evictable>>>();
+const departures = new FinalizationRegistry<() => void>((leave) => leave());
+
+export function enrol(namespace: string, member: Evictable): void {
+  const members = namespaces.get(namespace) ?? new Set();
+  const reference = new WeakRef(member);
+  namespaces.set(namespace, members.add(reference));
+  departures.register(member, () => {
+    members.delete(reference);
+    if (members.size === 0) namespaces.delete(namespace);
+  });
+}
+
+export function membersOf(namespace: string): Evictable[] {
+  return Array.from(namespaces.get(namespace) ?? [], (member) => member.deref()).filter((each) => each !== undefined);
+}

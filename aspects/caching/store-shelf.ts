@@ -1,0 +1,93 @@
+import { deserialize, serialize } from 'node:v8';
+import { encode, NotData } from '../calls/keys.js';
+import { messageOf } from '../calls/results.js';
+import { warn } from '../calls/warnings.js';
+import { Flights } from './flights.js';
+import { ledgerOf, type Ledger } from './ledger.js';
+import type { Shelf, Slot, Tags } from './namespaces.js';
+import { monitorOf, type CacheStore, type Monitor } from './store.js';
+
+interface Found {
+  readonly stamp: string;
+  readonly entry: unknown;
+}
+
+/** A tag's token is made before the method runs, and must outlast the entry that is made after. */
+const TOKEN_MARGIN = 60_000;
+
+/** Results in a Keyv store. */
+export class StoreShelf implements Shelf {
+  readonly #flights = new Flights();
+  readonly #lookups = new Map<string, { readonly tag: string; readonly found: Promise<Found | undefined> }>();
+  readonly #store: CacheStore;
+  readonly #ledger: Ledger;
+  readonly #monitor: Monitor;
+  readonly #ttl: number | undefined;
+  readonly #timeout: number;
+  #hasWarned = false;
+
+  constructor(store: CacheStore, namespace: string, ttl: number | undefined, timeout: number) {
+    this.#store = store;
+    this.#ledger = ledgerOf(store, namespace, timeout);
+    this.#monitor = monitorOf(store);
+    this.#ttl = ttl;
+    this.#timeout = timeout;
+  }
+
+  async fetch(slot: Slot, load: () => unknown): Promise<unknown> {
+    const key = this.#ledger.keyFor('entry', slot.id);
+    const found = await this.#lookUp(slot, key);
+    const hit = found && unpack(found);
+    if (hit) return hit.value;
+    // With the stamp in its id, a call is not joined by one that comes after another process's eviction.
+    return this.#flights.run({ id: `${found?.stamp}${slot.id}`, tag: slot.tag }, load, async (value) => {
+      const packed = found && this.#pack(value);
+      if (packed === undefined) return;
+      await this.#monitor.ask(this.#timeout, () => this.#store.set(key, found!.stamp + packed, this.#ttl));
+    });
+  }
+
+  /** The ledger tells the store. */
+  evict(tags: Tags): void {
+    this.#flights.evict(tags);
+    for (const [id, { tag }] of this.#lookups) if (!tags || tags.includes(tag)) this.#lookups.delete(id);
+  }
+
+  /** Concurrent calls share one, or each would give the tag a token of its own. */
+  async #lookUp({ id, tag }: Slot, key: string): Promise<Found | undefined> {
+    const running = this.#lookups.get(id);
+    if (running) return running.found;
+    const tokenTtl = this.#ttl === undefined ? undefined : this.#ttl + TOKEN_MARGIN;
+    const found = this.#monitor.ask(this.#timeout, async () => {
+      const [stamp, entry] = await Promise.all([this.#ledger.stampOf(tag, tokenTtl), this.#store.get(key)]);
+      return { stamp, entry };
+    });
+    this.#lookups.set(id, { tag, found });
+    await found;
+    if (this.#lookups.get(id)?.found === found) this.#lookups.delete(id);
+    return found;
+  }
+
+  /** Keyv's JSON would turn a Date into a string and a Map into nothing, so that a hit differed from a miss. */
+  #pack(value: unknown): string | undefined {
+    try {
+      encode(value);
+      return serialize(value).toString('base64');
+    } catch (error) {
+      const what = error instanceof NotData ? `that holds ${error.message}` : `(${messageOf(error)})`;
+      if (!this.#hasWarned) warn(`cache cannot store a result ${what}, so it was not kept. Return plain data.`);
+      this.#hasWarned = true;
+      return undefined;
+    }
+  }
+}
+
+function unpack({ stamp, entry }: Found): { value: unknown } | undefined {
+  if (typeof entry !== 'string' || !entry.startsWith(stamp)) return undefined;
+  try {
+    return { value: deserialize(Buffer.from(entry.slice(stamp.length), 'base64')) };
+  } catch {
+    // It is damaged, or a later Node wrote it. The miss will replace it.
+    return undefined;
+  }
+}

@@ -1,0 +1,77 @@
+import { answerWithin } from '../calls/patience.js';
+import { messageOf } from '../calls/results.js';
+import { warn } from '../calls/warnings.js';
+import { hasMethod, milliseconds, rule } from '../options.js';
+
+/** What `cache` and `evict` use of a `Keyv`. */
+export interface CacheStore {
+  /** Gives `undefined` for a key that is missing or has expired. */
+  get(key: string): Promise<unknown>;
+  /** `ttl` is in milliseconds, and 0 means for good. Giving `false` reports a failure. */
+  set(key: string, value: string, ttl?: number): Promise<unknown>;
+  /** Removes a key. */
+  delete(key: string): Promise<unknown>;
+  /** Keyv reports most failures only this way. */
+  on?(event: 'error', listener: (error: unknown) => void): unknown;
+}
+
+export const STORE_OPTIONS = {
+  // A Map has these methods too, but would never expire anything.
+  store: rule(
+    'a Keyv, such as new Keyv(new KeyvRedis(url))',
+    (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
+  ),
+  storeTimeout: milliseconds(1),
+};
+
+/** How long a store that has failed is left alone, so that calls do not each wait for it. */
+export const REST = 1000;
+
+const monitors = new WeakMap<CacheStore, Monitor>();
+
+export function monitorOf(store: CacheStore): Monitor {
+  let monitor = monitors.get(store);
+  if (!monitor) monitors.set(store, (monitor = new Monitor(store)));
+  return monitor;
+}
+
+/** Knows whether a store is working, and warns once for each outage. */
+export class Monitor {
+  #failures = 0;
+  #failedAt: number | undefined;
+
+  constructor(store: CacheStore) {
+    store.on?.('error', (error) => this.#fail(error));
+  }
+
+  /** Gives `undefined` if the store is resting, fails or is too slow. */
+  async ask<Answer>(ms: number, question: () => Promise<Answer>): Promise<Answer | undefined> {
+    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < REST) return undefined;
+    try {
+      const answer = await answerWithin(ms, () => this.confirm(question));
+      this.#failedAt = undefined;
+      return answer;
+    } catch (error) {
+      this.#fail(error);
+      return undefined;
+    }
+  }
+
+  /** Rejects if the store reported a failure meanwhile, which Keyv does while answering as though all were well. */
+  async confirm<Answer>(question: () => Promise<Answer>): Promise<Answer> {
+    const failures = this.#failures;
+    const answer = await question();
+    if (this.#failures !== failures) throw new Error('it reported an error');
+    return answer;
+  }
+
+  #fail(error: unknown): void {
+    if (this.#failedAt === undefined) {
+      warn(
+        `The store of cache is down (${messageOf(error)}). Until it is back, calls miss and evictions are saved up.`,
+      );
+    }
+    this.#failures++;
+    this.#failedAt = performance.now();
+  }
+}

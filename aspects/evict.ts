@@ -1,0 +1,79 @@
+import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
+import { ledgerOf } from './caching/ledger.js';
+import { membersOf, type Tags } from './caching/namespaces.js';
+import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
+import { chosenKey, chosenValue } from './calls/keys.js';
+import { observe } from './calls/observe.js';
+import { generatorKind, ignore, isPromise, isThenable } from './calls/results.js';
+import { warn } from './calls/warnings.js';
+import { declare, syncCallback, text, type CommonOptions, type KeyFunction } from './options.js';
+import { undecidedScopes } from './transactions/scope.js';
+
+/** The options of {@link evict}. */
+export interface EvictOptions extends CommonOptions {
+  /**
+   * Evicts the results that were cached under an equal `key`, or, by a cache that has no `key`, with this as their first
+   * argument. Without it, everything in the namespace is evicted.
+   */
+  readonly key?: KeyFunction | undefined;
+  /** The `namespace` of the caches to evict from. The default is `default`. */
+  readonly namespace?: string | undefined;
+  /** The caches' `Keyv`. It is needed only in a process that does not declare those caches itself. */
+  readonly store?: CacheStore | undefined;
+  /** The milliseconds to wait for the store. An eviction that it misses is sent again. The default is 1,000. */
+  readonly storeTimeout?: number | undefined;
+}
+
+/**
+ * Evicts results from every {@link cache} of a namespace once a method has ended, even by failing, as it may have
+ * changed something first. The default order is 200.
+ */
+export function evict(options: EvictOptions = {}): Advice {
+  const settings = declare('evict', options, {
+    order: 200,
+    takes: { key: syncCallback, namespace: text, ...STORE_OPTIONS },
+  });
+  const { key, namespace = 'default', store, storeTimeout = 1000 } = options;
+  const ledger = store && ledgerOf(store, namespace, storeTimeout);
+  let hasWarned = false;
+
+  const evictNow = (tags: Tags): Promise<void> | undefined => {
+    const members = membersOf(namespace);
+    if (members.length === 0 && !ledger && !hasWarned) {
+      hasWarned = true;
+      warn(`evict found no cache in the namespace "${namespace}". Mend the name, or give evict the cache's store.`);
+    }
+    const telling = members.map((member) => member.evict(tags)).filter((each) => isPromise(each));
+    return telling.length > 0 ? Promise.all(telling).then(ignore) : undefined;
+  };
+
+  const advice = (jp: ProceedingJoinPoint): unknown => {
+    const tags = key && tagsOf(chosenValue(key, 'evict', jp), jp);
+    let mayWait = false;
+    const ended = (): Promise<void> | undefined => {
+      // Until a transaction commits, others can still read the old value, and cache it again.
+      for (const scope of undecidedScopes()) scope.whenDecided(() => evictNow(tags));
+      const telling = evictNow(tags);
+      return mayWait ? telling : undefined;
+    };
+    const proceed = (): unknown => {
+      const returned = jp.proceed();
+      const result = jp.isAsync && !isPromise(returned) && isThenable(returned) ? Promise.resolve(returned) : returned;
+      mayWait = isPromise(result) || generatorKind(result) === 'AsyncGenerator';
+      return result;
+    };
+    return observe(proceed, { returned: ended, threw: ended });
+  };
+  return around(options.pointcut, store ? async (jp) => await advice(jp) : advice, settings);
+}
+
+/** {@link evict} on one method. */
+export function Evict(options?: EvictOptions): MemberDecoration {
+  return Advise(evict(options));
+}
+
+/** A key that is a list of arguments also reaches the caches that go by their first argument. */
+function tagsOf(value: unknown, jp: JoinPoint): string[] {
+  const values: unknown[] = Array.isArray(value) && value.length > 0 ? [value, value[0]] : [value];
+  return values.map((each) => chosenKey(each, 'evict', jp));
+}

@@ -1,0 +1,26 @@
+/**
+ * Ready-made aspects. Each is a function, a decorator, and a name for `use` in config, all with the same options.
+ *
+ * @module heddle/aspects
+ */
+
+export { authorize, Authorize, type AuthorizeOptions } from './authorize.js';
+export { cache, Cache, type CacheOptions } from './cache.js';
+export type { CacheStore } from './caching/store.js';
+export { CallError, type CallErrorCode, type ValidationIssue } from './call-error.js';
+export { currentSignal } from './calls/deadline.js';
+export { circuitBreaker, CircuitBreaker, type CircuitBreakerOptions, type CircuitEvent } from './circuit-breaker.js';
+export { concurrencyLimit, ConcurrencyLimit, type ConcurrencyLimitOptions } from './concurrency-limit.js';
+export { evict, Evict, type EvictOptions } from './evict.js';
+export { log, Log, type Logger, type LogOptions } from './log.js';
+export { onChange, OnChange, type OnChangeOptions } from './on-change.js';
+export type { CommonOptions, KeyFunction } from './options.js';
+export { rateLimit, RateLimit, type RateLimitOptions } from './rate-limit.js';
+export { retry, Retry, type RetryOptions } from './retry.js';
+export { timeout, Timeout, type TimeoutOptions } from './timeout.js';
+export { trace, Trace, type TraceOptions } from './trace.js';
+export { transactional, Transactional, type TransactionalOptions } from './transactional.js';
+export type { Transaction, TransactionAdapter } from './transactions/adapter.js';
+export { pgAdapter, type PgClient, type PgPool } from './transactions/pg.js';
+export { currentTransaction } from './transactions/scope.js';
+export { validate, Validate, type ValidateOptions } from './validate.js';

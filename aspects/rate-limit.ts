@@ -1,0 +1,120 @@
+import { Advise, before, type Advice, type MemberDecoration } from 'heddle';
+import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
+import { CallError } from './call-error.js';
+import { digest, partitionOf } from './calls/keys.js';
+import { answerWithin } from './calls/patience.js';
+import { messageOf } from './calls/results.js';
+import { warn } from './calls/warnings.js';
+import { badOptions, declare, hasMethod, having, milliseconds, oneOf, syncCallback, text, whole } from './options.js';
+import type { CommonOptions, KeyFunction } from './options.js';
+
+/** The options of {@link rateLimit}. */
+export interface RateLimitOptions extends CommonOptions {
+  /** How many calls each key may make in one window. */
+  readonly limit: number;
+  /** The window's length in milliseconds, from a key's first call. The default is 1,000. Redis needs whole seconds. */
+  readonly window?: number | undefined;
+  /** Gives each key a count. Without it each method has one, which all instances share. */
+  readonly key?: KeyFunction | undefined;
+  /** A client from `ioredis` or `redis`, through which processes share their counts. */
+  readonly redis?: { eval(...args: never[]): unknown; multi(...args: never[]): unknown } | undefined;
+  /** Keeps apart, in Redis, limits that have the same `limit`, `window` and keys. */
+  readonly namespace?: string | undefined;
+  /** The milliseconds to wait for Redis. The default is 1,000. */
+  readonly storeTimeout?: number | undefined;
+  /** While Redis is down: `refuse` calls with `ERR_STORE_DOWN`, the default, or count in this process's `memory`. */
+  readonly whenDown?: 'refuse' | 'memory' | undefined;
+}
+
+/** Counts a call, and gives the milliseconds to wait if it is over the limit. */
+type Count = (key: string, signature: string) => Promise<number | undefined>;
+
+/** Refuses calls beyond a rate with `ERR_RATE_LIMITED`, which has `retryAfter`. The default order is -100. */
+export function rateLimit(options: RateLimitOptions): Advice {
+  const settings = declare('rateLimit', options, {
+    order: -100,
+    needs: { limit: whole(1) },
+    takes: {
+      window: milliseconds(1),
+      key: syncCallback,
+      redis: having('a client from ioredis or redis', 'eval', 'multi'),
+      namespace: text,
+      storeTimeout: milliseconds(1),
+      whenDown: oneOf('refuse', 'memory'),
+    },
+  });
+  const { limit, window = 1000, key } = options;
+  const memory = new RateLimiterMemory({ points: limit, duration: window / 1000 });
+  const inMemory: Count = (id) => waitOf(memory.consume(id));
+  const count = options.redis ? inRedis(options, window, inMemory) : inMemory;
+  return before(
+    options.pointcut,
+    async (jp) => {
+      const retryAfter = await count(partitionOf(key, 'rateLimit', jp), jp.signature);
+      if (retryAfter === undefined) return;
+      throw new CallError(
+        'ERR_RATE_LIMITED',
+        `${jp.signature} is over its limit of ${limit} in ${window} ms. Try again in ${retryAfter} ms.`,
+        { retryAfter },
+      );
+    },
+    settings,
+  );
+}
+
+/** {@link rateLimit} on one method. */
+export function RateLimit(options: RateLimitOptions): MemberDecoration {
+  return Advise(rateLimit(options));
+}
+
+function inRedis(options: RateLimitOptions, window: number, inMemory: Count): Count {
+  const { redis, limit, namespace = 'default', storeTimeout = 1000, whenDown = 'refuse' } = options;
+  if (window % 1000 !== 0) {
+    throw badOptions(`With redis, the window of rateLimit must be whole seconds, such as 1000, but is ${window}.`);
+  }
+  const limiter = new RateLimiterRedis({
+    storeClient: redis,
+    useRedisPackage: !hasMethod(redis, 'defineCommand'),
+    points: limit,
+    duration: window / 1000,
+    keyPrefix: `heddle:rate:${namespace}:${limit}/${window}`,
+  });
+  let isDown = false;
+  return async (key, signature) => {
+    try {
+      // Only once Redis has failed: a client that is still making its first connection is worth waiting for.
+      if (isDown && !isConnected(redis)) throw new Error('not connected');
+      // A key may well be a credential, so Redis sees only its digest.
+      const wait = await answerWithin(storeTimeout, () => waitOf(limiter.consume(digest(key))));
+      isDown = false;
+      return wait;
+    } catch (cause) {
+      const problem = `rateLimit cannot reach Redis (${messageOf(cause)})`;
+      if (!isDown) warn(`${problem}. Until it can, calls are ${whenDown === 'memory' ? 'counted here' : 'refused'}.`);
+      isDown = true;
+      if (whenDown === 'memory') return inMemory(key, signature);
+      throw new CallError(
+        'ERR_STORE_DOWN',
+        `${problem}, so ${signature} was refused. To count in this process meanwhile, set whenDown: 'memory'.`,
+        { cause },
+      );
+    }
+  };
+}
+
+/** ioredis has `status`, and redis has `isReady`. */
+function isConnected(redis: unknown): boolean {
+  const { status = 'ready', isReady = true } = redis as { status?: unknown; isReady?: unknown };
+  return status === 'ready' && isReady !== false;
+}
+
+/** The library rejects both for a call over the limit and for a failure. */
+async function waitOf(consuming: Promise<unknown>): Promise<number | undefined> {
+  try {
+    await consuming;
+    return undefined;
+  } catch (refusal) {
+    if (refusal instanceof RateLimiterRes) return Math.max(0, Math.ceil(refusal.msBeforeNext));
+    throw refusal;
+  }
+}
