@@ -20,8 +20,8 @@ export interface FileFilter {
   moduleOf(file: string): string | undefined;
   /** The installed packages that `include` names. */
   readonly packages: readonly string[];
-  /** The entries of `include` that match no file on disk. */
-  unmatched(): string[];
+  /** The entries of `include` that match none of these files, or with none given, no file on disk. */
+  unmatched(files?: readonly string[]): string[];
 }
 
 interface Entry {
@@ -72,7 +72,7 @@ export function createFilter(configPath: string, settings: WeaveSettings = {}): 
     return undefined;
   }
 
-  function matchesAnything(entry: Entry): boolean {
+  function matchesOnDisk(entry: Entry): boolean {
     const segments = entry.path.split('/');
     const firstGlob = segments.findIndex((segment) => GLOB.test(segment));
     const start = join(root, ...(firstGlob < 0 ? segments : segments.slice(0, firstGlob)));
@@ -87,7 +87,10 @@ export function createFilter(configPath: string, settings: WeaveSettings = {}): 
       return module !== undefined && moduleAmong(exclude, file) === undefined ? module : undefined;
     },
     packages: [...installed.keys()],
-    unmatched: () => include.filter((entry) => !matchesAnything(entry)).map(({ text }) => text),
+    unmatched: (files) =>
+      include
+        .filter((entry) => !(files?.some((file) => moduleAmong([entry], file)) ?? matchesOnDisk(entry)))
+        .map(({ text }) => text),
   };
 }
 
@@ -96,9 +99,10 @@ function readEntry(text: string, root: string): Entry {
   const path = posix.normalize(isAbsolute(text) ? slashed(relative(root, text)) : text).replace(/\/$/, '');
   const packageName = isAbsolute(text) ? undefined : PACKAGE.exec(text)?.[1];
   const tree = (glob: string): ((path: string) => boolean) => {
-    const tests = [pathGlob(glob), pathGlob(glob === '.' ? '**' : `${glob}/**`)];
+    const matches = pathGlob(glob === '.' ? '**' : glob);
+    const holds = /[*?][^/]*$/.test(glob) ? matches : pathGlob(`${glob}/**`);
     // Folders such as [id] are common in routes, so the very text counts as well.
-    return (candidate) => `${candidate}/`.startsWith(`${glob}/`) || tests.some((test) => test(candidate));
+    return (candidate) => `${candidate}/`.startsWith(`${glob}/`) || matches(candidate) || holds(candidate);
   };
   const inTree = tree(path);
   const inPackage = tree(path.replace(/^node_modules\//, ''));

@@ -9,6 +9,7 @@ import { contextOf, Description } from './describe.js';
 import { holderOf } from './holder.js';
 import type { Candidate } from './layer.js';
 import { USE_TRANSFORM } from './needs.js';
+import { factsOf } from './source-facts.js';
 import { sourceTokens } from './source-tokens.js';
 import type { Pass } from './weave-property.js';
 
@@ -25,6 +26,7 @@ export function checkReach(pass: Pass): void {
         (access &&
           (holder.givenLayers().includes(layer) || !hasDeepAncestor(pass)) &&
           unreachableField(pass, candidate)) ||
+        (access && privateMethods && unreachablePrivateState(pass, candidate)) ||
         (privateMethods && unreachablePrivate(pass, candidate));
       if (cause)
         change.unreachable ??= new HeddleError('ERR_UNWEAVABLE', `${candidate.link.advice.name} selects ${cause}.`);
@@ -52,16 +54,33 @@ function unreachableField(pass: Pass, candidate: Candidate): string | undefined 
   if (holder.role !== 'prototype') return undefined;
   const lineage = lineageOf(holder.type!);
   const deepAt = lineage.findIndex((type) => holderOf(type)?.isDeep);
-  const fields = lineage.slice(0, deepAt < 0 ? undefined : deepAt).flatMap((type) => hiddenMembersOf(type).dataFields);
+  const isLate = factsOf(holder.type)?.hasUnseenInstances;
+  const fields = lineage
+    .slice(0, deepAt < 0 ? undefined : deepAt)
+    .filter((type) => isLate || !factsOf(type)?.showsInstances)
+    .flatMap((type) => hiddenMembersOf(type).dataFields);
   const field = fields.find(
     (name) =>
       !(name in holder.object) &&
       (['get', 'set'] as const).some((kind) => selects(candidate, new Description(context, name, kind))) &&
       !backsAdvisedAccessor(pass, candidate, name),
   );
+  const cause = isLate
+    ? 'but objects of that class have been built already. Apply the aspect before the first is built, or weave each object'
+    : `which exists only on instances. ${USE_DEEP}, weave the object, or narrow the pointcut`;
+  return field && `the field ${context.typeName}.${field}, ${cause}`;
+}
+
+function unreachablePrivateState({ holder, context }: Pass, candidate: Candidate): string | undefined {
+  const member = (factsOf(holder.type)?.privateState ?? [])
+    .filter(({ isStatic }) => isStatic === context.isStatic)
+    .flatMap(({ name }) =>
+      (['get', 'set'] as const).map((kind) => new Description(context, name, kind, undefined, undefined, true)),
+    )
+    .find((each) => selects(candidate, each));
   return (
-    field &&
-    `the field ${context.typeName}.${field}, which exists only on instances. ${USE_DEEP}, weave the object, or narrow the pointcut`
+    member &&
+    `${member.signature}, a private field or accessor, which cannot be woven. Select the methods that use it instead`
   );
 }
 

@@ -10,6 +10,17 @@ export interface SourceFacts {
   readonly name?: string | undefined;
   readonly module?: string | undefined;
   readonly paramNames?: readonly (string | undefined)[] | undefined;
+  readonly privateState?: readonly PrivateState[] | undefined;
+  /** Whether its constructor shows each new object to the weaver. */
+  readonly showsInstances?: boolean | undefined;
+  /** Whether an object of this very class was built while no advice asked for fields, so that its own are out of reach. */
+  readonly hasUnseenInstances?: boolean | undefined;
+}
+
+/** A private data field or accessor, which not even the transform can weave. */
+export interface PrivateState {
+  readonly name: string;
+  readonly isStatic: boolean;
 }
 
 /** A function that transformed code calls by way of a variable, so that it can be woven though no property can change. */

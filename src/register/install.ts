@@ -1,0 +1,89 @@
+import { isMainThread } from 'node:worker_threads';
+import { assemble, type LoadedConfig } from '../config/assemble.js';
+import { importReferences } from '../config/imports.js';
+import { messageOf } from '../config/faults.js';
+import { HeddleError } from '../errors.js';
+import { RUNTIME_GLOBAL } from '../transform/facts.js';
+import type { FileFilter } from '../transform/filter.js';
+import { activate, open } from '../transform/runtime/index.js';
+import { announceOff, isSwitchedOff, readSetup, warn, warnOfUnmatched, type Setup } from '../transform/setup.js';
+import { weaver } from '../weaver/weaver.js';
+import { installHooks } from './hooks.js';
+import { untransformedFiles } from './untransformed.js';
+
+export interface InstalledTransform {
+  /** The default weaver has been given this. */
+  readonly config: LoadedConfig;
+  readonly filter: FileFilter;
+}
+
+let installed: Promise<InstalledTransform | undefined> | undefined;
+
+/**
+ * Transforms each included file that loads from now on, and gives the config's aspects to the default weaver. A thread
+ * has one transform, so a second call gives what the first did. With `HEDDLE_TRANSFORM=off` it gives nothing.
+ */
+export function installTransform(
+  configPath?: string | URL,
+  { warnsAtExit = false } = {},
+): Promise<InstalledTransform | undefined> {
+  return (installed ??= install(configPath, warnsAtExit));
+}
+
+async function install(
+  configPath: string | URL | undefined,
+  warnsAtExit: boolean,
+): Promise<InstalledTransform | undefined> {
+  if (isSwitchedOff()) return void (isMainThread && announceOff());
+  const setup = await readSetup(configPath);
+  const { config: file, filter } = setup;
+  if (isMainThread) warnOfUnmatched(setup);
+  requireTransformed(
+    filter,
+    'loaded before the transform was in place',
+    'Start with node --import heddle/register, ahead of any preload that imports them. In a JavaScript config, name ' +
+      "aspects as use: './file.js#Export' and do not import them",
+  );
+
+  let isUsed = false;
+  const openModule: typeof open = (path, hoisted) => {
+    isUsed = true;
+    return open(path, hoisted);
+  };
+  Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: openModule });
+  activate();
+  const needsMaps = process.sourceMapsEnabled || Boolean(process.env.NODE_V8_COVERAGE);
+  installHooks({ configPath: file.path, weave: file.data.weave, needsMaps }, (required) =>
+    requireTransformed(
+      filter,
+      `imported by ${required}, an ES module that was given to require(), where this version of Node runs no hook`,
+      'Load that module with import(), use Node 22.15 or later',
+    ),
+  );
+
+  // The hooks are in place by now, so whatever the aspects import is transformed too.
+  const config = assemble(file.path, file.data, await importReferences(file, {}), file.faults);
+  weaver.use(config);
+  if (warnsAtExit && isMainThread) process.once('exit', () => reportIdle(setup, isUsed));
+  return { config, filter };
+}
+
+function requireTransformed(filter: FileFilter, cause: string, mend: string): void {
+  const files = untransformedFiles(filter);
+  if (files.length === 0) return;
+  throw new HeddleError(
+    'ERR_UNWEAVABLE',
+    `These files are in weave.include, but were ${cause}.\n  ${files.join('\n  ')}\n${mend}, or add them to weave.exclude.`,
+  );
+}
+
+/** A program that knows nothing of Heddle never calls `verify()`. */
+function reportIdle({ config }: Setup, isUsed: boolean): void {
+  if (!isUsed)
+    return warn(`${config.path}: no file in weave.include was loaded. It must name the files that Node runs.`);
+  try {
+    weaver.verify();
+  } catch (error) {
+    warn(messageOf(error));
+  }
+}

@@ -1,0 +1,147 @@
+/** Has each class enrol itself. Its public methods stay as they are written, since the weaver can reach those. */
+
+import type { Class, Node } from 'oxc-parser';
+import { reportSteps, stepsAfter } from './aftermath.js';
+import { isDecoration } from './compiled.js';
+import { literal, type Draft } from './draft.js';
+import type { ClassFacts, MemberFacts } from './facts.js';
+import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
+import { rewritePrivates } from './privates.js';
+import { findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
+import { siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
+
+const ONCE =
+  /^(ClassDeclaration|VariableDeclaration|ExpressionStatement|ReturnStatement|Export\w+|TSExportAssignment)$/;
+
+export function rewriteClass(draft: Draft, type: Class): void {
+  const handle = draft.newName();
+  const anchor = anchorOf(type);
+  const variables = type.type === 'ClassDeclaration' ? (type.id ? [type.id.name] : []) : variablesOf(type);
+  const steps = anchor ? stepsAfter(siblingsOf(anchor)!, anchor.end, variables) : [];
+  const isDecoratedHere = hasDecorators(type);
+
+  draft.text.appendLeft(type.body.start + 1, `static{${handle}.define(this)}`);
+  const lastDecorator = type.decorators.at(-1);
+  if (lastDecorator) draft.text.appendLeft(lastDecorator.end, ` @${handle}.define `);
+  const assigned = rewriteFields(draft, type, handle);
+  const privates = rewritePrivates(draft, type, anchor?.parent ?? undefined);
+  rewriteStatics(draft, type, handle);
+  if (isDecoratedHere && !steps.some((step) => step.isDecoration)) {
+    // Legacy decorators, which only a declaration can have, run after all its static code.
+    if (type.type === 'ClassDeclaration') draft.text.appendLeft(anchor!.end, `;${handle}.settle();`);
+    else draft.text.appendLeft(type.body.end - 1, `;static{${handle}.settle(this)}`);
+  }
+  reportSteps(draft, steps, handle, 'update');
+
+  const constructor = constructorOf(type);
+  const ownName = anchor || type.id ? undefined : inferredName(type);
+  const facts: ClassFacts = {
+    name: draft.compiledName(type) ?? type.id?.name ?? variables[0] ?? inferredName(type) ?? propertyNameOf(type) ?? '',
+    ...(ownName && { ownName }),
+    ...(constructor && { params: paramsOf(constructor) }),
+    members: [...type.body.body.flatMap(memberFacts), ...assigned],
+    ...(privates.state.length > 0 && { privateState: privates.state }),
+    ...((isDecoratedHere || steps.some((step) => step.isDecoration)) && { isDecorated: true }),
+    ...(draft.mayFreeze && { mayBeFrozen: true }),
+  };
+  const cells = [...privates.cells].map(([cell, each]) => `,${cell}=${handle}.cell(${literal(each)})`);
+  declareBefore(draft, type, anchor, `const ${handle}=${draft.module}.class(${literal(facts)})${cells.join('')};`);
+}
+
+/** Enrols each function whose prototype is given methods beside it. */
+export function rewriteConstructorFunctions(draft: Draft): void {
+  const seen = new Set<Node>();
+  for (const write of draft.prototypeWrites) {
+    const statement = anchorOf(write);
+    const name = write.type === 'AssignmentExpression' ? pathOf(write.left)!.split('.')[0]! : '';
+    const statements = (statement && siblingsOf(statement)) ?? [];
+    const fn = statements.map((each) => functionNamed(each, name)).find(Boolean);
+    if (!fn || seen.has(fn)) continue;
+    seen.add(fn);
+    const steps = stepsAfter(statements, statement!.start, [name]);
+    const handle = draft.newName();
+    const members = steps.flatMap(({ statement: step }) => assignedMember(step, name));
+    const facts: ClassFacts = {
+      name: draft.compiledName(fn) ?? name,
+      params: paramsOf(fn),
+      members,
+      isFunction: true,
+      ...(draft.mayFreeze && { mayBeFrozen: true }),
+    };
+    draft.text.prependRight(statement!.start, `const ${handle}=${draft.module}.class(${literal(facts)});`);
+    reportSteps(
+      draft,
+      steps.map((step) => ({ ...step, isDecoration: false })),
+      handle,
+      'define',
+    );
+  }
+}
+
+/** The statement that evaluates the node exactly once, and before which another statement may go. */
+function anchorOf(node: Node): Node | undefined {
+  if (siblingsOf(node)) return ONCE.test(node.type) ? node : undefined;
+  const { parent } = node;
+  return !parent || parent.type === 'ClassBody' || parent.type.includes('Function') ? undefined : anchorOf(parent);
+}
+
+/** A class may be evaluated many times, and each evaluation needs variables of its own. */
+function declareBefore(draft: Draft, type: Class, anchor: Node | undefined, declaration: string): void {
+  if (anchor) {
+    draft.text.prependRight(startOf(anchor), declaration);
+    return;
+  }
+  const outside = [type.superClass, ...type.body.body.map((member) => ('key' in member ? member.key : null))];
+  const [pause] = outside.flatMap((node) =>
+    node ? findOwn(node, (each) => each.type === 'AwaitExpression' || each.type === 'YieldExpression') : [],
+  );
+  if (pause)
+    throw draft.refuse(pause, 'this class expression awaits or yields', 'Give the class a statement of its own');
+  draft.wrap(type, `((()=>{${declaration}return `, '})())');
+}
+
+function hasDecorators(type: Class): boolean {
+  const isDecorated = (node: Node): boolean => 'decorators' in node && Boolean(node.decorators?.length);
+  return (
+    isDecorated(type) ||
+    type.body.body.some(
+      (member) =>
+        isDecorated(member) ||
+        (member.type === 'MethodDefinition' && member.value.params.some(isDecorated)) ||
+        (member.type === 'StaticBlock' && findOwn(member, isDecoration).length > 0),
+    )
+  );
+}
+
+function memberFacts(member: Node): MemberFacts[] {
+  if (member.type !== 'MethodDefinition' && member.type !== 'PropertyDefinition') return [];
+  const name = keyName(member);
+  const fn = member.value && valueOf(member.value);
+  if (name === undefined || member.key.type === 'PrivateIdentifier' || !isFunctionExpression(fn)) return [];
+  if (member.type === 'MethodDefinition' && (member.kind === 'constructor' || member.kind === 'get')) return [];
+  return [{ name, params: paramsOf(fn), ...(member.static && { isStatic: true }) }];
+}
+
+/** `exports.Vault = class {}` has no name of its own. */
+function propertyNameOf({ parent }: Class): string | undefined {
+  if (parent?.type !== 'AssignmentExpression' || pathOf(parent.left) === 'module.exports') return undefined;
+  return keyName(parent.left);
+}
+
+function functionNamed(statement: Node, name: string): AnyFunctionNode | undefined {
+  const node = 'declaration' in statement && statement.declaration ? statement.declaration : statement;
+  if (node.type === 'FunctionDeclaration') return node.id?.name === name ? node : undefined;
+  if (node.type !== 'VariableDeclaration') return undefined;
+  const { init } = node.declarations.find(({ id }) => id.type === 'Identifier' && id.name === name) ?? {};
+  const value = init && valueOf(init);
+  return value?.type === 'FunctionExpression' ? value : undefined;
+}
+
+function assignedMember(statement: Node, typeName: string): MemberFacts[] {
+  const write = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+  const fn = write && valueOf(write);
+  if (write?.type !== 'AssignmentExpression' || !isFunctionExpression(fn)) return [];
+  const name = keyName(write.left);
+  const isStatic = pathOf(write.left) === `${typeName}.${name}`;
+  return name === undefined ? [] : [{ name, params: paramsOf(fn), ...(isStatic && { isStatic }) }];
+}

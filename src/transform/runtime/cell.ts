@@ -1,0 +1,53 @@
+import type { AnyFunction } from '../../advice/intrinsics.js';
+import type { Holder } from '../../weaver/holder.js';
+import { recordFacts, type Cell } from '../../weaver/source-facts.js';
+import type { Params } from '../facts.js';
+
+/** The switch between an entry, which stands where the author's function stood, and that function. */
+export class SourceCell implements Cell {
+  /** What the entry calls. Every call reads it, so it is kept up to date and not worked out each time. */
+  target!: AnyFunction;
+  entry: AnyFunction | undefined;
+  /** The weaver holds its holders weakly, and a module's has no class to keep it alive. */
+  holder: Holder | undefined;
+  #body!: AnyFunction;
+  #wrapper: AnyFunction | undefined;
+  #refusal: AnyFunction | undefined;
+
+  get body(): AnyFunction {
+    return this.#body;
+  }
+
+  set body(body: AnyFunction) {
+    this.#body = body;
+    this.#aim();
+  }
+
+  get wrapper(): AnyFunction | undefined {
+    return this.#wrapper;
+  }
+
+  set wrapper(wrapper: AnyFunction | undefined) {
+    this.#wrapper = wrapper;
+    this.#aim();
+  }
+
+  /** Has calls go to `refusal` for as long as it is not known which advice they need. */
+  refuse(refusal: AnyFunction | undefined): void {
+    this.#refusal = refusal;
+    this.#aim();
+  }
+
+  #aim(): void {
+    this.target = this.#refusal ?? this.#wrapper ?? this.#body;
+  }
+}
+
+export function recordParams(fn: object, params: Params): void {
+  recordFacts(fn, { paramNames: params.map((name) => name ?? undefined) });
+}
+
+export function setName(fn: object, name: string): void {
+  if (Reflect.getOwnPropertyDescriptor(fn, 'name')?.value === name) return;
+  Reflect.defineProperty(fn, 'name', { value: name, configurable: true });
+}

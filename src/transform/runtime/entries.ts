@@ -1,0 +1,62 @@
+/** Entries that are made at run time, for methods whose source stays as it is. */
+
+import { apply, construct, type AnyFunction } from '../../advice/intrinsics.js';
+import { disguise } from '../../weaver/disguise.js';
+import { holderOf, type Holder } from '../../weaver/holder.js';
+import { keysOf, readOwn, slotsOf } from '../../weaver/properties.js';
+import { siteOf } from '../../weaver/site.js';
+import { factsOf, recordFacts } from '../../weaver/source-facts.js';
+import { SourceCell } from './cell.js';
+
+/** A function that looks like the cell's body, and calls whatever the cell holds. */
+export function entryFor(cell: SourceCell): AnyFunction {
+  const { body } = cell;
+  // All entries share this code. Naming the body lets V8 inline it none the less.
+  const { method } = {
+    method(this: unknown, ...args: unknown[]): unknown {
+      return cell.target === body ? apply(body, this, args) : apply(cell.target, this, args);
+    },
+  } as Record<'method', AnyFunction>;
+  function constructible(this: unknown, ...args: unknown[]): unknown {
+    const newTarget = new.target as unknown as AnyFunction | undefined;
+    if (!newTarget) return apply(method, this, args);
+    return construct(body, args, newTarget === constructible ? body : newTarget);
+  }
+  const entry = Object.hasOwn(body, 'prototype') ? constructible : method;
+  disguise(entry, body);
+  const { paramNames } = factsOf(siteOf(body)?.member.declared ?? body) ?? {};
+  if (paramNames) recordFacts(entry, { paramNames });
+  return entry;
+}
+
+/** Puts an entry in the place of each method, so that it can still be woven once no property can change. */
+export function installEntries(holder: Holder): void {
+  const { object } = holder;
+  for (const key of keysOf(holder, false)) {
+    const { descriptor = {}, cell: existing } = readOwn(object, key) ?? {};
+    if (existing || slotsOf(descriptor)[0] !== 'value') continue;
+    const present = descriptor.value as AnyFunction;
+    const site = holder.sites.get(key)?.find((each) => each === siteOf(present));
+    // A shadow of an inherited method follows its site as it is.
+    if (site && site.place !== 'own') continue;
+    const cell = new SourceCell();
+    cell.body = site?.original ?? present;
+    cell.wrapper = site && present;
+    cell.entry = entryFor(cell);
+    if (Reflect.defineProperty(object, key, { value: cell.entry })) (holder.cells ??= new Map()).set(key, cell);
+  }
+}
+
+/** Undoes `installEntries`, for a holder that has no advice. */
+export function removeEntries({ object, cells }: Holder): void {
+  for (const [key, { entry, body }] of cells ?? []) {
+    if (entry && readOwn(object, key)?.cell && Reflect.defineProperty(object, key, { value: body })) cells!.delete(key);
+  }
+}
+
+/** Transformed code passes whatever it freezes or seals through here first. */
+export function freezing<Value>(value: Value): Value {
+  const holder = typeof value === 'function' || (typeof value === 'object' && value) ? holderOf(value) : undefined;
+  if (holder?.inherits) installEntries(holder);
+  return value;
+}

@@ -1,0 +1,36 @@
+/** Weaves what exists only on objects: fields that hold functions, and data fields if advice asks for those. */
+
+import { classesOf } from '../../advice/class-notes.js';
+import { internally } from '../../advice/intrinsics.js';
+import { Change } from '../../weaver/change.js';
+import { holderFor, holderOf, parentsOf } from '../../weaver/holder.js';
+import { refresh, weaving } from '../../weaver/refresh.js';
+import { factsOf, recordFacts } from '../../weaver/source-facts.js';
+import { createStamp } from '../../weaver/stamp.js';
+
+const verdicts = createStamp<{ readonly revision: number; readonly wantsFields: boolean }>();
+
+/** Gives an object the advice of its classes, now and whenever that changes. */
+export function weaveInstance(instance: object): void {
+  Change.weave((change) => {
+    const holder = holderFor(instance);
+    holder.inherits = true;
+    holder.followAncestors();
+    refresh(holder, change);
+  });
+}
+
+/** Whether any advice on the objects with this prototype asks for data fields. If not, they go unseen, and that is noted. */
+export function wantsFields(prototype: object): boolean {
+  const known = verdicts.get(prototype);
+  if (known?.revision === weaving.revision) return known.wantsFields;
+  return internally(() => {
+    const isWanted = [prototype, ...parentsOf(prototype)]
+      .flatMap((each) => (holderOf(each)?.isClass ? holderOf(each)!.givenLayers() : []))
+      .some(({ candidates }) => candidates.some(({ needs }) => needs.access));
+    const [type] = classesOf(prototype);
+    if (!isWanted && type && !factsOf(type)?.hasUnseenInstances) recordFacts(type, { hasUnseenInstances: true });
+    verdicts.set(prototype, { revision: weaving.revision, wantsFields: isWanted });
+    return isWanted;
+  });
+}

@@ -1,0 +1,70 @@
+import { construct, functionForm, internally, type AnyFunction } from '../../advice/intrinsics.js';
+import { Change } from '../../weaver/change.js';
+import { Holder } from '../../weaver/holder.js';
+import { refresh } from '../../weaver/refresh.js';
+import { recordFacts } from '../../weaver/source-facts.js';
+import { stateOf, weaver } from '../../weaver/weaver.js';
+import type { ClassFacts, FunctionFacts } from '../facts.js';
+import { recordParams, setName, SourceCell } from './cell.js';
+import { freezing } from './entries.js';
+import { printAs } from './printing.js';
+import { SourceClass } from './source-class.js';
+
+/** A function declaration: what is known of it, its entry and its body. */
+export type Hoisted = readonly [facts: FunctionFacts, entry: AnyFunction, body: AnyFunction];
+
+/** One evaluation of a transformed file. */
+export class SourceModule {
+  /** The cells of its function declarations, in the order given. */
+  readonly cells: readonly SourceCell[];
+  readonly construct = construct;
+  readonly freezing = freezing;
+  readonly #path: string;
+
+  constructor(path: string, hoisted: readonly Hoisted[]) {
+    this.#path = path;
+    this.cells = hoisted.map(([facts, entry, body]) => pair(facts, new SourceCell(), entry, body));
+    if (hoisted.length > 0) this.#enroll(new Map(hoisted.map(([{ name }], index) => [name, this.cells[index]!])));
+  }
+
+  /** Takes a function expression, and returns its entry. */
+  function(facts: FunctionFacts, body: AnyFunction, entryOf: (cell: SourceCell) => AnyFunction): AnyFunction {
+    return internally(() => {
+      const cell = new SourceCell();
+      const entry = entryOf(cell);
+      setName(entry, facts.ownName ?? facts.name);
+      this.#enroll(new Map([[facts.name, pair(facts, cell, entry, body)]]));
+      return entry;
+    });
+  }
+
+  class(facts: ClassFacts): SourceClass {
+    return new SourceClass(this.#path, facts);
+  }
+
+  #enroll(cells: Map<PropertyKey, SourceCell>): void {
+    const holder = new Holder(Object.create(null) as object, 'module');
+    holder.module = this.#path;
+    holder.cells = cells;
+    for (const cell of cells.values()) cell.holder = holder;
+    Change.weave((change) => {
+      stateOf(weaver).enroll([holder], change);
+      refresh(holder, change);
+    });
+  }
+}
+
+/** Makes an entry pass for the function that was written, and gives that function its name back for stack traces. */
+function pair(facts: FunctionFacts, cell: SourceCell, entry: AnyFunction, body: AnyFunction): SourceCell {
+  const form = functionForm(body);
+  cell.body = body;
+  setName(body, facts.name);
+  if (facts.ownName !== undefined) setName(entry, facts.ownName);
+  if (form !== 'Function') Reflect.setPrototypeOf(entry, Reflect.getPrototypeOf(body));
+  if (form.includes('Generator')) Reflect.set(entry, 'prototype', body.prototype);
+  for (const fn of [entry, body]) recordParams(fn, facts.params);
+  recordFacts(entry, { name: facts.name });
+  // On a constructor it would be taken for a static method.
+  if (!Object.hasOwn(body, 'prototype') || !/^[_$]*\p{Lu}/u.test(facts.name)) printAs(entry, body);
+  return cell;
+}

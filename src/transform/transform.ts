@@ -1,0 +1,52 @@
+import type MagicString from 'magic-string';
+import type { Class, Program } from 'oxc-parser';
+import { rewriteClass, rewriteConstructorFunctions } from './classes.js';
+import { Draft, literal } from './draft.js';
+import { RUNTIME_GLOBAL } from './facts.js';
+import { rewriteFunctions } from './functions.js';
+import { parseSource } from './parse.js';
+import { startOf } from './syntax.js';
+
+export interface SourceFile {
+  readonly file: string;
+  readonly source: string;
+  /** The path by which `module(..)` knows it. */
+  readonly module: string;
+  /** The specifier from which it imports `open`. Without one, it finds that in a global. */
+  readonly runtime?: string;
+}
+
+/**
+ * Rewrites a file so that its members can be reached, and enrol themselves in the default weaver. It knows nothing of
+ * pointcuts or advice. The result is in the same language as the source, with every line where it was.
+ */
+export function transformSource({ file, source, module, runtime }: SourceFile): MagicString {
+  const { program, hasModuleSyntax } = parseSource(file, source);
+  const draft = new Draft(file, source, program);
+  for (const { arguments: given } of draft.freezes) draft.wrap(given[0]!, `${draft.module}.freezing((`, '))');
+  for (const type of draft.classes) rewriteClass(draft, type as Class);
+  rewriteConstructorFunctions(draft);
+  const hoisted = rewriteFunctions(draft);
+
+  const { prefix } = draft;
+  const isCommonJs = !hasModuleSyntax && !/\.m[jt]s$/.test(file) && (draft.usesCommonJs || /\.c[jt]s$/.test(file));
+  let [imports, open] = ['', RUNTIME_GLOBAL];
+  if (runtime !== undefined) {
+    open = isCommonJs ? `require(${literal(runtime)}).open` : `${prefix}open`;
+    if (!isCommonJs) imports = `import{open as ${open}}from${literal(runtime)};`;
+  }
+  const descriptions = hoisted.map(({ description }) => description).join(',');
+  const cells = hoisted.map(({ cell }, index) => `,${cell}=${prefix}state.cells[${index}]`).join('');
+  const header =
+    `${imports}var ${prefix}state=${draft.module}${cells};` +
+    `function ${prefix}module(){return ${prefix}state??${prefix}start()}` +
+    `function ${prefix}start(){return ${prefix}state=${open}(${literal(module)},[${descriptions}])}`;
+  return insertHeader(draft.text, program, header);
+}
+
+/** It goes after the shebang, the directives and any pragma comments, all of which only count at the top. */
+function insertHeader(text: MagicString, { body }: Program, header: string): MagicString {
+  const directive = body.findLast((statement) => 'directive' in statement && typeof statement.directive === 'string');
+  if (directive) return text.appendLeft(directive.end, `;${header}`);
+  return body[0] ? text.appendLeft(startOf(body[0]), header) : text.append(`\n${header}`);
+}

@@ -1,0 +1,103 @@
+import { basename, normalize } from 'node:path';
+import type { UnpluginContextMeta, UnpluginOptions } from 'unplugin';
+import { findConfig } from '../config/find.js';
+import { checkOptions } from '../advice/options.js';
+import { announceOff, isSwitchedOff, readSetup, warnOfUnmatched, type Setup } from '../transform/setup.js';
+import { mapOf, withInlineMap } from '../transform/source-map.js';
+import { transformSource } from '../transform/transform.js';
+import { configModule, configModuleId } from './config-module.js';
+
+/** The options of the plugin. */
+export interface PluginOptions {
+  /** The config's path. The default is `HEDDLE_CONFIG`, or else the nearest `heddle.config.*` to the project's root. */
+  readonly config?: string | undefined;
+}
+
+const SCRIPT_ID = /\.[cm]?[jt]sx?(\?.*)?$/;
+const CONFIG_MODULE_ID = /\.woven\.js$/;
+
+export function createPlugin(options: PluginOptions | undefined, { framework }: UnpluginContextMeta): UnpluginOptions {
+  checkOptions('The Heddle plugin', options ?? {}, { config: 'a string' });
+  if (isSwitchedOff()) {
+    announceOff();
+    return { name: 'heddle' };
+  }
+  let root: string | undefined;
+  let reading: Promise<Setup> | undefined;
+  let isServing = false;
+  const files = new Set<string>();
+  const setup = (): Promise<Setup> =>
+    (reading ??= readSetup(options?.config ?? (process.env.HEDDLE_CONFIG || findConfig(root))));
+
+  return {
+    name: 'heddle',
+    // Before any compiler, which may rename classes or take private methods apart.
+    enforce: 'pre',
+
+    async buildStart() {
+      const current = await setup();
+      if (isServing) warnOfUnmatched(current);
+    },
+
+    async buildEnd(...failure: unknown[]) {
+      // A config that could not be read has failed the build already.
+      const current = await reading?.catch(() => undefined);
+      if (isServing) return;
+      if (current && !failure[0]) warnOfUnmatched(current, [...files]);
+      // The next build of a watcher may have another config.
+      reading = undefined;
+    },
+
+    resolveId: {
+      filter: { id: CONFIG_MODULE_ID },
+      async handler(id) {
+        const own = configModuleId((await setup()).config);
+        // Vite's server asks again, by a path from its root.
+        return id === own || (isServing && basename(id) === basename(own)) ? own : undefined;
+      },
+    },
+
+    load: {
+      filter: { id: CONFIG_MODULE_ID },
+      async handler(id) {
+        const { config } = await setup();
+        if (normalize(id) !== normalize(configModuleId(config))) return undefined;
+        if (!isServing) this.addWatchFile(config.path);
+        return configModule(config);
+      },
+    },
+
+    transform: {
+      filter: { id: { include: SCRIPT_ID, exclude: CONFIG_MODULE_ID } },
+      async handler(source, id) {
+        const { config, filter } = await setup();
+        const file = normalize(id.replace(/\?.*/, ''));
+        if (!isServing) this.addWatchFile(config.path);
+        const module = filter.moduleOf(file);
+        if (module === undefined) return undefined;
+        files.add(file);
+        const text = transformSource({ file, source, module, runtime: configModuleId(config) });
+        // Rollup and Vite join each plugin's map to the last. The others leave that to the plugin.
+        if (framework === 'esbuild') return withInlineMap(text, file);
+        const native = this.getNativeBuildContext?.();
+        const earlier: unknown = native?.framework === 'webpack' ? native.inputSourceMap : undefined;
+        return { code: text.toString(), map: JSON.parse(mapOf(text, file, earlier)) as { mappings: string } };
+      },
+    },
+
+    esbuild: { config: ({ absWorkingDir }) => void (root = absWorkingDir) },
+    webpack: ({ context }) => void (root = context),
+    vite: {
+      async config(given, { command }) {
+        root = given.root;
+        isServing = command === 'serve';
+        const { config, filter } = await setup();
+        // Left to itself, Vite passes packages by, to Node or to its dependency optimiser.
+        const packages = [...filter.packages];
+        // A test may import an aspect first, so the config cannot be left to the first transformed file.
+        const test = process.env.VITEST ? { test: { setupFiles: [configModuleId(config)] } } : {};
+        return { ssr: { noExternal: packages }, optimizeDeps: { exclude: packages }, ...test };
+      },
+    },
+  };
+}
