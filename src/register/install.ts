@@ -64,7 +64,7 @@ async function install(
   // The hooks are in place by now, so whatever the aspects import is transformed too.
   const config = assemble(file.path, file.data, await importReferences(file, {}), file.faults);
   weaver.use(config);
-  if (warnsAtExit && isMainThread) process.once('exit', () => reportIdle(setup, isUsed));
+  if (warnsAtExit && isMainThread) process.once('beforeExit', () => reportIdle(setup, isUsed));
   return { config, filter };
 }
 

@@ -30,7 +30,7 @@ export function announceOff(): void {
 }
 
 export function warn(message: string): void {
-  process.stderr.write(`heddle: warning: ${message}\n`);
+  process.emitWarning(message, 'HeddleWarning');
 }
 
 /** `files` are the ones that a build has read. Without them, those on disk count. */

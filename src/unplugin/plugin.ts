@@ -1,5 +1,5 @@
 import { basename, normalize } from 'node:path';
-import type { UnpluginContextMeta, UnpluginOptions } from 'unplugin';
+import type { SourceMapCompact, UnpluginContextMeta, UnpluginOptions } from 'unplugin';
 import { findConfig } from '../config/find.js';
 import { checkOptions } from '../advice/options.js';
 import { announceOff, isSwitchedOff, readSetup, warnOfUnmatched, type Setup } from '../transform/setup.js';
@@ -77,11 +77,9 @@ export function createPlugin(options: PluginOptions | undefined, { framework }: 
         if (module === undefined) return undefined;
         files.add(file);
         const text = transformSource({ file, source, module, runtime: configModuleId(config) });
-        // Rollup and Vite join each plugin's map to the last. The others leave that to the plugin.
+        // esbuild reads one map, from the end of the text. The others join this one to the last by themselves.
         if (framework === 'esbuild') return withInlineMap(text, file);
-        const native = this.getNativeBuildContext?.();
-        const earlier: unknown = native?.framework === 'webpack' ? native.inputSourceMap : undefined;
-        return { code: text.toString(), map: JSON.parse(mapOf(text, file, earlier)) as { mappings: string } };
+        return { code: text.toString(), map: JSON.parse(mapOf(text, file)) as SourceMapCompact };
       },
     },
 
