@@ -19,7 +19,7 @@ export interface CallFacts {
 export type Inner = (target: unknown, args: ArrayLike<unknown>, facts: CallFacts) => unknown;
 
 /**
- * The one join point class. A class for each method would make every advice megamorphic. Its fields are only declared,
+ * The join point. A class for each method would make every advice megamorphic. Its fields are only declared,
  * because field initialisers use up V8's budget for inlining, and inlining is what lets it drop the allocation.
  */
 export class Call implements JoinPoint {
@@ -30,9 +30,8 @@ export class Call implements JoinPoint {
   declare readonly typeName: string;
   declare readonly signature: string;
   declare readonly facts: CallFacts;
-  declare readonly inner: Inner | undefined;
 
-  constructor(target: unknown, args: unknown[], facts: CallFacts, inner?: Inner) {
+  constructor(target: unknown, args: unknown[], facts: CallFacts) {
     this.target = target;
     this.args = args;
     this.name = facts.name;
@@ -40,14 +39,6 @@ export class Call implements JoinPoint {
     this.typeName = facts.typeName;
     this.signature = facts.signature;
     this.facts = facts;
-    this.inner = inner;
-  }
-
-  /** A getter, so that `proceed` still works once destructured or passed on. */
-  get proceed(): ProceedingJoinPoint['proceed'] | undefined {
-    const { inner } = this;
-    if (inner === undefined) return undefined;
-    return (args) => inner(this.target, args === undefined ? this.args : checkArgs(args, this), this.facts);
   }
 
   get isStatic(): boolean {
@@ -75,7 +66,43 @@ export class Call implements JoinPoint {
   }
 }
 
-function checkArgs(args: unknown, { signature }: Call): unknown[] {
+/** What around advice gets. It inherits from `Call` by hand, because V8 never drops what a derived constructor makes. */
+export class ProceedingCall {
+  declare readonly target: unknown;
+  declare args: unknown[];
+  declare readonly name: string;
+  declare readonly kind: MemberKind;
+  declare readonly typeName: string;
+  declare readonly signature: string;
+  declare readonly facts: CallFacts;
+  declare readonly inner: Inner;
+
+  constructor(target: unknown, args: unknown[], facts: CallFacts, inner: Inner) {
+    this.target = target;
+    this.args = args;
+    this.name = facts.name;
+    this.kind = facts.kind;
+    this.typeName = facts.typeName;
+    this.signature = facts.signature;
+    this.facts = facts;
+    this.inner = inner;
+  }
+
+  /** It is bound, so that it still works once destructured or passed on. */
+  get proceed(): ProceedingJoinPoint['proceed'] {
+    return proceed.bind(undefined, this);
+  }
+}
+
+Object.setPrototypeOf(ProceedingCall.prototype, Call.prototype);
+
+/** V8 has to keep every closure and every `this` that is on the stack, so the join point is neither. */
+const proceed = (jp: ProceedingCall, args?: unknown[]): unknown => {
+  const { inner } = jp;
+  return inner(jp.target, args === undefined ? jp.args : checkArgs(args, jp), jp.facts);
+};
+
+function checkArgs(args: unknown, { signature }: ProceedingCall): unknown[] {
   if (isArray(args)) return args;
   throw new HeddleError(
     'ERR_ASPECT',

@@ -1,9 +1,9 @@
 /** Runs any chain, as nested closures. It is the reference for what a chain does. */
 
-import { Call, type CallFacts, type Inner } from './call.js';
+import { Call, ProceedingCall, type CallFacts, type Inner } from './call.js';
 import type { Chain, Gate } from './chain.js';
 import type { Flow } from './control-flow.js';
-import { apply, construct, copyArgs, engine, type AnyFunction } from './intrinsics.js';
+import { apply, construct, copyArgs, engine, internally, type AnyFunction } from './intrinsics.js';
 import { interceptSteps, isIterator, iterateLater } from './iteration.js';
 import type { Link } from './link.js';
 import {
@@ -29,7 +29,7 @@ const NO_OUTCOME = Symbol();
 export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
   const { body, inherited, isBuiltIn, constructs } = chain;
   const own: BodyOutcome | undefined = chain.timing === 'typed' ? { outcome: NO_OUTCOME } : undefined;
-  const step = chain.links.reduceRight((next, link) => linkStep(link, next, chain, own), bodyStep(body, own));
+  const step = stepsFrom(chain, 0, own);
   const enter = entrance(step, chain, own);
   const factsFor = factsOfCall(chain);
 
@@ -48,6 +48,13 @@ export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
     if (!newTarget) return apply(wrapper, this, args);
     return construct(constructs, args, newTarget === constructible ? constructs : newTarget);
   };
+}
+
+/** Runs the links from `start` inwards, and the body. Generated code hands a call over to this once it has had to wait. */
+export function stepsFrom(chain: Chain, start: number, own?: BodyOutcome): Step {
+  return internally(() =>
+    chain.links.slice(start).reduceRight((next, link) => linkStep(link, next, chain, own), bodyStep(chain.body, own)),
+  );
 }
 
 function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): Step {
@@ -109,7 +116,7 @@ function adviceStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | und
     }
     const enter = entrance(next, chain, own, false);
     const inner: Inner = (target, args, facts) => enter(new Call(target, copyArgs(args), facts));
-    return (jp) => invoke(new Call(jp.target, jp.args, jp.facts, inner));
+    return (jp) => invoke(new ProceedingCall(jp.target, jp.args, jp.facts, inner));
   }
   return (jp) => {
     let result: unknown;

@@ -1,7 +1,7 @@
 /** What a chain does with whatever its advice and its method return or throw. Both kinds of chain share these rules. */
 
 import { HeddleError } from '../errors.js';
-import type { Call } from './call.js';
+import type { Call, ProceedingCall } from './call.js';
 import type { Chain } from './chain.js';
 import { internally, type AnyFunction } from './intrinsics.js';
 import { isIterator, whenIterated } from './iteration.js';
@@ -10,7 +10,7 @@ import { ignore, isPromise, isThenable, keepExtras, resolved, waitFor } from './
 
 export type Step = (jp: Call) => unknown;
 /** Calls a link's advice, with the result or the error if its kind takes one. */
-export type Invoke = (jp: Call, value?: unknown) => unknown;
+export type Invoke = (jp: Call | ProceedingCall, value?: unknown) => unknown;
 
 export function invokerOf({ advice: { fn, key, kind }, instanceOf }: Link): Invoke {
   if (!instanceOf) return fn;
@@ -26,6 +26,11 @@ export function asyncAdviceError({ advice }: Link, signature: string, kind: stri
       ? 'Nothing can wait for a write or a construction, so make the advice synchronous.'
       : 'Declare the method async, or give the advice { async: true }, so that callers get a promise.';
   return new HeddleError('ERR_ASYNC_ADVICE', `${advice.name} ${cause}, but ${signature} is not asynchronous. ${mend}`);
+}
+
+/** Whether what a before advice returned keeps the call from going straight on. */
+export function interrupts(answer: unknown): boolean {
+  return answer === false || isThenable(answer);
 }
 
 /** Goes on from a before advice that returned something. */

@@ -19,7 +19,8 @@ export class AspectBuilder {
   };
 
   #lazily(aspect: ResolvedAspect): () => object {
-    let instance: object | undefined;
+    // V8 takes a property that is written only once for a constant, which it never does for a variable.
+    const built: { instance?: object } = {};
     let isBuilding = false;
     const create = (): object => {
       if (isBuilding) {
@@ -35,7 +36,7 @@ export class AspectBuilder {
         isBuilding = false;
       }
     };
-    return () => (instance ??= create());
+    return () => (built.instance ??= create());
   }
 }
 
