@@ -52,9 +52,11 @@ export class Coverage {
     return (call) => call.watches.includes(watch) || watch.covers(call.member);
   }
 
-  /** Throws unless every method of the target is recorded. */
-  checkComplete(): void {
-    this.#probe(this.#base.pointcut, 'spy.strict()', (probe) => void checkFields(probe, true));
+  /** From now on, a method that cannot be recorded is an error. */
+  requireAll(): void {
+    if (this.#watches.has(this.#base)) return;
+    const watch = this.#start(this.#base.pointcut, { name: 'spy.strict()' }, (each) => void checkFields(each, true));
+    this.#watches.set(this.#base, watch);
   }
 
   end(): void {
@@ -88,7 +90,7 @@ export class Coverage {
       const watch = new Watch(this.#script, this.#target, pointcut, options);
       watch.start(change);
       // What the weaver could not reach is the better explanation of why nothing is selected.
-      if (!change.unreachable || watch.candidates[0]!.needs.access) check(watch);
+      if (!change.unreachable || watch.needs.access) check(watch);
       return watch;
     });
   }

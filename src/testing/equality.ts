@@ -12,6 +12,7 @@ const TESTERS: Tester[] = [byIdentity, byLength, asErrors, iterableEquality, arr
 const READABLE = /^\[object (Date|RegExp|URL|String|Number|Boolean|ArrayBuffer|DataView)\]$/;
 
 export function isEqual(expected: unknown, actual: unknown): boolean {
+  if (!isObject(expected)) return Object.is(expected, actual);
   return isMatcher(expected) ? expected.asymmetricMatch(actual) : equals(expected, actual, TESTERS);
 }
 

@@ -43,7 +43,7 @@ export interface Interaction<Target = unknown, Args extends unknown[] = unknown[
   /** Answers with a promise of each value in turn, whether or not the method is declared `async`. */
   resolves(...values: Results<Resolved<Result>>): this;
   /** Answers with a rejected promise for each error in turn, whether or not the method is declared `async`. */
-  rejects(...errors: [unknown, ...unknown[]]): this;
+  rejects(...errors: [Resolved<Result>] extends [never] ? [never] : [unknown, ...unknown[]]): this;
   /** Answers as around advice does: `jp.proceed()` runs the real member. */
   does(answer: (jp: ProceedingJoinPoint<Target, Args, string, Result>) => Result | Resolved<Result>): this;
 }

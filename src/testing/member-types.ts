@@ -25,7 +25,7 @@ type MethodsOf<Side> = Side extends unknown
 type PropertiesOf<Side> = Side extends unknown ? Exclude<keyof Side & string, 'prototype'> : never;
 
 /** The pointcuts that name one member. */
-type Named<Target> =
+type MemberName<Target> =
   MethodsOf<Sides<Target>> | `static(${MethodsOf<Target>})` | `${'get' | 'set'}(${PropertiesOf<Sides<Target>>})`;
 
 type Mark = '*' | '?' | '{' | '[' | '/' | '"' | '#' | '@' | '.' | '(' | '!' | '&' | '|' | ' ' | '\\';
@@ -43,9 +43,9 @@ export type Checked<Target, Text extends string> = unknown extends Target
   : string extends Text
     ? Text
     : IsName<Text> extends true
-      ? Text extends Named<Target>
+      ? Text extends MemberName<Target>
         ? Text
-        : Named<Target>
+        : MemberName<Target>
       : Text;
 
 /** Takes in the last four overloads, where `Parameters` would see only the last. */

@@ -9,21 +9,23 @@ import { contextOf, Description } from '../weaver/describe.js';
 import { holderOf, holdersFor } from '../weaver/holder.js';
 import { noMatchError } from '../weaver/no-match.js';
 import { readOwn } from '../weaver/properties.js';
+import { factsOf } from '../weaver/source-facts.js';
+import { stateOf, weaver } from '../weaver/weaver.js';
 import type { Watch } from './watch.js';
 
 /** Whether the member's property is one that no weaving can change. */
-export function isLocked({ kind, key, type, isStatic }: Description, target: object | undefined): boolean {
+export function isLocked({ kind, key, type, isStatic, owner }: Description, target: object | undefined): boolean {
   if (kind !== 'method') return false;
-  const object = typeof target === 'object' ? target : isStatic ? type : (type?.prototype as object | undefined);
+  const side = isStatic ? type : (type?.prototype as object | undefined);
+  const isInstanceOwn = owner !== undefined && holderOf(owner)?.role === 'object';
+  const object = typeof target === 'object' ? target : isInstanceOwn ? owner : side;
   if (!object) return false;
   const own = readOwn(object, key);
   return own ? !own.cell && !own.descriptor.configurable && !own.descriptor.writable : !Object.isExtensible(object);
 }
 
 export function checkSelection(watch: Watch): void {
-  const { target, candidates } = watch;
-  const [{ link, needs }] = candidates as [Watch['candidates'][number]];
-  const owner = link.advice.name;
+  const { name: owner, target, candidates, needs } = watch;
   const isMatched = watch.reached.size > 0 || needs.missing;
   const hasFields = checkFields(watch, isMatched);
   const idle = candidates.find(({ link: { flow } }) => flow && !flow.isWoven);
@@ -37,7 +39,10 @@ export function checkSelection(watch: Watch): void {
   if (isMatched || hasFields || watch.placements.some(({ layer }) => layer.candidates[0]!.hasMatched)) return;
 
   const lines = target
-    ? [...noMatchError(link.aspect, holdersFor(target)).message.split('\n').filter(isForSpies), '  Mend the pointcut.']
+    ? [
+        ...noMatchError(candidates[0]!.link.aspect, holdersFor(target)).message.split('\n').filter(isForSpies),
+        '  Mend the pointcut.',
+      ]
     : [
         `${owner} selects nothing in the transformed modules that have loaded.`,
         `  pointcut:  ${watch.pointcut.text}`,
@@ -51,39 +56,49 @@ function isForSpies(line: string): boolean {
   return !/\{ deep: true \}|@Weave sees/.test(line);
 }
 
-/** Refuses a class's fields, which exist only on instances. Returns whether it selects some that `deep` will reach. */
+/**
+ * Refuses a class's fields, which exist only on instances, unless `deep` or the source transform shows each instance to
+ * the weaver. Returns whether it selects any that are reached that way.
+ */
 export function checkFields(watch: Watch, isMatched: boolean): boolean {
-  const { target, matcher, candidates } = watch;
-  if (typeof target !== 'function' || !target.prototype) return false;
-  const lineage = lineageOf(target as Class);
-  const context = contextOf(lineage[0], false);
-  const selected = (names: readonly string[], kinds: readonly MemberKind[]): string[] =>
-    names.filter(
-      (name) =>
-        !(name in target.prototype) &&
-        kinds.some((kind) => matcher.select(new Description(context, name, kind)) !== false),
-    );
-  const deepAt = lineage.findIndex((type) => holderOf(type)?.isDeep);
-  const fields = lineage.map(hiddenMembersOf).map(({ arrowFields, dataFields }) => [
-    ...selected(arrowFields, ['method']),
-    // Where something else matches, the weaver tells the fields that were meant from those that only back an accessor.
-    ...(isMatched ? [] : selected(dataFields, ['get', 'set'])),
-  ]);
-  const [unreachable] = fields.slice(0, deepAt < 0 ? undefined : deepAt).flat();
-  if (unreachable === undefined) return fields.flat().length > 0;
-  throw new HeddleError(
-    'ERR_UNWEAVABLE',
-    `${candidates[0]!.link.advice.name} selects the field ${context.typeName}.${unreachable}, which exists only on ` +
-      'instances. Spy on the instance, or narrow the pointcut.',
-  );
+  const holders = watch.target ? holdersFor(watch.target) : stateOf(weaver).enrolled.list();
+  let hasFields = false;
+  for (const { role, type } of holders) {
+    const lineage = role === 'prototype' ? lineageOf(type!) : [];
+    const deepAt = lineage.findIndex((each) => holderOf(each)?.isDeep);
+    lineage.forEach((declaring, at) => {
+      const field = selectedField(watch, type!, declaring, isMatched);
+      if (field === undefined) return;
+      hasFields = true;
+      if ((deepAt >= 0 && at >= deepAt) || isTransformed(declaring)) return;
+      throw new HeddleError(
+        'ERR_UNWEAVABLE',
+        `${watch.name} selects the field ${field.signature}, which exists only on instances. Spy on the instance, or narrow the pointcut.`,
+      );
+    });
+  }
+  return hasFields;
+}
+
+function selectedField({ matcher }: Watch, type: Class, declaring: Class, isMatched: boolean): Description | undefined {
+  const { arrowFields, dataFields } = hiddenMembersOf(declaring);
+  const context = contextOf(type, false);
+  const described = (names: readonly string[], kind: MemberKind): Description[] =>
+    names.filter((name) => !(name in type.prototype)).map((name) => new Description(context, name, kind));
+  // Where something else matches, the weaver tells the fields that were meant from those that only back an accessor.
+  const data = isMatched ? [] : [...described(dataFields, 'get'), ...described(dataFields, 'set')];
+  return [...described(arrowFields, 'method'), ...data].find((field) => matcher.select(field) !== false);
+}
+
+function isTransformed(type: Class): boolean {
+  return factsOf(type)?.module !== undefined;
 }
 
 /** Refuses to list the calls of what none of the watches has been recording. */
 export function checkRecorded(asked: Watch, recorded: ReadonlySet<string>, watches: readonly Watch[]): void {
-  const { needs } = asked.candidates[0]!;
-  const isWatchingMissing = watches.some(({ candidates }) => candidates[0]!.needs.missing);
+  const isWatchingMissing = watches.some(({ needs }) => needs.missing);
   const unseen =
-    asked.matcher.flows.length > 0 || (needs.missing && !isWatchingMissing)
+    asked.matcher.flows.length > 0 || (asked.needs.missing && !isWatchingMissing)
       ? asked.pointcut.text
       : [...asked.reached].find(([key]) => !recorded.has(key))?.[1];
   if (unseen === undefined) return;

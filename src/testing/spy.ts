@@ -83,7 +83,7 @@ class TargetSpy {
 
   strict(): this {
     this.#script.checkOpen('strict()');
-    inspect(() => this.#coverage.checkComplete());
+    inspect(() => this.#coverage.requireAll());
     this.#script.isStrict = true;
     return this;
   }

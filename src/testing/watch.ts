@@ -8,6 +8,7 @@ import type { Change } from '../weaver/change.js';
 import type { Description } from '../weaver/describe.js';
 import { holderOf } from '../weaver/holder.js';
 import type { Candidate } from '../weaver/layer.js';
+import type { Needs } from '../weaver/needs.js';
 import { DISPATCH, note } from './dispatch.js';
 import { InnerLayer, place, Stage, type Placement } from './placement.js';
 import type { Script } from './script.js';
@@ -21,6 +22,7 @@ export interface WatchOptions {
 
 /** One pointcut of one spy, woven so that its calls reach that spy's script. */
 export class Watch {
+  readonly name: string;
   readonly script: Script;
   readonly pointcut: ParsedPointcut;
   readonly target: object | undefined;
@@ -30,6 +32,7 @@ export class Watch {
   hasSkipped = false;
 
   constructor(script: Script, target: object | undefined, pointcut: ParsedPointcut, { name, skips }: WatchOptions) {
+    this.name = name;
     this.script = script;
     this.pointcut = pointcut;
     this.target = target;
@@ -60,6 +63,10 @@ export class Watch {
 
   get matcher(): Matcher {
     return this.candidates[0]!.matcher!;
+  }
+
+  get needs(): Needs {
+    return this.candidates[0]!.needs;
   }
 
   /** The member's signature if the pointcut just names one, and otherwise the pointcut. */
