@@ -166,7 +166,7 @@ function reachResolved(container: Container, scope: Scope, grants: readonly Gran
   holdings.revision++;
   for (const plan of new Set(anchors.flatMap(({ plans }) => plans.list()))) {
     for (const grant of scope.hasUntracked ? grants : []) {
-      const signature = plan.untracked?.selectedBy(grant);
+      const signature = plan.missedBy(grant);
       if (signature) throw tooLate(grant, signature);
     }
     for (const object of plan.objects.list()) {

@@ -105,3 +105,16 @@ export function nameOfToken(token: unknown): string | undefined {
   if (typeof token === 'symbol') return token.description;
   return typeof token === 'function' ? token.name : undefined;
 }
+
+const namesOfClasses = new WeakMap<object, readonly string[]>();
+
+/** That name, if any, as a list. A class's is remembered, since reading it is slow. */
+export function namesOfToken(token: unknown): readonly string[] {
+  if (typeof token !== 'function') {
+    const name = nameOfToken(token);
+    return name === undefined ? [] : [name];
+  }
+  let names = namesOfClasses.get(token);
+  if (!names) namesOfClasses.set(token, (names = [token.name]));
+  return names;
+}

@@ -2,7 +2,6 @@
 
 import { isAspect } from '../advice/aspect.js';
 import { classWithPrototype, lineageOf } from '../advice/class-notes.js';
-import type { Link } from '../advice/link.js';
 import { Change } from '../weaver/change.js';
 import { contextOf, Description } from '../weaver/describe.js';
 import { Holder, type LayerSource } from '../weaver/holder.js';
@@ -14,6 +13,7 @@ import { refresh, weaving } from '../weaver/refresh.js';
 import { nameOf } from '../weaver/source-facts.js';
 import { WeakCollection } from '../weaver/weak-collection.js';
 import type { Grant } from './grant.js';
+import { Untracked } from './untracked.js';
 
 /** A container on which `weaveContainer` was called, for as long as it stays woven. */
 export class Anchor {
@@ -79,7 +79,7 @@ export class Plan {
   readonly holders = new WeakCollection<Holder>();
   count = 0;
   /** Stands for the objects beyond those. */
-  untracked: { selectedBy(grant: Grant): string | false } | undefined;
+  readonly untracked = new Untracked();
   #facts: PlanFacts | undefined;
   readonly #byTokens = new Map<string, Plan>();
 
@@ -104,6 +104,12 @@ export class Plan {
   get facts(): PlanFacts {
     if (this.#facts?.revision !== weaving.revision) this.#facts = new PlanFacts(this);
     return this.#facts;
+  }
+
+  /** The signature of a member that a late aspect would miss, on an object that is beyond reach. */
+  missedBy({ layer }: Grant): string | false {
+    const context = contextOf(this.view.type, false);
+    return this.untracked.selectedBy(layer, context, (tokens) => this.facts.selectedBy(layer, tokens));
   }
 
   forTokens(tokens: readonly string[]): Plan {
@@ -160,17 +166,8 @@ export class PlanFacts {
     const isExtended =
       missingCandidates([layer], false).some(({ matcher }) => matcher!.couldSelectMissing(anyMissing)) ||
       layer.introductions.some(({ introduction }) => introduction.selects({ lineage }));
-    return firstSelected(layer, members) || (isExtended && anyMissing.signature);
+    return layer.firstOf(members) || (isExtended && anyMissing.signature);
   }
-}
-
-export function firstSelected(layer: Layer, members: readonly Description[]): string | false {
-  const links: Link[] = [];
-  for (const member of members) {
-    layer.select(member, links, undefined);
-    if (links.length > 0) return member.signature;
-  }
-  return false;
 }
 
 function usesTokens({ candidates }: Layer): boolean {

@@ -9,36 +9,37 @@ import { coreOf, isClass } from '../weaver/properties.js';
 import { refresh } from '../weaver/refresh.js';
 import { createStamp } from '../weaver/stamp.js';
 import type { Grant } from './grant.js';
-import { firstSelected, MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
-import { Scope } from './scope.js';
+import { MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
+import type { Scope } from './scope.js';
 
 const NONE: readonly never[] = [];
 
-/** What is known of one resolved object. It does not refer to the object. */
+/** What is known of one resolved object. It does not refer to the object. Its fields are only declared, for speed. */
 export class Placement {
   /** The container whose aspects it carries. */
-  home: Scope;
-  plan: Plan;
-  tokens: readonly string[];
+  declare home: Scope;
+  declare plan: Plan;
+  declare tokens: readonly string[];
   /** What was resolved in order to build it. */
-  holds: readonly Placement[];
-  keys: readonly PropertyKey[] = NONE;
-  functions: ReadonlyMap<PropertyKey, AnyFunction> | undefined;
+  declare holds: readonly Placement[];
+  declare keys: readonly PropertyKey[];
+  declare functions: ReadonlyMap<PropertyKey, AnyFunction> | undefined;
   /** The last outfit that was found to have no quarrel with sharing it. */
-  clearedFor: { readonly outfit: Outfit; readonly revision: number } | undefined;
+  declare clearedFor: { readonly outfit: Outfit; readonly revision: number } | undefined;
 
   constructor(object: object, home: Scope, plan: Plan, tokens: readonly string[], holds: readonly Placement[]) {
     this.home = home;
     this.plan = plan;
     this.tokens = tokens;
     this.holds = holds;
+    this.clearedFor = undefined;
     this.survey(object);
   }
 
   /** Notes the object's own properties, running no getter. */
   survey(object: object): void {
     let functions: Map<PropertyKey, AnyFunction> | undefined;
-    this.keys = Reflect.ownKeys(object);
+    this.keys = ownKeysOf(object);
     for (const key of this.keys) {
       const value: unknown = Reflect.getOwnPropertyDescriptor(object, key)?.value;
       if (typeof value === 'function' && !isClass(value)) (functions ??= new Map()).set(key, value);
@@ -56,15 +57,7 @@ export class Placement {
       if (fn) return [new Description(context, key, 'method', coreOf(fn, key, undefined).declared)];
       return [new Description(context, key, 'get'), new Description(context, key, 'set')];
     });
-    return firstSelected(layer, members);
-  }
-
-  /** A placement with the same members, which keeps nothing of this object or its container alive. */
-  shape(): Placement {
-    const likeness = Object.fromEntries(
-      this.keys.map((key) => [key, this.functions?.has(key) ? () => undefined : undefined]),
-    );
-    return new Placement(likeness, new Scope(undefined), this.plan, this.tokens, NONE);
+    return layer.firstOf(members);
   }
 
   get mayHaveOwnMembers(): boolean {
@@ -81,12 +74,19 @@ export class Placement {
   }
 }
 
+/** The same as `Reflect.ownKeys`, in less than half the time. */
+function ownKeysOf(object: object): PropertyKey[] {
+  const names = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : [...names, ...symbols];
+}
+
 /** A `delay()` proxy, at which nothing may look. Once it has been forced, it stands for its object. */
 export class Delayed {
   forced: Placement | undefined;
 }
 
-export const placements = createStamp<Placement | Delayed>();
+export const placements = createStamp<Placement | Delayed | undefined>();
 
 /** The placement of a call's `this`, or of what that inherits from. */
 export function placementBehind(target: unknown): Placement | undefined {
@@ -101,6 +101,18 @@ export function planWithTokens(plan: Plan, tokens: readonly string[]): Plan {
   return plan.facts.usesTokens ? plan.forTokens(tokens) : plan;
 }
 
+/** Weaves an object that has not been seen before. */
+export function adopt(object: object, placement: Placement): void {
+  // The stamp goes on first: once the prototype has changed, V8 would make a new hidden class for each object.
+  placements.set(object, placement);
+  try {
+    dress(object, placement);
+  } catch (error) {
+    placements.set(object, undefined);
+    throw error;
+  }
+}
+
 /** Makes the object what its placement says. Only an object with woven properties of its own needs a transaction. */
 export function dress(object: object, placement: Placement, change?: Change): void {
   const { plan } = placement;
@@ -111,8 +123,8 @@ export function dress(object: object, placement: Placement, change?: Change): vo
 
   if (plan.count++ < MAX_TRACKED) plan.objects.add(new WeakRef(object));
   else {
-    placement.home.mark('hasUntracked');
-    plan.untracked ??= placement.shape();
+    if (!placement.home.hasUntracked) placement.home.mark('hasUntracked');
+    plan.untracked.add(placement);
   }
 }
 

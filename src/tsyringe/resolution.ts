@@ -4,21 +4,21 @@ import { internally } from '../advice/intrinsics.js';
 import { isPromise, keepExtras, waitFor } from '../advice/promises.js';
 import { HeddleError } from '../errors.js';
 import { Slot, type Grant } from './grant.js';
-import { nameOfToken, type Container } from './internals.js';
-import { Delayed, dress, Placement, placements, planWithTokens } from './placement.js';
+import { namesOfToken, type Container } from './internals.js';
+import { adopt, Delayed, dress, Placement, placements, planWithTokens } from './placement.js';
 import { containerOf, type Scope } from './scope.js';
 import { checkSharing, holdings, withHeld } from './sharing.js';
 
-/** One call of `resolve` or `resolveAll`. */
+/** One call of `resolve` or `resolveAll`. Its fields are only declared, since initialisers would slow every resolution. */
 export class Step {
-  readonly container: Container;
-  readonly scope: Scope;
-  readonly token: unknown;
-  readonly outer: Step | undefined;
+  declare readonly container: Container;
+  declare readonly scope: Scope;
+  declare readonly token: unknown;
+  declare readonly outer: Step | undefined;
   /** The container that the object being built will belong to. */
-  home: Scope;
-  holds: Placement[] | undefined;
-  isInRegistration = false;
+  declare home: Scope;
+  declare holds: Placement[] | undefined;
+  declare isInRegistration: boolean;
 
   constructor(container: Container, scope: Scope, token: unknown, outer: Step | undefined) {
     this.container = container;
@@ -27,6 +27,8 @@ export class Step {
     this.outer = outer;
     // What is built for an ancestor's singleton will be shared as that is.
     this.home = outer?.scope === scope ? outer.home : scope;
+    this.holds = undefined;
+    this.isInRegistration = false;
   }
 }
 
@@ -109,9 +111,8 @@ function place(object: object, known: Placement | undefined, step: Step): Placem
   const home =
     known && (known.home.isWoven || scope.isWithin(known.home)) && !known.plan.outfit.isOver ? known.home : step.home;
   const outfit = home.isWoven ? (home === scope ? home.outfit : home.refit()) : scope.nearestTerm!.bare;
-  const token = nameOfToken(step.token);
-  const knownTokens = known?.tokens ?? NONE;
-  const tokens = token === undefined || knownTokens.includes(token) ? knownTokens : [...knownTokens, token];
+  const names = namesOfToken(step.token);
+  const tokens = known ? withName(known.tokens, names[0]) : names;
 
   let placement = known;
   if (!known || known.plan.outfit !== outfit || known.tokens !== tokens || known.home !== home) {
@@ -124,15 +125,20 @@ function place(object: object, known: Placement | undefined, step: Step): Placem
     if (scope.isWithin(home)) (scope.borrowed ??= new Set()).add(known ?? placement!);
   }
   const slots = slotsFor(placement!, container);
-  if (placement !== known) {
+  if (!known) adopt(object, placement!);
+  else if (placement !== known) {
     dress(object, placement!);
-    if (known) holdings.revision++;
+    holdings.revision++;
     // Those that hold it refer to the placement that it had first.
-    placements.set(object, (placement = known ? Object.assign(known, placement) : placement!));
+    placement = Object.assign(known, placement);
   }
-  scope.mark('hasResolved');
+  if (!scope.hasResolved) scope.mark('hasResolved');
   if (slots) unbuilt.push(...slots);
   return placement;
+}
+
+function withName(tokens: readonly string[], name: string | undefined): readonly string[] {
+  return name === undefined || tokens.includes(name) ? tokens : [...tokens, name];
 }
 
 /** Makes sure that there is a slot for each aspect that the object needs, and returns those not built yet. */

@@ -111,6 +111,16 @@ export class Layer {
     }
   }
 
+  /** The signature of the first of the members that it selects. */
+  firstOf(members: readonly Description[]): string | false {
+    const links: Link[] = [];
+    for (const member of members) {
+      this.select(member, links, undefined);
+      if (links.length > 0) return member.signature;
+    }
+    return false;
+  }
+
   /** The aspects that have selected nothing. */
   idleAspects(): ResolvedAspect[] {
     const busy = new Set<ResolvedAspect>();
