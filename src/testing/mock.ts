@@ -3,7 +3,6 @@ import type { Call } from '../advice/call.js';
 import { lineageOf } from '../advice/class-notes.js';
 import { functionForm, isObject, type AnyFunction } from '../advice/intrinsics.js';
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import { resolved } from '../advice/promises.js';
 import { HeddleError, show } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
 import { Change } from '../weaver/change.js';
@@ -74,5 +73,5 @@ function idleFunction(type: Class, field: string): AnyFunction {
   const isAsync = texts.some(
     (text, at) => text === field && /^[=,] (__name \( )?async /.test(texts.slice(at + 1, at + 6).join(' ')),
   );
-  return isAsync ? async () => await resolved(undefined) : () => undefined;
+  return isAsync ? async (): Promise<void> => {} : () => undefined;
 }

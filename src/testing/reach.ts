@@ -36,7 +36,7 @@ export function checkSelection(watch: Watch): void {
         'Mend the pointcut, or under the source transform use spy() with no target.',
     );
   }
-  if (isMatched || hasFields || watch.placements.some(({ layer }) => layer.candidates[0]!.hasMatched)) return;
+  if (isMatched || hasFields) return;
 
   const lines = target
     ? [
@@ -70,7 +70,7 @@ export function checkFields(watch: Watch, isMatched: boolean): boolean {
       const field = selectedField(watch, type!, declaring, isMatched);
       if (field === undefined) return;
       hasFields = true;
-      if ((deepAt >= 0 && at >= deepAt) || isTransformed(declaring)) return;
+      if ((deepAt >= 0 && at >= deepAt) || factsOf(declaring)?.showsInstances) return;
       throw new HeddleError(
         'ERR_UNWEAVABLE',
         `${watch.name} selects the field ${field.signature}, which exists only on instances. Spy on the instance, or narrow the pointcut.`,
@@ -88,10 +88,6 @@ function selectedField({ matcher }: Watch, type: Class, declaring: Class, isMatc
   // Where something else matches, the weaver tells the fields that were meant from those that only back an accessor.
   const data = isMatched ? [] : [...described(dataFields, 'get'), ...described(dataFields, 'set')];
   return [...described(arrowFields, 'method'), ...data].find((field) => matcher.select(field) !== false);
-}
-
-function isTransformed(type: Class): boolean {
-  return factsOf(type)?.module !== undefined;
 }
 
 /** Refuses to list the calls of what none of the watches has been recording. */

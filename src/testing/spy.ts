@@ -12,7 +12,7 @@ import { InteractionBuilder, type Interaction } from './interaction.js';
 import type { Checked, ShapeOf } from './member-types.js';
 import { Script } from './script.js';
 
-/** Records, stubs and verifies the calls on one target. Disposing of it verifies, and restores whatever that finds. */
+/** Records, stubs and verifies the calls on one target. Disposing of it verifies, and always restores. */
 export interface Spy<Target = unknown> extends Disposable {
   /**
    * Declares an interaction, for the calls made from now on. Of those that match a call, the earliest that is not used
