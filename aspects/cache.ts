@@ -39,7 +39,7 @@ export function cache(options: CacheOptions = {}): Advice {
   enrol(namespace, shelf);
   const fetch = (jp: ProceedingJoinPoint): unknown => {
     if (jp.kind === 'set' || jp.kind === 'new') throw cannotCache(jp, 'is not a read', 'Leave it out of the pointcut.');
-    return shelf.fetch(key ? slotByKey(key, jp) : slotByArguments(jp, shelf), () => load(jp));
+    return shelf.fetch(key ? slotByKey(key, jp, store !== undefined) : slotByArguments(jp, shelf), () => load(jp));
   };
   return around(options.pointcut, store ? async (jp) => await fetch(jp) : fetch, settings);
 }
@@ -50,9 +50,12 @@ export function Cache(options?: CacheOptions): MemberDecoration {
 }
 
 /** The method stays part of it, or `getUser(1)` would be given the result of `getOrder(1)`. */
-function slotByKey(key: KeyFunction, jp: JoinPoint): Slot {
+function slotByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): Slot {
+  if (isShared && jp.name === '') {
+    throw new HeddleError('ERR_ASPECT', 'cache needs a name by which other processes know this function. Give it one.');
+  }
   const tag = chosenKey(chosenValue(key, 'cache', jp), 'cache', jp);
-  return { id: `${methodOf(jp)}${tag}`, tag };
+  return { id: `${isShared ? nameOf(jp) : methodOf(jp)}${tag}`, tag };
 }
 
 function slotByArguments(jp: JoinPoint, shelf: object): Slot {
@@ -64,7 +67,12 @@ function slotByArguments(jp: JoinPoint, shelf: object): Slot {
   return { id: `${methodOf(jp)}${owner}(${keys.join()})`, tag: keys[0] ?? '' };
 }
 
-function methodOf({ isStatic, signature }: JoinPoint): string {
+/** Plain functions often have the same name, or none, but each has its own list of parameters. */
+function methodOf(jp: JoinPoint): string {
+  return jp.kind === 'function' ? identityOf(jp.paramNames) : nameOf(jp);
+}
+
+function nameOf({ isStatic, signature }: JoinPoint): string {
   return `${isStatic ? 'static' : ''}${JSON.stringify(signature)}`;
 }
 
