@@ -41,6 +41,7 @@ export class Scope {
   readonly #listeners: Listener[] = [];
   #state: 'open' | 'committing' | 'committed' | 'rolled back' = 'open';
   #failure: { readonly cause: unknown } | undefined;
+  #rollingBack: Promise<void> | undefined;
   #lastSavepoint: Promise<unknown> = Promise.resolve();
 
   constructor(adapter: TransactionAdapter, transaction: Transaction, signature: string, parent?: Scope) {
@@ -70,11 +71,13 @@ export class Scope {
   async own(work: Work): Promise<unknown> {
     try {
       const inside = new Map(scopes.getStore()).set(this.#adapter, this);
-      const result = await untilAborted(() => scopes.run(inside, work));
+      const result = await untilAborted(
+        () => scopes.run(inside, work),
+        () => void this.#rollBack(),
+      );
       await this.#commit();
       return result;
     } catch (error) {
-      this.#state = 'rolled back';
       await this.#rollBack();
       throw error;
     }
@@ -154,12 +157,19 @@ export class Scope {
       await this.#transaction.commit();
       this.#state = 'committed';
       const outer = this.#parent?.live;
-      if (outer) for (const listener of this.#listeners.splice(0)) outer.whenDecided(listener);
-      else await this.#announce(true);
+      if (!outer) return void (await this.#announce(true));
+      // A savepoint's work is now the outer scope's, and may still turn out to be part of a call that times out.
+      for (const signal of this.#signals) outer.#signals.add(signal);
+      for (const listener of this.#listeners.splice(0)) outer.whenDecided(listener);
     });
   }
 
-  async #rollBack(): Promise<void> {
+  #rollBack(): Promise<void> {
+    this.#state = 'rolled back';
+    return (this.#rollingBack ??= this.#undo());
+  }
+
+  async #undo(): Promise<void> {
     try {
       await this.#transaction.rollback();
     } catch (cause) {
@@ -178,13 +188,19 @@ export class Scope {
   }
 }
 
-/** A method that ignores its timeout must not keep its connection and its locks. */
-async function untilAborted(work: Work): Promise<unknown> {
+/**
+ * A method that ignores its timeout must not keep its connection and its locks. `onAbort` runs before the caller hears of
+ * the timeout, so that what the caller does next comes after the rollback.
+ */
+async function untilAborted(work: Work, onAbort: () => void): Promise<unknown> {
   const signal = currentSignal();
   if (!signal) return work();
   signal.throwIfAborted();
   let giveUp = ignore;
-  const aborted = new Promise<void>((resolve) => signal.addEventListener('abort', (giveUp = () => resolve())));
+  const aborted = new Promise<void>((resolve) => {
+    giveUp = () => resolve(onAbort());
+    signal.addEventListener('abort', giveUp);
+  });
   try {
     const result = await Promise.race([work(), aborted]);
     signal.throwIfAborted();
