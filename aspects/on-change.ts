@@ -9,8 +9,17 @@ export interface OnChangeOptions extends CommonOptions {
 
 /** Calls back after a field or an accessor takes a value that is new by `Object.is`. The default order is 800. */
 export function onChange(options: OnChangeOptions): Advice {
+  return adviceFor(options, 'set(*)');
+}
+
+/** {@link onChange} on one setter or `accessor` field. A plain field needs `weave` or `@Weave({ deep: true })`. */
+export function OnChange(options: OnChangeOptions): MemberDecoration {
+  return Advise(adviceFor(options, 'set(*) || set(#*)'));
+}
+
+function adviceFor(options: OnChangeOptions, writes: string): Advice {
   const settings = declare('onChange', options, { order: 800, needs: { callback: syncCallback } });
-  const { pointcut = 'set(*)', callback } = options;
+  const { pointcut = writes, callback } = options;
   return afterReturning(
     pointcut,
     (jp) => {
@@ -25,11 +34,6 @@ export function onChange(options: OnChangeOptions): Advice {
     },
     settings,
   );
-}
-
-/** {@link onChange} on one setter or `accessor` field. A plain field needs `weave` or `@Weave({ deep: true })`. */
-export function OnChange(options: OnChangeOptions): MemberDecoration {
-  return Advise(onChange(options));
 }
 
 /** A setter may round, clamp or ignore what it is given, so the getter is asked where there is one. */
