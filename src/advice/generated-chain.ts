@@ -8,10 +8,17 @@ import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
 import { stepsFrom } from './closure-chain.js';
 import { apply, construct, copyArgs, type AnyFunction } from './intrinsics.js';
+import type { Link } from './link.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
 import { isPromise, rejected, waitFor } from './promises.js';
 
 type Factory = (chain: Chain, gate: Gate) => AnyFunction;
+
+interface Entry {
+  factory: Factory | undefined;
+  /** The entries for chains with one more link. */
+  readonly next: Map<number, Entry>;
+}
 
 /** All that generated code can see. */
 const RUNTIME = {
@@ -37,7 +44,10 @@ const MAX_LINKS = 32;
 /** Past this many, chains of one shape share their code whatever their advice, so that the cache stays bounded. */
 const MAX_SPECIALISED = 4096;
 
-const factories = new Map<string, Factory>();
+const KINDS = { around: 0, before: 1, after: 2, afterReturning: 3, afterThrowing: 4 };
+
+const cache: Entry = { factory: undefined, next: new Map() };
+let generated = 0;
 const idsBySource = new Map<string, number>();
 const idsByFunction = new WeakMap<AnyFunction, number>();
 
@@ -56,15 +66,26 @@ export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPr
 
 /** Throws where code generation is forbidden. */
 export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction {
-  const isFull = factories.size >= MAX_SPECIALISED;
   const shape = shapeOf(chain);
-  let key = `${shape.arity} ${+shape.isAsync}${+shape.isPlain}${+shape.isInherited}${+shape.constructs}`;
-  for (const { kind, isMethod } of shape.links) key += ` ${kind}${+isMethod}`;
-  let ownKey = key;
-  for (const { advice } of chain.links) ownKey += ` ${sourceId(advice.fn)}`;
-  let factory = factories.get(ownKey) ?? (isFull ? factories.get(key) : undefined);
-  if (!factory) factories.set(isFull ? key : ownKey, (factory = generate(shape)));
-  return factory(chain, gate);
+  const entry = entryFor(shape, chain.links, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
+  return (entry.factory ??= generate(shape))(chain, gate);
+}
+
+/** The cache's entry for that shape, with that advice or with any. It is found by numbers, as a string is slow to build. */
+function entryFor(shape: Shape, links: readonly Link[] | undefined, mayAdd: boolean): Entry | undefined {
+  const { arity, isAsync, isPlain, isInherited, constructs } = shape;
+  let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +isInherited * 2 + +constructs, mayAdd);
+  for (let at = 0; entry && at < shape.links.length; at++) {
+    const { kind, isMethod } = shape.links[at]!;
+    const advice = links ? sourceId(links[at]!.advice.fn) : -1;
+    entry = follow(entry, advice * 16 + KINDS[kind] * 2 + +isMethod, mayAdd);
+  }
+  return mayAdd || entry?.factory ? entry : undefined;
+}
+
+function follow({ next }: Entry, key: number, mayAdd: boolean): Entry | undefined {
+  if (mayAdd && !next.has(key)) next.set(key, { factory: undefined, next: new Map() });
+  return next.get(key);
 }
 
 /** Closures of one piece of code share an id, so that advice made afresh for each request generates nothing new. */
@@ -81,7 +102,7 @@ function sourceId(fn: AnyFunction): number {
 
 function generate(shape: Shape): Factory {
   // V8 shares type feedback between equal sources, hence the serial number.
-  const source = `'use strict'; // ${factories.size}\n${factorySource(shape)}`;
+  const source = `'use strict'; // ${generated++}\n${factorySource(shape)}`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval
   const load = new Function(...Object.keys(RUNTIME), source) as (...runtime: unknown[]) => Factory;
   return load(...Object.values(RUNTIME));

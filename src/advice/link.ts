@@ -31,14 +31,15 @@ export interface Link {
 
 /** Makes one chain of links from every source: outermost first, and each advice once. */
 export function arrange(links: readonly Link[]): readonly Link[] {
-  if (links.length < 2) return links;
+  // A list that was built by pushing has room for many more, and a chain lives long.
+  if (links.length < 2) return links.slice();
   const chain: Link[] = [];
   for (const link of links.toSorted(compare)) {
     const at = twinIndex(chain, link);
     if (at < 0) chain.push(link);
     else chain[at] = merge(chain[at]!, link);
   }
-  return chain;
+  return chain.slice();
 }
 
 export function sameLinks(a: readonly Link[], b: readonly Link[]): boolean {

@@ -96,7 +96,13 @@ function toRun(atoms: readonly Atom[], known: Map<string, Run>): Run {
   const { length } = atoms;
   if (atoms.every((atom) => literalOf(atom) !== undefined)) {
     const text = atoms.map(literalOf).join('');
-    return { length, find: (name, from) => name.indexOf(text, from), isAt: (name, at) => name.startsWith(text, at) };
+    const last = text.charCodeAt(length - 1);
+    return {
+      length,
+      find: (name, from) => name.indexOf(text, from),
+      // Names tend to begin alike, so the last letter is the quickest to rule one out.
+      isAt: (name, at) => length === 0 || (name.charCodeAt(at + length - 1) === last && name.startsWith(text, at)),
+    };
   }
   const source = atoms.map(sourceOf).join('');
   let run = known.get(source);

@@ -29,10 +29,13 @@ export class Matcher {
   readonly tree: Node;
   readonly flows: ControlFlow[] = [];
   readonly judge: Judge;
+  /** The letter with which the name of all that it selects must start, if there is one. */
+  readonly initial: string | undefined;
 
   constructor(tree: Node) {
     this.tree = tree;
     this.judge = compile(tree, this.flows);
+    this.initial = initialOf(tree);
   }
 
   /**
@@ -50,6 +53,11 @@ export class Matcher {
   couldSelectMissing(member: Member): boolean {
     return mayHold(this.tree, member, true);
   }
+}
+
+function initialOf(node: Node): string | undefined {
+  if (node.is === 'and') return node.operands.map(initialOf).find((initial) => initial !== undefined);
+  return node.is === 'name' && node.name.form !== 'regex' ? /^\w/.exec(node.name.text)?.[0] : undefined;
 }
 
 /** Whether the node could come out as `wanted` for some name. It errs towards yes. */

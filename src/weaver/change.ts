@@ -32,12 +32,14 @@ export class Change {
   }
 
   /** Defines a property, or with no descriptor deletes it. Returns whether the object allowed that. */
-  define(object: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): boolean {
-    const put = (value: PropertyDescriptor | undefined): boolean =>
-      value ? Reflect.defineProperty(object, key, value) : Reflect.deleteProperty(object, key);
-    const previous = Reflect.getOwnPropertyDescriptor(object, key);
-    if (!put(descriptor)) return false;
-    this.#undo.push(() => put(previous));
+  define(
+    object: object,
+    key: PropertyKey,
+    descriptor: PropertyDescriptor | undefined,
+    previous = Reflect.getOwnPropertyDescriptor(object, key),
+  ): boolean {
+    if (!put(object, key, descriptor)) return false;
+    this.#undo.push(() => put(object, key, previous));
     return true;
   }
 
@@ -60,4 +62,8 @@ export class Change {
       }
     });
   }
+}
+
+function put(object: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): boolean {
+  return descriptor ? Reflect.defineProperty(object, key, descriptor) : Reflect.deleteProperty(object, key);
 }

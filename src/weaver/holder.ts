@@ -70,7 +70,7 @@ export class Holder {
 
   /** The layers given to it or to its sources. */
   givenLayers(): readonly Layer[] {
-    return this.sources.length === 0 ? this.layers : [...this.layers, ...this.sources.flatMap(({ layers }) => layers)];
+    return this.sources.reduce((given, { layers }) => given.concat(layers), this.layers);
   }
 
   /** Those, and the ones that reach it from the classes above it. */

@@ -41,6 +41,7 @@ export interface IntroductionCandidate {
   hasMatched: boolean;
 }
 
+const FEW = 4;
 let sequence = 0;
 
 /** Of two weavings the first is further out, but of two decorators the upper, which is applied last. */
@@ -63,6 +64,7 @@ export class Layer {
   /** Whether any of its pointcuts could select more than methods. */
   readonly isMethodsOnly: boolean;
   readonly #isOnMember: boolean;
+  #byInitial: Map<string, readonly Candidate[]> | undefined;
 
   constructor(aspects: readonly ResolvedAspect[], { position, instanceFor, ledger, isDeep, isStrict }: LayerOptions) {
     this.aspects = aspects;
@@ -98,7 +100,7 @@ export class Layer {
   /** Adds the links that select the member. Without a change it is only a question, and counts as no match. */
   select(member: Description, into: Link[], change: Change | undefined): void {
     if (this.isMethodsOnly && member.kind !== 'method' && !this.#isOnMember) return;
-    for (const candidate of this.candidates) {
+    for (const candidate of this.#candidatesFor(member.name.charAt(0))) {
       const { link, matcher } = candidate;
       const selected = !matcher || matcher.select(member, this.#isOnMember && !link.flow);
       if (selected === false) continue;
@@ -141,6 +143,17 @@ export class Layer {
     return () => {
       for (const [tally, isRequired] of watched.splice(0)) tally.watch(-1, isRequired);
     };
+  }
+
+  /** Most pointcuts start with a verb, so a member need be tried on only a few of many. */
+  #candidatesFor(initial: string): readonly Candidate[] {
+    if (this.candidates.length <= FEW) return this.candidates;
+    let candidates = (this.#byInitial ??= new Map<string, readonly Candidate[]>()).get(initial);
+    if (!candidates) {
+      candidates = this.candidates.filter(({ matcher }) => (matcher?.initial ?? initial) === initial);
+      this.#byInitial.set(initial, candidates);
+    }
+    return candidates;
   }
 
   #add(link: Link, ledger: Ledger | undefined): void {

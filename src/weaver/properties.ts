@@ -30,6 +30,7 @@ export interface Property {
   readonly cell: Cell | undefined;
 }
 
+const NO_LINKS: Core['links'] = [];
 const ACCESSOR_SLOTS = ['get', 'set'] as const;
 const FUNCTION_KEYS: readonly PropertyKey[] = ['prototype', 'name', 'length', 'arguments', 'caller'];
 
@@ -81,7 +82,7 @@ export function propertyOf(holder: Holder, key: PropertyKey, withFields: boolean
   if (isWhollyOurs && place === 'inherited') return inheritedProperty(holder, key, placed);
 
   const { enumerable = false, writable = false } = descriptor;
-  const base = { owner: holder.object, enumerable, writable, cell };
+  const owner = holder.object;
   let field = isWhollyOurs && place === 'field' ? placed('get')!.field : undefined;
   if (!field && slots.length === 0) {
     const hasFields =
@@ -89,10 +90,10 @@ export function propertyOf(holder: Holder, key: PropertyKey, withFields: boolean
     if (!withFields || !hasFields || !('value' in descriptor)) return undefined;
     field = new Field(holder.object, key, descriptor as PropertyDescriptor);
   }
-  if (field)
-    return { ...base, place: 'field', field, parts: partsOf(holder, { get: field.get, set: field.set }, placed) };
-  const parts = slots.map((slot) => partOf(holder, slot, placed(slot)?.original ?? descriptor[slot], placed(slot)));
-  return { ...base, place: 'own', field, parts };
+  const parts = field
+    ? partsOf(holder, { get: field.get, set: field.set }, placed)
+    : slots.map((slot) => partOf(holder, slot, placed(slot)?.original ?? descriptor[slot], placed(slot)));
+  return { place: field ? 'field' : 'own', owner, enumerable, writable, parts, field, cell };
 }
 
 export function inheritedProperty(
@@ -116,7 +117,7 @@ export function inheritedProperty(
  */
 export function coreOf(original: AnyFunction, key: PropertyKey, owner: object | undefined): Core {
   const site = siteOf(original);
-  if (!site) return { body: original, declared: original, links: [] };
+  if (!site) return { body: original, declared: original, links: NO_LINKS };
   const { chain, member } = site;
   const isPeeled = site.place === 'direct' || (owner !== undefined && holderOf(owner)?.sites.get(key)?.includes(site));
   if (chain && isPeeled) return { body: chain.body, declared: member.declared, links: chain.links };

@@ -22,6 +22,7 @@ export interface Core {
   readonly links: readonly Link[];
 }
 
+const NONE: readonly never[] = [];
 const wrappers = createStamp<Site>();
 
 export function siteOf(fn: unknown): Site | undefined {
@@ -39,7 +40,7 @@ export class Site implements Gate {
   member: Description;
   core: Core;
   /** Sites whose wrapper someone replaced with a function of their own, which this site now wraps. */
-  covers: readonly Site[] = [];
+  covers: readonly Site[] = NONE;
   readonly place: Place;
   readonly field: Field | undefined;
   /** Refreshes the holder, when the method that it inherits turns out to have been replaced. */
@@ -67,8 +68,8 @@ export class Site implements Gate {
   run(chain: Chain, original: AnyFunction, core: Core, change: Change | undefined): AnyFunction {
     if (this.chain && original === this.original && isEquivalent(this.chain, chain)) return this.wrapper!;
     const wrapper = compile(chain, this);
-    wrappers.set(wrapper, this);
     disguise(wrapper, (original === this.original && this.wrapper) || original);
+    wrappers.set(wrapper, this);
     this.#save(change);
     this.current = this.chain = chain;
     this.wrapper = wrapper;

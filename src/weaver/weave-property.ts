@@ -11,7 +11,7 @@ import type { Holder } from './holder.js';
 import { selectFrom, type Layer } from './layer.js';
 import { USE_TRANSFORM } from './needs.js';
 import { checkTiming, planChain } from './plan-chain.js';
-import { coreOf, inheritedProperty, isPrivate, propertyOf, readOwn, slotsOf } from './properties.js';
+import { coreOf, inheritedProperty, isClass, isPrivate, propertyOf, readOwn, slotsOf } from './properties.js';
 import type { Descriptor, Part, Property } from './properties.js';
 import { previousReader, Site, siteOf, type Core } from './site.js';
 
@@ -44,6 +44,7 @@ const coveringBodies = new WeakMap<Site, AnyFunction>();
 export function weaveProperty(pass: Pass, key: PropertyKey): void {
   const { holder, change } = pass;
   const before = holder.sites.get(key) ?? NO_SITES;
+  if (before.length === 0 && weavePlainMethod(pass, key)) return;
   const property = propertyOf(holder, key, pass.withFields);
   if (!property && before.length === 0) return;
 
@@ -55,6 +56,29 @@ export function weaveProperty(pass: Pass, key: PropertyKey): void {
   if (kept.length > 0) holder.sites.set(key, kept);
   else holder.sites.delete(key);
   change.onUndo(() => (before.length > 0 ? holder.sites.set(key, before) : holder.sites.delete(key)));
+}
+
+/** A short cut for nearly all the work at start-up: a class's own method, not woven yet. Returns whether it was that. */
+function weavePlainMethod({ holder, change, context, ownLayers, resync }: Pass, key: PropertyKey): boolean {
+  const { object, sites } = holder;
+  if (!holder.isClass || holder.cells || !change.isWeaving) return false;
+  const descriptor = Reflect.getOwnPropertyDescriptor(object, key);
+  const original = descriptor?.value as AnyFunction | undefined;
+  if (typeof original !== 'function' || !descriptor!.configurable || siteOf(original) || isClass(original))
+    return false;
+
+  const member = new Description(context, key, 'method', original, object);
+  const selected = selectFrom(ownLayers, member, change);
+  if (selected.length === 0) return true;
+  const selection = { member, links: arrange(selected) };
+  checkTiming(selection);
+  const core = coreOf(original, key, undefined);
+  const site = new Site('own', original, member, core, undefined, resync);
+  const value = site.run(planChain(selection, original), original, core, change);
+  if (!change.define(object, key, { value }, descriptor)) return false;
+  sites.set(key, [site]);
+  change.onUndo(() => sites.delete(key));
+  return true;
 }
 
 function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displaced: readonly Site[]): Site[] {
