@@ -1,0 +1,35 @@
+import { beforeAll, describe, expect, it } from 'vitest';
+import { project } from '../support/project.js';
+import { node22, node24, runtimes } from './runtimes.js';
+import { installToolchain } from './toolchain.js';
+
+beforeAll(installToolchain);
+
+const ADVISED = {
+  status: 0,
+  stdout: 'advised parseCode(42)\nadvised #open(42)\ngold\nadvised close()\nclosed\n',
+  stderr: '',
+};
+
+function application() {
+  const application = project({}, ['esbuild']);
+  application.copy('test/compatibility/fixtures/transform');
+  return application;
+}
+
+describe.each([node22, node24])('heddle/register on $name', ({ run }) => {
+  it.each(['import-esm.mjs', 'import-cjs.mjs', 'require-cjs.cjs', 'require-esm.cjs', 'typed.mts'])(
+    'advises a function, a private method and an arrow field in %s',
+    async (entry) => {
+      expect(await run(['--import', 'heddle/register', `app/${entry}`], application().dir)).toEqual(ADVISED);
+    },
+  );
+});
+
+describe.each(runtimes)('heddle/unplugin on $name', ({ run }) => {
+  it('gives a minified bundle that runs its advice', async () => {
+    const { dir, node } = application();
+    expect(await node(['build.mjs'])).toEqual({ status: 0, stdout: '', stderr: '' });
+    expect(await run(['out/bundle.mjs'], dir)).toEqual(ADVISED);
+  });
+});
