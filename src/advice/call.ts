@@ -96,6 +96,10 @@ export class ProceedingCall {
 
 Object.setPrototypeOf(ProceedingCall.prototype, Call.prototype);
 
+// While a field has held objects of only one layout, V8 checks each new one against that. These spare every call the check.
+void new Call(undefined, [], {} as CallFacts);
+void new ProceedingCall(undefined, [], {} as CallFacts, () => undefined);
+
 /** V8 has to keep every closure and every `this` that is on the stack, so the join point is neither. */
 const proceed = (jp: ProceedingCall, args?: unknown[]): unknown => {
   const { inner } = jp;

@@ -9,6 +9,9 @@ import type { Chain } from './chain.js';
 import type { AdviceKind } from './declaration.js';
 import { hasPlainPromises } from './outcomes.js';
 
+/** What advice is called on: `none` for a function, else its aspect's `sole` instance, or one found `byTarget`. */
+type Receiver = 'none' | 'sole' | 'byTarget';
+
 export interface Shape {
   readonly arity: number;
   readonly isAsync: boolean;
@@ -16,7 +19,7 @@ export interface Shape {
   readonly isPlain: boolean;
   readonly isInherited: boolean;
   readonly constructs: boolean;
-  readonly links: readonly { readonly kind: AdviceKind; readonly isMethod: boolean }[];
+  readonly links: readonly { readonly kind: AdviceKind; readonly receiver: Receiver }[];
 }
 
 export function shapeOf(chain: Chain): Shape {
@@ -26,7 +29,10 @@ export function shapeOf(chain: Chain): Shape {
     isPlain: hasPlainPromises(chain),
     isInherited: chain.inherited !== undefined,
     constructs: chain.constructs !== undefined,
-    links: chain.links.map(({ advice, instanceOf }) => ({ kind: advice.kind, isMethod: instanceOf !== undefined })),
+    links: chain.links.map(({ advice, instanceOf }) => ({
+      kind: advice.kind,
+      receiver: !instanceOf ? 'none' : instanceOf.sole ? 'sole' : 'byTarget',
+    })),
   };
 }
 
@@ -45,10 +51,11 @@ function dataOf({ links, isInherited, constructs }: Shape): Record<string, strin
   const data: Record<string, string> = { facts: 'chain.facts', body: 'chain.body' };
   if (constructs) data.constructs = 'chain.constructs';
   if (isInherited) for (const name of ['parent', 'key', 'seen']) data[name] = `chain.inherited.${name}`;
-  links.forEach(({ isMethod }, at) => {
+  links.forEach(({ receiver }, at) => {
     data[`link${at}`] = `chain.links[${at}]`;
     data[`invoke${at}`] = `invokerOf(chain.links[${at}])`;
-    if (!isMethod) return;
+    if (receiver === 'none') return;
+    if (receiver === 'sole') data[`sole${at}`] = `chain.links[${at}].instanceOf.sole`;
     data[`instanceOf${at}`] = `chain.links[${at}].instanceOf`;
     data[`key${at}`] = `chain.links[${at}].advice.key`;
   });
@@ -103,7 +110,7 @@ function step(shape: Shape, at: number): string {
     const hasJoinPoint = at > 0 && shape.links[at - 1]!.kind !== 'around';
     const run = kind
       ? `const own = new ProceedingCall(target, args, facts, inner${at}); result = ${invocation(shape, at, 'own')};`
-      : `result = args.length === ${shape.arity} ? body.call(target, ${items(shape)}) : apply(body, target, args);`;
+      : `result = args.length === ${shape.arity} ? call(body, target, ${items(shape)}) : apply(body, target, args);`;
     return `{ ${hasJoinPoint ? 'const { target, args } = jp;' : ''} ${run} }`;
   }
   const next = step(shape, at + 1);
@@ -129,7 +136,12 @@ function afterValue(shape: Shape, at: number, mayWait: boolean): string {
 }
 
 function invocation({ links }: Shape, at: number, jp: string, more = ''): string {
-  return `${links[at]!.isMethod ? `instanceOf${at}(${jp}.target)[key${at}]` : `invoke${at}`}(${jp}${more})`;
+  const callee = {
+    none: `invoke${at}`,
+    sole: `(sole${at}.instance === undefined && instanceOf${at}(), sole${at}.instance)[key${at}]`,
+    byTarget: `instanceOf${at}(${jp}.target)[key${at}]`,
+  };
+  return `${callee[links[at]!.receiver]}(${jp}${more})`;
 }
 
 function items(shape: Shape): string {

@@ -7,7 +7,7 @@ import { Call, ProceedingCall } from './call.js';
 import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
 import { stepsFrom } from './closure-chain.js';
-import { apply, construct, copyArgs, type AnyFunction } from './intrinsics.js';
+import { apply, call, construct, copyArgs, type AnyFunction } from './intrinsics.js';
 import type { Link } from './link.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
 import { isPromise, rejected, waitFor } from './promises.js';
@@ -25,6 +25,7 @@ const RUNTIME = {
   Call,
   ProceedingCall,
   apply,
+  call,
   construct,
   copyArgs,
   afterAfter,
@@ -45,13 +46,14 @@ const MAX_LINKS = 32;
 const MAX_SPECIALISED = 4096;
 
 const KINDS = { around: 0, before: 1, after: 2, afterReturning: 3, afterThrowing: 4 };
+const RECEIVERS = { none: 0, sole: 1, byTarget: 2 };
 
 const cache: Entry = { factory: undefined, next: new Map() };
 let generated = 0;
 const idsBySource = new Map<string, number>();
 const idsByFunction = new WeakMap<AnyFunction, number>();
 
-export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPrevious, body, facts }: Chain): boolean {
+export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
   return (
     arity <= MAX_ARITY &&
     links.length <= MAX_LINKS &&
@@ -59,7 +61,6 @@ export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPr
     !generator &&
     !isBuiltIn &&
     !readPrevious &&
-    body.call === Function.prototype.call &&
     links.every(({ guard, flow, advice }) => !guard && !flow && (facts.isAsync || !advice.isAsyncFunction))
   );
 }
@@ -76,9 +77,9 @@ function entryFor(shape: Shape, links: readonly Link[] | undefined, mayAdd: bool
   const { arity, isAsync, isPlain, isInherited, constructs } = shape;
   let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +isInherited * 2 + +constructs, mayAdd);
   for (let at = 0; entry && at < shape.links.length; at++) {
-    const { kind, isMethod } = shape.links[at]!;
+    const { kind, receiver } = shape.links[at]!;
     const advice = links ? sourceId(links[at]!.advice.fn) : -1;
-    entry = follow(entry, advice * 16 + KINDS[kind] * 2 + +isMethod, mayAdd);
+    entry = follow(entry, advice * 16 + KINDS[kind] * 3 + RECEIVERS[receiver], mayAdd);
   }
   return mayAdd || entry?.factory ? entry : undefined;
 }

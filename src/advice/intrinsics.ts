@@ -7,6 +7,7 @@ export type AnyFunction = (this: unknown, ...args: unknown[]) => unknown;
 
 export const { apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
 export const construct = Reflect.construct as (type: object, args: ArrayLike<unknown>, newTarget: object) => object;
+export const call = Function.prototype.call.bind(Function.prototype.call) as AnyFunction;
 export const isArray = Array.isArray as (value: unknown) => value is unknown[];
 
 export const engine = { depth: 0 };

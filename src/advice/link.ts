@@ -12,7 +12,22 @@ export interface Position {
 }
 
 /** Gives the aspect's instance for a call on `target`. */
-export type InstanceOf = (target: unknown) => object;
+export interface InstanceOf {
+  (target: unknown): object;
+  /** Where one instance serves every target, this has it from the first call on. */
+  readonly sole?: Sole;
+}
+
+/** V8 takes a property that is written only once for a constant, which it never does for a variable. */
+class Sole {
+  declare instance: object | undefined;
+}
+
+/** One instance for every target, made when it is first needed. */
+export function soleInstance(create: () => object): (() => object) & InstanceOf {
+  const sole = new Sole();
+  return Object.assign(() => (sole.instance ??= create()), { sole });
+}
 
 /** One advice in its place in a chain. */
 export interface Link {

@@ -1,6 +1,6 @@
 import type { ResolvedAspect } from '../advice/aspect.js';
 import { isObject } from '../advice/intrinsics.js';
-import type { InstanceOf } from '../advice/link.js';
+import { soleInstance, type InstanceOf } from '../advice/link.js';
 import { HeddleError, show } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
 import { lineageOf } from '../advice/class-notes.js';
@@ -19,8 +19,6 @@ export class AspectBuilder {
   };
 
   #lazily(aspect: ResolvedAspect): () => object {
-    // V8 takes a property that is written only once for a constant, which it never does for a variable.
-    const built: { instance?: object } = {};
     let isBuilding = false;
     const create = (): object => {
       if (isBuilding) {
@@ -36,7 +34,7 @@ export class AspectBuilder {
         isBuilding = false;
       }
     };
-    return () => (built.instance ??= create());
+    return soleInstance(create);
   }
 }
 

@@ -2,7 +2,7 @@ import type { ResolvedAdvice, ResolvedAspect } from '../advice/aspect.js';
 import { allFlowsOf, guardFor } from '../advice/control-flow.js';
 import type { MemberIntroduction } from '../advice/introduction.js';
 import type { InstanceOf, Link, Position } from '../advice/link.js';
-import { Rank } from '../advice/link.js';
+import { Rank, soleInstance } from '../advice/link.js';
 import type { Matcher } from '../pointcut/matcher.js';
 import type { Change } from './change.js';
 import type { Description } from './describe.js';
@@ -88,7 +88,7 @@ export class Layer {
         });
       }
       const hasMethods = aspect.advice[0]?.key !== undefined;
-      const instanceOf = type ? instanceFor(aspect) : hasMethods ? (): object => identity : undefined;
+      const instanceOf = type ? instanceFor(aspect) : hasMethods ? soleInstance(() => identity) : undefined;
       for (const advice of aspect.advice) {
         const index = this.candidates.length;
         this.#add({ advice, aspect, position, index, instanceOf, guard: undefined, flow: undefined }, ledger);

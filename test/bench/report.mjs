@@ -11,11 +11,12 @@ export function row(label, heddle, against, ratio, target, isMet) {
   return [label, heddle, against, ratio, target, isMet ? 'yes' : 'no'];
 }
 
-/** Heddle may cost at most `limit` times what the other does. */
+/** Heddle may cost at most `limit` times what the other does. With no limit, the row only informs. */
 export function atMost(limit, label, heddle, [name, other], unit = 'ns') {
   const ratio = heddle / other;
   const against = `${name}, ${show(other, unit)}`;
-  return row(label, show(heddle, unit), against, `${ratio.toFixed(2)}x`, `at most ${limit}x`, ratio <= limit);
+  const cells = [label, show(heddle, unit), against, `${ratio.toFixed(2)}x`];
+  return limit === undefined ? [...cells, 'none', ''] : row(...cells, `at most ${limit}x`, ratio <= limit);
 }
 
 /** Heddle must be at least `limit` times faster than the other. */

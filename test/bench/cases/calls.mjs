@@ -104,6 +104,10 @@ const WEAVERS = {
     globalThis.HEDDLE_CODEGEN = 'off';
     return WEAVERS.functions(types, scenario);
   },
+  async crowded(types, scenario) {
+    await crowd();
+    return WEAVERS.functions(types, scenario);
+  },
   ...PEERS,
 };
 
@@ -129,6 +133,20 @@ function defineServices(modifier = '') {
   return Array.from({ length: CLASSES }, (_, id) =>
     defineClass(`Service${id}`, [`id = ${id};`, `${modifier} work(a, b) { return a + b + this.id; }`, 'idle() {}']),
   );
+}
+
+/** Runs every kind of advice on methods of other shapes first, so that V8's feedback is as mixed as in a large program. */
+async function crowd() {
+  const heddle = await loadHeddle();
+  const objects = ['', 'a', 'a, b, c', 'a, b, c, d'].flatMap((params) =>
+    ['', 'async'].flatMap((modifier) =>
+      SCENARIOS.five.kinds.map((kind) => {
+        const type = defineClass('Other', [`${modifier} other(${params}) { return 1; }`]);
+        return new (heddle.weave(type, heddle[kind]('other', Noting.prototype[kind])).target)();
+      }),
+    ),
+  );
+  for (let round = 0; round < 1000; round++) await Promise.all(objects.map((object) => object.other(1)));
 }
 
 function contenders(names, scenario, loop) {
@@ -166,12 +184,13 @@ function againstAll(kind, limit, lead) {
   const fallback = kind === 'afterReturning' ? [] : ['closures'];
   return {
     name,
-    contenders: contenders([...OURS, ...fallback, ...peers], kind, hot),
+    contenders: contenders([...OURS, 'crowded', ...fallback, ...peers], kind, hot),
     rows(results) {
       const [fastest] = peers.map((peer) => [peer, results[peer].ns]).sort((a, b) => a[1] - b[1]);
       return [
         atMost(limit, name, slower(results), ['by hand', results.hand.ns]),
         fasterBy(lead, name, slower(results), fastest),
+        atMost(undefined, `${name}, among other shapes`, results.crowded.ns, ['by hand', results.hand.ns]),
         ...fallback.map(() => fasterBy(1.5, `${name}, closure chain`, results.closures.ns, fastest)),
       ];
     },
