@@ -1,0 +1,115 @@
+import { classesOf, lineageOf, real } from '../../advice/class-notes.js';
+import type { Class } from '../../pointcut/member.js';
+import type { FileFilter } from '../../transform/filter.js';
+import { isClass } from '../../weaver/properties.js';
+import { factsOf, nameOf, recordFacts } from '../../weaver/source-facts.js';
+import { weaver } from '../../weaver/weaver.js';
+import type { Application, Definition } from '../load/application.js';
+import { outlineOf, type ClassOutline, type MemberOutline } from '../load/outline.js';
+import { relativePath } from '../paths.js';
+import { classLike } from './likeness.js';
+
+/** The classes of the user's files, and what their source says of them. */
+export class Classes {
+  readonly #own = new Map<Class, { readonly file: string; readonly outline?: ClassOutline }>();
+  readonly #constructed = new Set<string>();
+  readonly #bases = new Set<Class>();
+  readonly #foreignMembers = new Map<Class, readonly MemberOutline[]>();
+
+  constructor(application: Application, filter: FileFilter | undefined, notes: string[]) {
+    for (const [type, definition] of application.definitions) this.#own.set(type, definition);
+    const defined = new Set(Array.from(application.definitions.values(), ({ outline }) => outline));
+    for (const file of application.files) {
+      const { classes, constructed, functions } = application.sources.outlineOf(file);
+      for (const name of constructed) this.#constructed.add(name);
+      for (const name of functions.keys()) {
+        const value = application.valueOf(file, name);
+        if (isConstructor(value)) this.#own.set(value, { file });
+      }
+      for (const outline of classes) {
+        if (defined.has(outline)) continue;
+        const cause = this.#imitate({ file, outline }, application, filter);
+        if (cause === undefined) continue;
+        const place = `${outline.name || 'The class'} at ${relativePath(file)}:${outline.line}`;
+        notes.push(`${place} is left out: importing does not define it, and only that would show ${cause}.`);
+      }
+    }
+    for (const type of this.#own.keys()) for (const base of lineageOf(type).slice(1)) this.#bases.add(base);
+  }
+
+  get all(): Class[] {
+    return [...this.#own.keys()];
+  }
+
+  isOwn(type: Class | undefined): boolean {
+    return type !== undefined && this.#own.has(type);
+  }
+
+  /** Whether a property is one that the user wrote, or had the transform take in. */
+  isOwnProperty(owner: object): boolean {
+    const type = typeof owner === 'function' ? (real(owner) as Class) : classesOf(owner)[0];
+    return this.isOwn(type) || factsOf(type)?.module !== undefined;
+  }
+
+  isBase(type: Class): boolean {
+    return this.#bases.has(type);
+  }
+
+  isOnlyBase(type: Class): boolean {
+    return this.isBase(type) && !this.#constructed.has(nameOf(type));
+  }
+
+  fileOf(type: Class): string | undefined {
+    return this.#own.get(type)?.file;
+  }
+
+  placeOf(type: Class): { file: string | undefined; line: number | undefined } {
+    const own = this.#own.get(type);
+    return { file: own ? relativePath(own.file) : factsOf(type)?.module, line: own?.outline?.line };
+  }
+
+  readonly membersOf = (type: Class): readonly MemberOutline[] => {
+    let members = this.#own.get(type)?.outline?.members ?? this.#foreignMembers.get(type);
+    if (!members) this.#foreignMembers.set(type, (members = membersInText(type)));
+    return members;
+  };
+
+  /** Returns what stands in the way, if anything does. */
+  #imitate(definition: Definition, application: Application, filter: FileFilter | undefined): string | undefined {
+    const { file, outline } = definition;
+    if (outline.isDecorated) return 'what its decorators do';
+    const base = outline.base == null ? undefined : application.valueOf(file, outline.base);
+    if (outline.base !== undefined && typeof base !== 'function') return 'what it extends';
+    const type = classLike(outline, base as Class | undefined);
+    const module = filter?.moduleOf(file);
+    if (module !== undefined) {
+      recordFacts(type, { module, showsInstances: true });
+      try {
+        weaver.enroll(type);
+      } catch {
+        return 'whether it can be woven';
+      }
+    }
+    this.#own.set(type, definition);
+    return undefined;
+  }
+}
+
+/** A class, or an old-style function that has methods. */
+export function isConstructor(value: unknown): value is Class {
+  if (typeof value !== 'function') return false;
+  const prototype: unknown = Reflect.getOwnPropertyDescriptor(value, 'prototype')?.value;
+  return isClass(value) || Reflect.ownKeys(Object(prototype) as object).some((key) => key !== 'constructor');
+}
+
+/** A library's class has no file that the command has read, but it prints as its source. */
+function membersInText(type: Class): readonly MemberOutline[] {
+  const text = Function.prototype.toString.call(type);
+  if (!text.startsWith('class')) return [];
+  try {
+    return outlineOf('class.mjs', `(${text})`).classes[0]?.members ?? [];
+  } catch {
+    // Out of its surroundings, it may use a private name that it does not declare.
+    return [];
+  }
+}

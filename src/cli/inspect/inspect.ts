@@ -1,0 +1,147 @@
+import { dirname } from 'node:path';
+import { isAspect, resolveAspects } from '../../advice/aspect.js';
+import { internally } from '../../advice/intrinsics.js';
+import { readConfig, type ConfigFile } from '../../config/read.js';
+import type { Matcher } from '../../pointcut/matcher.js';
+import type { FileFilter } from '../../transform/filter.js';
+import type { Layer } from '../../weaver/layer.js';
+import { nameOf } from '../../weaver/source-facts.js';
+import { stateOf } from '../../weaver/weaver.js';
+import { Application } from '../load/application.js';
+import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
+import { adviceReportOf, runningAdviceOf } from './advice-report.js';
+import { Classes } from './classes.js';
+import { configuredAspects } from './configured.js';
+import { forgottenContainer, idleIntroductions, subjectFindings, unmatchedFindings } from './findings.js';
+import { judge, type JudgedSubject } from './misses.js';
+import { matcherFor, ruleFindings } from './rules.js';
+import { distinct, usesOf, type Use } from './subject.js';
+import { findSubjects, weaversAmong, type Surroundings } from './subjects.js';
+import { explainWhy } from './why.js';
+
+/** Imports the modules into this process, and reports on them. `onImport` is told which is loading, if any. */
+export async function inspect(request: Request, onImport: (file: string | undefined) => void): Promise<Report> {
+  const application = new Application(request);
+  const config = request.config === undefined ? undefined : await readConfig(request.config);
+  const trial = request.pointcut === undefined ? undefined : matcherFor(request.pointcut, config);
+  const filter = await startTransform(config);
+  for (const file of request.modules) {
+    onImport(file);
+    await application.import(file);
+  }
+  const isSettled = await application.settle();
+  onImport(undefined);
+
+  const notes = isSettled
+    ? []
+    : ['The modules were still busy with files or workers. What they weave later is left out.'];
+  const bindings = internally(() => application.bindings());
+  const classes = internally(() => new Classes(application, filter, notes));
+  const containers = await (await containerSupport())?.surveyContainers(bindings, classes, notes);
+  const root = config ? dirname(config.path) : process.cwd();
+  const surroundings = { application, bindings, classes, containers, root };
+  const found = internally(() => findSubjects(surroundings));
+  const layers = [...new Set([...sharedLayers(surroundings), ...found.flatMap((subject) => subject.layers)])];
+  const applied = layers.flatMap(({ aspects }) => aspects);
+  const aspects = config ? await configuredAspects(config, applied) : [];
+  const configured = distinct(aspects.flatMap((aspect) => aspect.advice.map((advice) => ({ advice, aspect }))));
+
+  return internally(() => {
+    const subjects = withoutRepeats(judge(found, configured));
+    const running = found.flatMap(({ rows }) => rows.flatMap(({ links }) => links));
+    const uses = distinct<Use>([...configured, ...usesOf(layers), ...running]);
+    const findings = [
+      ...unmatchedFindings(uses, layers, subjects),
+      ...idleIntroductions([...applied, ...aspects], layers),
+      ...(containers?.forgotten.map(forgottenContainer) ?? []),
+      ...subjects.flatMap(subjectFindings),
+      ...(config ? ruleFindings(config, subjects) : []),
+    ];
+    return {
+      targets: subjects.map((subject) => targetOf(subject, trial)).filter(({ members }) => members.length > 0),
+      advice: once(uses.map(adviceReportOf)),
+      findings: once(findings),
+      notes: [...notes, ...idleAspectNotes(classes, uses)],
+      why: request.why === undefined ? undefined : explainWhy(request.why, subjects, uses, trial),
+    };
+  });
+}
+
+async function startTransform(config: ConfigFile | undefined): Promise<FileFilter | undefined> {
+  if (!config?.data.weave?.include.length) return undefined;
+  const { installTransform } = await import('../../register/install.js');
+  return (await installTransform(config.path))?.filter;
+}
+
+/** tsyringe is a peer, which a project that has no container may not have installed. */
+async function containerSupport(): Promise<typeof import('./containers.js') | undefined> {
+  try {
+    import.meta.resolve('tsyringe');
+  } catch {
+    return undefined;
+  }
+  return import('./containers.js');
+}
+
+function sharedLayers({ bindings, containers }: Surroundings): Layer[] {
+  const owners: readonly { readonly layers: readonly Layer[] }[] = [
+    ...weaversAmong(bindings).map(stateOf),
+    ...(containers?.woven ?? []),
+  ];
+  return owners.flatMap(({ layers }) => layers);
+}
+
+/** An object that is woven just as its class is, or a class under a second token, adds nothing. */
+function withoutRepeats(subjects: readonly JudgedSubject[]): JudgedSubject[] {
+  const seen = new Set<string>();
+  return subjects
+    .filter(({ name, file, line, rows, failure }) => {
+      const advice = rows
+        .filter(({ links, misses, isQuiet }) => !isQuiet || links.length + misses.length > 0)
+        .map(({ member, links, misses }) =>
+          JSON.stringify([labelOf(member), links.map(runningAdviceOf), misses.map(({ use }) => adviceReportOf(use))]),
+        );
+      return seen.size < seen.add(JSON.stringify([name, file, line, failure?.message, advice.sort()])).size;
+    })
+    .sort(
+      (a, b) => compareText(a.file ?? '', b.file ?? '') || (a.line ?? 0) - (b.line ?? 0) || compareText(a.name, b.name),
+    );
+}
+
+function targetOf({ name, kind, file, line, via, rows }: JudgedSubject, trial: Matcher | undefined): TargetReport {
+  const members = rows
+    .filter(({ member, links, misses, isQuiet }) =>
+      trial ? trial.select(member) !== false : !isQuiet || links.length + misses.length > 0,
+    )
+    .map(({ member, links, misses }) => ({
+      name: member.name,
+      signature: kind === 'object' ? `${name}.${member.name}` : member.signature,
+      kind: member.kind,
+      isStatic: member.isStatic,
+      advice: links.map(runningAdviceOf),
+      missed: misses.map(({ use, reason }) => ({ ...adviceReportOf(use), reason })),
+    }))
+    // Weaving moves properties about, so their order says nothing.
+    .sort((a, b) => Number(a.isStatic) - Number(b.isStatic) || compareText(a.name, b.name));
+  return { name, kind, file, line, via, members };
+}
+
+/** It is no finding, since an aspect may be registered afresh for each request. */
+function idleAspectNotes(classes: Classes, uses: readonly Use[]): string[] {
+  const used = new Set(uses.map(({ advice }) => advice.declaration));
+  const isIdle = (type: object): boolean => {
+    try {
+      return !resolveAspects(type)[0]!.advice.some(({ declaration }) => used.has(declaration));
+    } catch {
+      // It may need a config's named pointcuts, and is then in use only if some entry has its advice.
+      return !uses.some(({ aspect }) => aspect.identity === type || aspect.identity.constructor === type);
+    }
+  };
+  return classes.all
+    .filter((type) => isAspect(type) && !classes.isBase(type) && isIdle(type))
+    .map((type) => `The aspect ${nameOf(type)} in ${classes.placeOf(type).file} is not applied by these modules.`);
+}
+
+function once<Item>(items: readonly Item[]): Item[] {
+  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+}

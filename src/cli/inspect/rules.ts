@@ -1,0 +1,54 @@
+import type { Link } from '../../advice/link.js';
+import { namedAt } from '../../config/pointcuts.js';
+import type { ConfigFile } from '../../config/read.js';
+import { Matcher } from '../../pointcut/matcher.js';
+import { expand } from '../../pointcut/named.js';
+import { toPointcut } from '../../pointcut/pointcut.js';
+import { relativePath } from '../paths.js';
+import { labelOf, type Finding } from '../report.js';
+import { entryIndexOf } from './configured.js';
+import { placeOf } from './findings.js';
+import { isLeftToSubclasses } from './misses.js';
+import type { Subject } from './subject.js';
+
+/** A pointcut that may use the config's named ones. */
+export function matcherFor(pointcut: unknown, config: ConfigFile | undefined): Matcher {
+  const named = config ? namedAt(config.data.pointcuts, ['pointcuts'], config.faults) : new Map<never, never>();
+  return new Matcher(expand(toPointcut(pointcut), named));
+}
+
+export function ruleFindings(config: ConfigFile, subjects: readonly Subject[]): Finding[] {
+  const { path, data, faults } = config;
+  return (data.rules ?? []).flatMap(({ pointcut, advisedBy }, index): Finding[] => {
+    const matcher = matcherFor(pointcut, config);
+    const ruleAt = `${relativePath(path)}:${faults.lineOf(['rules', index])}`;
+    const rule = `rule: ${toPointcut(pointcut).text} (${ruleAt})`;
+    const selected = subjects.flatMap((subject) =>
+      subject.rows.filter(({ member }) => matcher.select(member) !== false).map((row) => ({ subject, row })),
+    );
+    if (advisedBy === undefined) {
+      return selected.map(({ subject, row }) => {
+        const details = [rule, 'Remove or rename the member, or narrow the rule.'];
+        return { kind: 'rule', message: `${labelOf(row.member)} is forbidden.`, at: placeOf(subject), details };
+      });
+    }
+    if (selected.length === 0) {
+      const details = [rule, 'Mend its pointcut, or name the modules that it is meant for as well.'];
+      return [{ kind: 'rule', message: `The rule for ${advisedBy} selects nothing.`, at: ruleAt, details }];
+    }
+
+    const isNamed = ({ aspect }: Link): boolean =>
+      aspect.name === advisedBy || data.aspects?.[entryIndexOf(aspect, config) ?? -1]?.use === advisedBy;
+    return selected.flatMap(({ subject, row }): Finding[] => {
+      const links = row.links.filter(isNamed);
+      if (links.some(({ guard }) => !guard) || isLeftToSubclasses(subject, row)) return [];
+      const names = [...new Set(row.links.map(({ aspect }) => aspect.name))].join(', ');
+      const has =
+        links.length > 0 ? 'has that only in some control flows' : names ? `has only ${names}` : 'has no advice';
+      const where = subject.via ? ` in the ${subject.via}` : '';
+      const message = `${labelOf(row.member)} must be advised by ${advisedBy}, but ${has}${where}.`;
+      const details = [rule, `heddle explain --why ${row.member.signature} shows how each pointcut stands to it.`];
+      return [{ kind: 'rule', message, at: placeOf(subject), details }];
+    });
+  });
+}

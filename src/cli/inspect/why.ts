@@ -1,0 +1,93 @@
+/** Shows, for one member, which part of each pointcut held and which failed. */
+
+import { FAILS, Matcher, typeTest } from '../../pointcut/matcher.js';
+import type { Member } from '../../pointcut/member.js';
+import { print, printPattern, printType } from '../../pointcut/printer.js';
+import { childrenOf, type Node } from '../../pointcut/tree.js';
+import { CommandError } from '../command-error.js';
+import { labelOf, type Verdict, type WhyReport } from '../report.js';
+import { adviceReportOf } from './advice-report.js';
+import { isLeftToSubclasses, type JudgedRow, type JudgedSubject } from './misses.js';
+import { identityOf, runsOn, selects, type Use } from './subject.js';
+
+type Standing = WhyReport['pointcuts'][number];
+
+const MAX_SUGGESTED = 12;
+
+/** With a `trial`, that is the only pointcut shown. */
+export function explainWhy(
+  signature: string,
+  subjects: readonly JudgedSubject[],
+  uses: readonly Use[],
+  trial: Matcher | undefined,
+): WhyReport[] {
+  const reports = subjects.flatMap((subject) =>
+    subject.rows
+      .filter(({ member }) => member.signature === signature || labelOf(member) === signature)
+      .map((row) => ({
+        member: labelOf(row.member),
+        via: subject.via,
+        pointcuts: trial
+          ? [trialStanding(trial, row.member)]
+          : uses.filter((use) => use.advice.matcher || runsOn(row, use)).map((use) => standingOf(use, subject, row)),
+      })),
+  );
+  if (reports.length > 0) return reports;
+
+  const all = subjects.flatMap(({ rows }) => rows.filter(({ isQuiet }) => !isQuiet).map(({ member }) => member));
+  const [name = '', typeName = ''] = signature.toLowerCase().split('.').reverse();
+  const near = all.filter((each) => each.typeName.toLowerCase() === typeName || each.name.toLowerCase().includes(name));
+  const suggested = [...new Set(near.map((member) => member.signature))].slice(0, MAX_SUGGESTED);
+  const mend =
+    suggested.length > 0 ? `Try ${suggested.join(', ')}.` : 'Write Class.member, as heddle explain lists it.';
+  throw new CommandError(`--why names ${JSON.stringify(signature)}, but these modules have no such member. ${mend}`);
+}
+
+function trialStanding(matcher: Matcher, member: Member): Standing {
+  const isSelected = matcher.select(member) !== false;
+  const verdict = verdictOf(matcher.tree, member);
+  const reason = isSelected ? undefined : whyNotAsked(verdict, member);
+  return { advice: undefined, outcome: isSelected ? 'selected' : 'not selected', reason, verdict };
+}
+
+function standingOf(use: Use, subject: JudgedSubject, row: JudgedRow): Standing {
+  const advice = adviceReportOf(use);
+  const { matcher } = use.advice;
+  if (runsOn(row, use)) {
+    const verdict = matcher && verdictOf(matcher.tree, selects(use, row) ? row.member : row.woven);
+    return { advice, outcome: 'runs', reason: undefined, verdict };
+  }
+  const tried = { ...trialStanding(matcher!, row.member), advice };
+  if (tried.outcome !== 'selected') return tried;
+  const miss = row.misses.find((each) => identityOf(each.use) === identityOf(use));
+  if (miss || subject.failure) return { ...tried, outcome: 'missed', reason: miss?.reason ?? subject.failure!.message };
+  const reason = isLeftToSubclasses(subject, row)
+    ? `${subject.name} is only a base class. Ask about a subclass.`
+    : `It was not given to ${subject.name}.`;
+  return { ...tried, reason };
+}
+
+function whyNotAsked({ result }: Verdict, { kind, visibility, name, typeName }: Member): string | undefined {
+  if (result === 'fails') return undefined;
+  const exact = visibility === 'symbol' ? JSON.stringify(name) : name;
+  const form = kind === 'method' ? exact : `${kind}(${kind === 'new' ? typeName : exact})`;
+  return `The pointcut holds, but it selects only public methods unless it asks for more, as ${form} does.`;
+}
+
+function verdictOf(node: Node, member: Member): Verdict {
+  const { judge, flows } = new Matcher(node);
+  const answers = Array.from({ length: 2 ** flows.length }, (_, active) => judge(member, active) !== FAILS);
+  const result = answers.every(Boolean) ? 'holds' : answers.some(Boolean) ? 'depends' : 'fails';
+  return { text: print(node), result, parts: partsOf(node, member) };
+}
+
+function partsOf(node: Node, member: Member): Verdict[] {
+  const part = (text: string, holds: boolean): Verdict => ({ text, result: holds ? 'holds' : 'fails', parts: [] });
+  // What is inside a control flow is about the callers, not about this member.
+  if (node.is === 'cflow' || node.is === 'cflowbelow') return [];
+  if (node.is !== 'name' || !node.type) return childrenOf(node).map((child) => verdictOf(child, member));
+  return [
+    part(`class ${printType(node.type)}`, typeTest(node.type)(member)),
+    part(`name ${printPattern(node.name)}`, verdictOf({ is: 'name', name: node.name }, member).result === 'holds'),
+  ];
+}

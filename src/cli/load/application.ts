@@ -1,0 +1,112 @@
+/** Imports the user's modules, and keeps what they show. */
+
+import { register } from 'node:module';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+import { real } from '../../advice/class-notes.js';
+import { isObject } from '../../advice/intrinsics.js';
+import { origins } from '../../advice/origin.js';
+import type { Class } from '../../pointcut/member.js';
+import type { Request } from '../report.js';
+import type { ClassOutline } from './outline.js';
+import { PROBE, type Probe } from './probes.js';
+import { hookRequire } from './require-hooks.js';
+import { Sources } from './sources.js';
+
+export interface Definition {
+  readonly file: string;
+  readonly outline: ClassOutline;
+}
+
+/** A value that a module holds or exports. */
+export interface Binding {
+  readonly file: string;
+  readonly name: string;
+  readonly value: object;
+}
+
+/** What a start-up that nobody awaits may still be doing: reading a config, or importing what that names. */
+const STARTING = /^(FSReq|FileHandle|CloseReq|MessagePort)/;
+const QUIET_TURNS = 10;
+const MAX_STARTUP_MS = 15_000;
+
+export class Application {
+  readonly sources: Sources;
+  readonly definitions = new Map<Class, Definition>();
+  readonly #readers = new Map<string, Parameters<Probe['loaded']>[1]>();
+  readonly #exports = new Map<string, object>();
+
+  /** From here on, what is imported is compiled and watched. */
+  constructor(request: Request) {
+    this.sources = new Sources(request);
+    const probe: Probe = {
+      defined: (file, index, type) =>
+        this.definitions.set(real(type as Class), { file, outline: this.sources.outlineOf(file).classes[index]! }),
+      loaded: (file, readers) => this.#readers.set(file, readers),
+    };
+    Object.defineProperty(globalThis, PROBE, { value: probe });
+    origins.recording = true;
+    Error.stackTraceLimit = 30;
+    process.setSourceMapsEnabled(true);
+    hookRequire(this.sources);
+    register('./import-hooks.js', import.meta.url, { data: request });
+  }
+
+  async import(file: string): Promise<void> {
+    this.#exports.set(file, (await import(pathToFileURL(file).href)) as object);
+  }
+
+  /** CommonJS cannot await its config, so it weaves a little after it has loaded. Returns whether all went quiet. */
+  async settle(): Promise<boolean> {
+    const deadline = performance.now() + MAX_STARTUP_MS;
+    for (let quiet = 0; quiet < QUIET_TURNS; quiet++) {
+      await sleep(1);
+      if (!process.getActiveResourcesInfo().some((resource) => STARTING.test(resource))) continue;
+      if (performance.now() > deadline) return false;
+      quiet = 0;
+    }
+    return true;
+  }
+
+  /** The user's files that have run. */
+  get files(): string[] {
+    return [...new Set([...this.#readers.keys(), ...Array.from(this.definitions.values(), ({ file }) => file)])].sort();
+  }
+
+  /** Each value once, under the first name that it has: the given modules' exports come before any variable. */
+  bindings(): Binding[] {
+    const found = new Map<object, Binding>();
+    const add = (file: string, name: string, read: () => unknown): void => {
+      const value = attempt(read);
+      // Any look at a proxy runs its code, and tsyringe's delay() would construct a service.
+      if (!isObject(value) || (types.isProxy(value) && real(value) === value) || found.has(value)) return;
+      found.set(value, { file, name, value });
+    };
+    for (const [file, exported] of this.#exports) {
+      const { default: common } = exported as { default?: unknown };
+      const isCommonJs =
+        isObject(common) && !types.isProxy(common) && Object.getPrototypeOf(common) === Object.prototype;
+      for (const owner of isCommonJs ? [exported, common] : [exported]) {
+        for (const name of Object.keys(owner)) add(file, name, () => Reflect.get(owner, name));
+      }
+    }
+    for (const file of this.files) for (const [name, read] of this.#readers.get(file) ?? []) add(file, name, read);
+    return [...found.values()];
+  }
+
+  /** What a name from the file's outline stands for at its top level. */
+  valueOf(file: string, name: string): unknown {
+    const read = this.#readers.get(file)?.find(([each]) => each === name)?.[1];
+    return read && attempt(read);
+  }
+}
+
+function attempt(read: () => unknown): unknown {
+  try {
+    return read();
+  } catch {
+    // The name is local to some function, or its module has not finished.
+    return undefined;
+  }
+}

@@ -1,0 +1,203 @@
+/** Reads from a file's source what importing it cannot reveal. */
+
+import { visitorKeys, type Class, type Node } from 'oxc-parser';
+import { messageOf } from '../../config/faults.js';
+import { parseSource, positionAt } from '../../transform/parse.js';
+
+export interface FunctionOutline {
+  readonly isAsync: boolean;
+  readonly params: readonly (string | undefined)[];
+}
+
+export interface MemberOutline {
+  readonly name: string;
+  readonly form: 'method' | 'get' | 'set' | 'field';
+  readonly isStatic: boolean;
+  /** A field has one if it starts out as a function. */
+  readonly fn: FunctionOutline | undefined;
+}
+
+export interface ClassOutline {
+  readonly name: string;
+  readonly line: number;
+  /** The offset just inside its opening brace. */
+  readonly bodyStart: number;
+  /** What it extends: a name such as `Base` or `lib.Base`, or `null` for anything that only running it can tell. */
+  readonly base: string | null | undefined;
+  readonly isDecorated: boolean;
+  readonly members: readonly MemberOutline[];
+}
+
+export interface ModuleOutline {
+  readonly hasModuleSyntax: boolean;
+  readonly classes: ClassOutline[];
+  readonly functions: Map<string, FunctionOutline>;
+  /** The names worth evaluating once it has loaded: its variables, and what it extends or weaves. */
+  readonly references: Set<string>;
+  readonly exported: Set<string>;
+  /** The names that follow `new`. */
+  readonly constructed: Set<string>;
+}
+
+export function outlineOf(file: string, source: string): ModuleOutline {
+  const { program, hasModuleSyntax } = parse(file, source);
+  const outline: ModuleOutline = {
+    hasModuleSyntax,
+    classes: [],
+    functions: new Map(),
+    references: new Set(),
+    exported: new Set(),
+    constructed: new Set(),
+  };
+  for (const statement of program.body) readStatement(statement, outline);
+
+  const visit = (node: Node, parent: Node, shadowed: readonly (string | undefined)[]): void => {
+    if ('declare' in node && node.declare) return;
+    const refer = (expression: Node | null | undefined): string | undefined => {
+      const path = pathOf(expression);
+      if (path === undefined || shadowed.includes(path.split('.')[0])) return undefined;
+      outline.references.add(path);
+      return path;
+    };
+    if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') {
+      const name = node.id?.name ?? (parent.type === 'VariableDeclarator' ? pathOf(parent.id) : undefined) ?? '';
+      outline.classes.push({
+        name,
+        line: positionAt(source, node.id?.start ?? node.body.start).line,
+        bodyStart: node.body.start + 1,
+        base: node.superClass ? (refer(node.superClass) ?? null) : undefined,
+        isDecorated: isDecorated(node),
+        members: membersOf(node),
+      });
+    } else if (node.type === 'NewExpression') outline.constructed.add(lastNameOf(node.callee) ?? '');
+    else if (node.type === 'CallExpression' && lastNameOf(node.callee) === 'weave') refer(node.arguments[0]);
+    const params = functionOf(node)?.params;
+    for (const child of childrenOf(node)) visit(child, node, params ? [...shadowed, ...params] : shadowed);
+  };
+  visit(program, program, []);
+  return outline;
+}
+
+function parse(file: string, source: string): ReturnType<typeof parseSource> {
+  try {
+    return parseSource(file, source);
+  } catch (cause) {
+    // The parser's message is worded for the transform.
+    const message = messageOf(cause).replace('cannot be transformed', 'does not parse');
+    throw new SyntaxError(message.replace(/, or add the file to weave\.exclude/, ''), { cause });
+  }
+}
+
+function readStatement(statement: Node, { functions, references, exported }: ModuleOutline): void {
+  const isExport = statement.type === 'ExportNamedDeclaration';
+  const node = (isExport || statement.type === 'ExportDefaultDeclaration' ? statement.declaration : null) ?? statement;
+  if ('declare' in node && node.declare) return;
+  if (isExport) for (const specifier of statement.specifiers) exported.add(keyOf(specifier.exported) ?? 'default');
+  const declared: (readonly [string | undefined, Node | null])[] =
+    node.type === 'VariableDeclaration'
+      ? node.declarations.map(({ id, init }) => [pathOf(id), init] as const)
+      : node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration' || node.type === 'TSEnumDeclaration'
+        ? [[node.id?.name, node]]
+        : [];
+  for (const [name, value] of declared) {
+    if (name === undefined) continue;
+    if (isExport) exported.add(name);
+    if (value?.type !== 'TSEnumDeclaration') references.add(name);
+    const fn = functionOf(value);
+    if (fn) functions.set(name, fn);
+  }
+}
+
+function isDecorated(node: Node): boolean {
+  return node.type === 'Decorator' || childrenOf(node).some(isDecorated);
+}
+
+function membersOf({ body }: Class): MemberOutline[] {
+  const members: MemberOutline[] = [];
+  for (const element of body.body) {
+    if (element.type !== 'MethodDefinition' && element.type !== 'PropertyDefinition') continue;
+    const name = element.computed && element.key.type !== 'Literal' ? undefined : keyOf(element.key);
+    const { static: isStatic } = element;
+    const fn = functionOf(element.value);
+    if (name === undefined) continue;
+    if (!('kind' in element)) {
+      if (!element.declare) members.push(...fieldOf(name, element.value, isStatic));
+    } else if (element.kind === 'constructor') members.push(...assignedIn(element.value));
+    else if (fn) members.push({ name, form: element.kind, isStatic, fn });
+  }
+  return members;
+}
+
+/** The fields that a constructor makes. */
+function assignedIn(node: Node): MemberOutline[] {
+  if (node.type === 'TSParameterProperty') return fieldOf(paramNameOf(node), undefined, false);
+  const within = childrenOf(node).flatMap((child) => (/Function|Class/.test(child.type) ? [] : assignedIn(child)));
+  if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' && !node.left.computed) {
+    if (node.left.object.type === 'ThisExpression')
+      return [...within, ...fieldOf(keyOf(node.left.property), node.right, false)];
+  }
+  // A compiler's stand-in for a field: __publicField(this, "name", value).
+  if (node.type === 'CallExpression' && /^_+(publicField|define_?[pP]roperty)\d*$/.test(pathOf(node.callee) ?? '')) {
+    const [target, key, value] = node.arguments;
+    if (target?.type === 'ThisExpression' && key?.type === 'Literal') return fieldOf(keyOf(key), value, false);
+  }
+  return within;
+}
+
+function fieldOf(name: string | undefined, value: Node | null | undefined, isStatic: boolean): MemberOutline[] {
+  const callee = value?.type === 'CallExpression' ? value.callee : undefined;
+  const bound = callee?.type === 'MemberExpression' && keyOf(callee.property) === 'bind' ? callee.object : undefined;
+  // A method that is bound under its own name is still that method.
+  if (name === undefined || (bound && lastNameOf(bound) === name)) return [];
+  return [{ name, form: 'field', isStatic, fn: bound ? { isAsync: false, params: [] } : functionOf(value) }];
+}
+
+function functionOf(node: Node | null | undefined): FunctionOutline | undefined {
+  switch (node?.type) {
+    case 'FunctionDeclaration':
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+      return { isAsync: node.async, params: node.params.map(paramNameOf).filter((name) => name !== 'this') };
+    case 'TSAsExpression':
+    case 'TSSatisfiesExpression':
+      return functionOf(node.expression);
+    case 'SequenceExpression':
+      return functionOf(node.expressions.at(-1));
+    case 'CallExpression':
+      return /^__(name|runInitializers)$/.test(lastNameOf(node.callee) ?? '')
+        ? node.arguments.map(functionOf).find(Boolean)
+        : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function paramNameOf(node: Node): string | undefined {
+  if (node.type === 'TSParameterProperty') return paramNameOf(node.parameter);
+  if (node.type === 'AssignmentPattern') return paramNameOf(node.left);
+  return node.type === 'RestElement' ? paramNameOf(node.argument) : pathOf(node);
+}
+
+function keyOf(node: Node): string | undefined {
+  if (node.type === 'PrivateIdentifier') return `#${node.name}`;
+  return node.type === 'Literal' ? String(node.value) : pathOf(node);
+}
+
+/** The text of `a` or `a.b.c`. */
+function pathOf(node: Node | null | undefined): string | undefined {
+  if (node?.type === 'Identifier') return node.name;
+  if (node?.type !== 'MemberExpression' || node.computed || node.property.type !== 'Identifier') return undefined;
+  const object = pathOf(node.object);
+  return object && `${object}.${node.property.name}`;
+}
+
+function lastNameOf(node: Node): string | undefined {
+  if (node.type === 'SequenceExpression') return lastNameOf(node.expressions.at(-1)!);
+  return node.type === 'MemberExpression' ? keyOf(node.property) : pathOf(node);
+}
+
+function childrenOf(node: Node): Node[] {
+  return (visitorKeys[node.type] ?? [])
+    .flatMap((key) => Reflect.get(node, key) as Node | null | undefined | (Node | null)[])
+    .filter((child) => child != null);
+}
