@@ -33,6 +33,7 @@ export class Draft {
   readonly #source: string;
   readonly #compiledNames = new Map<Node | string, string>();
   readonly #terminated = new Set<Node>();
+  readonly #wraps: { node: Node; before: string; after: string }[] = [];
   #count = 0;
 
   constructor(file: string, source: string, program: Program) {
@@ -53,7 +54,7 @@ export class Draft {
 
   /** Of two wraps of one node, the later is further in. */
   wrap(node: Node, before: string, after: string): void {
-    this.text.appendRight(node.start, ` ${before}`).prependLeft(node.end, after);
+    this.#wraps.push({ node, before, after });
     // A line break ends a statement after `() => {}`, but may not after the bracket that is added here.
     let outer = node.parent;
     while (outer?.end === node.end && !NEEDS_SEMICOLON.test(outer.type)) outer = outer.parent;
@@ -61,6 +62,13 @@ export class Draft {
     if (outer.type === 'VariableDeclaration' && /^For/.test(outer.parent!.type)) return;
     this.#terminated.add(outer);
     this.text.appendLeft(node.end, ';');
+  }
+
+  /** Writes the wraps, from the outside in, since many may start or end in one place. */
+  finish(): MagicString {
+    const wraps = this.#wraps.splice(0).sort((a, b) => a.node.start - b.node.start || b.node.end - a.node.end);
+    for (const { node, before, after } of wraps) this.text.appendRight(node.start, ` ${before}`).prependLeft(node.end, after);
+    return this.text;
   }
 
   sourceOf({ start, end }: { start: number; end: number }): string {

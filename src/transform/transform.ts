@@ -41,7 +41,7 @@ export function transformSource({ file, source, module, runtime }: SourceFile): 
     `${imports}var ${prefix}state=${draft.module}${cells};` +
     `function ${prefix}module(){return ${prefix}state??${prefix}start()}` +
     `function ${prefix}start(){return ${prefix}state=${open}(${literal(module)},[${descriptions}])}`;
-  return insertHeader(draft.text, program, header);
+  return insertHeader(draft.finish(), program, header);
 }
 
 /** It goes after the shebang, the directives and any pragma comments, all of which only count at the top. */

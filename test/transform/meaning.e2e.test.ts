@@ -1,0 +1,207 @@
+import { describe, expect, it } from 'vitest';
+import { app, configFiles, EVERYTHING, linesOf, REGISTER } from './support.js';
+
+interface Case {
+  files: Record<string, string>;
+  /** What pass-through advice on everything must have seen. */
+  advised: string;
+}
+
+const CASES: Record<string, Case> = {
+  'hoisting, live bindings and default exports': {
+    files: {
+      'src/main.js': `
+        import anonymous, { count, bump, swap, replaced, renamed } from './lib.js';
+        import arrow from './arrow.js';
+        import Nameless from './nameless.js';
+        console.log(early(2), count, bump(), count, replaced(), swap(), replaced(), renamed.name);
+        console.log(anonymous.name, await anonymous(1).next(), arrow.name, arrow(), Nameless.name, new Nameless().m());
+        function early(n) { return n < 1 ? 0 : n + early(n - 1); }`,
+      'src/lib.js': `
+        export let count = 0;
+        export function bump() { return ++count; }
+        export function replaced() { return 'old'; }
+        export const swap = () => void (replaced = () => 'new');
+        function inner() {}
+        export { inner as renamed };
+        export default async /* ( */ function*(x) { yield x; }`,
+      'src/arrow.js': `export default()=>'arrow'`,
+      'src/nameless.js': `export default class { m() { return this.#p(); } #p() { return 1; } }`,
+    },
+    advised: 'bump default default.#p default.m early replaced swap',
+  },
+
+  'a circular import that calls into a module which has not begun to run': {
+    files: {
+      'src/main.js': `
+        import { fromB } from './b.js';
+        export function a() { return new (make())().hello(); }
+        function make() { return class Made { hello() { return this.#word(); } #word() { return 'hello'; } }; }
+        console.log(fromB, a());`,
+      'src/b.js': `import { a } from './main.js'; export const fromB = a();`,
+    },
+    advised: 'Made.#word Made.hello a make',
+  },
+
+  'names, lengths, forms, properties and the text of functions': {
+    files: {
+      'src/main.js': `
+        function plain(a, { b }, c = 1, ...rest) { return arguments.length; }
+        async function later(a) {}
+        function* steps() { yield 1; }
+        const arrow = async (a, b) => a, named = function self(n) { self.calls = (self.calls ?? 0) + 1; return n ? self(n - 1) : self === named; };
+        let defaults = 0;
+        const once = (a = ++defaults) => a
+        ;[plain, later, steps, arrow, named].forEach((fn) => console.log(fn.name, fn.length, fn.constructor.name, Object.keys(fn)));
+        const noSemicolon = () => {}
+        [1].forEach((n) => console.log(n))
+        console.log(plain(1, {}, 3, 4, 5), steps() instanceof steps, named(2), named.calls, once(), defaults, 'prototype' in arrow);
+        console.log(String(arrow), (0, eval)('(' + plain + ')')(1, {}));
+        try { new arrow(); } catch (error) { console.log(error.name); }`,
+    },
+    advised: 'named once plain steps',
+  },
+
+  'the order of microtasks': {
+    files: {
+      'src/main.js': `
+        async function first() { return 1; }
+        class A { async #second() { return 2; } get second() { return this.#second(); } }
+        const order = [];
+        await Promise.all([first(), new A().second, Promise.resolve(3)].map((promise) => promise.then((n) => order.push(n))));
+        console.log(order);`,
+    },
+    advised: 'A.#second first',
+  },
+
+  'super, this and brands in private methods': {
+    files: {
+      'src/main.js': `
+        class Base { greet() { return 'base'; } static make() { return 'made'; } }
+        class Vault extends Base {
+          #n = 2
+          #arrow = (x) => x * this.#n;
+          *#steps() { yield super.greet(); }
+          static async #build(a, b) { return super.make(); }
+          #double(x) { return [this, x * 2]; }
+          #alias = this.#double;
+          async show() {
+            console.log([...this.#steps()], await Vault.#build(), [1].map(this.#double), [3].map(this.#arrow));
+            console.log(this.#double.name, this.#double.length, this.#arrow.name, this.#alias === this.#double, #double in this, #double in {});
+          }
+        }
+        const vault = new Vault();
+        await vault.show();
+        console.log(Reflect.ownKeys(Vault.prototype), Reflect.ownKeys(Vault), Reflect.ownKeys(vault));
+        await Vault.prototype.show.call({}).catch((error) => console.log(error.name));`,
+    },
+    advised: 'Base.greet Base.make Vault.#arrow Vault.#build Vault.#double Vault.#steps Vault.show',
+  },
+
+  'classes that are evaluated many times, or in odd places': {
+    files: {
+      'src/main.js': `
+        const mixin = (Base, word) => class extends Base { #say() { return word; } say() { return this.#say() + (super.say?.() ?? ''); } };
+        class Both extends mixin(mixin(Object, 'a'), 'b') { static Inner = class { m() { return 1; } }; }
+        const made = [];
+        for (let i = 0; i < 2; i++) made.push(new class Looped { #i() { return i; } get i() { return this.#i(); } });
+        switch (1) { case 1: class Cased { m() { return 2; } } console.log(new Cased().m()); }
+        function withDefault(Type = class {}) { return Type.name; }
+        console.log(new Both().say(), Both.Inner.name, new Both.Inner().m(), made.map(({ i }) => i), withDefault(), mixin(Object).name);`,
+    },
+    advised: '#say Both.say Cased.m Inner.m Looped.#i mixin say withDefault',
+  },
+
+  'fields, constructors and frozen things': {
+    files: {
+      'src/main.js': `
+        class Base { constructor(early) { this.fromBase = () => 'base'; if (early) return; else this.late = 1 } }
+        class Widget extends Base {
+          click = () => this.label
+          taken = [this.click]
+          label = 'widget'
+          static create = () => new this(true);
+          static first = Widget.create();
+          constructor(early) { super(early); Object.freeze(this); }
+        }
+        class Other extends Base { constructor() { return { other: true }; } }
+        Object.freeze(Widget.prototype);
+        const widget = new Widget();
+        console.log(widget.taken[0](), widget.fromBase(), widget.click.name, JSON.stringify([widget, Widget.first]), new Other());`,
+    },
+    advised: 'Widget.click Widget.create Widget.fromBase',
+  },
+
+  'sloppy CommonJS, with a shebang and constructor functions': {
+    files: {
+      'src/main.js': `import './main.cjs';`,
+      'src/main.cjs': `#!/usr/bin/env node
+        var lib = require('./lib.cjs'), strict = require('./strict.cjs'), Symbol, globalThis;
+        function sloppy(a) { arguments[0] = 'changed'; return [a, typeof this]; }
+        function careful() { 'use strict'; return this; }
+        function twice() { return 1; }
+        function twice() { return 2; }
+        function package(static) { return static; }
+        function Point(x) { if (!(this instanceof Point)) return new Point(x); this.x = x; this.direct = new.target === Point; }
+        Point.prototype.show = function () { return this.x; };
+        Point.origin = function () { return Point(0); };
+        class Spot extends Point {}
+        console.log(sloppy.call(1, 'a'), careful(), careful.call(1), twice(), package(3), Point.origin().show(), new Point(1), new Spot(2));
+        console.log(lib.method.name, lib.method(), lib.arrow(), lib.extra.name, lib.extra(), strict.name, strict(), this === exports);
+        return;`,
+      'src/lib.cjs': `module.exports = { method() { return this.n; }, arrow: () => this === module.exports, n: 4 }
+        module.exports.extra = function () { return 5; }`,
+      'src/strict.cjs': `'use strict'
+        module.exports = function check() { try { undeclared = 1; } catch (error) { return error.name; } }`,
+    },
+    advised: 'Point Point.origin Point.show arrow careful check extra method package sloppy twice',
+  },
+
+  'names and paths that look like code': {
+    files: {
+      'src/main.js': `import './a"b$\`{c}.js';`,
+      'src/a"b$`{c}.js': `
+        const $h$0 = 1, $h$module = 2;
+        class Odd { '"); throw 1; ("\\u2028'() { return $h$0 + $h$module; } ['__proto__']() { return 'é😀'; } }
+        function café() { return Object.getOwnPropertyNames(Odd.prototype).length; }
+        console.log(café(), new Odd().__proto__());`,
+    },
+    advised: 'Odd.__proto__ café',
+  },
+};
+
+describe('transformed code means what it meant', () => {
+  it.each(Object.entries(CASES))('%s', async (_, { files, advised }) => {
+    const { node, write } = app({ ...files, ...configFiles(undefined) });
+    const expected = linesOf(await node(['src/main.js']));
+    expect(linesOf(await node([...REGISTER, 'src/main.js']))).toEqual(expected);
+
+    write('heddle.config.json', configFiles(EVERYTHING, { use: 'pass' })['heddle.config.json']);
+    const { stdout, stderr } = await node([...REGISTER, 'src/main.js']);
+    expect(stderr.trim()).toBe(advised);
+    expect(stdout.trimEnd().split('\n')).toEqual(expected);
+  });
+
+  it('keeps the names and the lines in a stack trace, and with source maps the columns too', async () => {
+    const source = `export function outer() { return new Vault().run(); }
+      class Vault {
+        run() { this.#open(); }
+        #open() { fail(); }
+      }
+      const fail = () => { throw new Error('here'); };
+      Error.stackTraceLimit = 50;
+      try { outer(); } catch ({ stack }) { console.log(stack); }`;
+    const { node } = app({ 'src/main.js': source, ...configFiles(EVERYTHING, { use: 'pass' }) });
+    const frames = async (...args: string[]) =>
+      [...(await node([...args, 'src/main.js'])).stdout.matchAll(/at (?:\S+\.)?(\S+) .*main\.js:(\d+):(\d+)/g)].map(
+        ([, name, line, column]) => ({ name, line, column }),
+      );
+    const plain = await frames();
+    expect(plain.map(({ name }) => name)).toEqual(['fail', '#open', 'run', 'outer']);
+    const woven = await frames(...REGISTER);
+    expect(woven[0]).toMatchObject({ name: 'fail', line: '6' });
+    for (const { name, line } of plain) expect(woven).toContainEqual(expect.objectContaining({ name, line }));
+    const mapped = await frames('--enable-source-maps', ...REGISTER);
+    for (const { line, column } of plain) expect(mapped).toContainEqual(expect.objectContaining({ line, column }));
+  });
+});
