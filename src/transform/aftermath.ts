@@ -1,67 +1,67 @@
-/** Follows what the statements after a class do to it: a compiler's decorators and static fields, mixins, old-style methods. */
+/** Follows what the code after a class does to it: a compiler's decorators and static fields, mixins, old-style methods. */
 
 import type { Node } from 'oxc-parser';
 import { isDecoration } from './compiled.js';
 import type { Draft } from './draft.js';
-import { findOwn, isInert, isNamingCall, pathOf, valueOf } from './syntax.js';
+import { carriersOf, findOwn, isInert, isNamingCall, pathOf, siblingsOf, valueOf } from './syntax.js';
 
-/** A statement that may change a class, which it knows by `variable`. */
+/** An expression whose value is not used, and which may change the class that it knows by `variable`. */
 export interface Step {
-  readonly statement: Node;
+  readonly expression: Node;
   readonly variable: string;
   readonly isDecoration: boolean;
 }
 
-interface Mention {
-  readonly statement: Node;
-  readonly isDecoration: boolean;
+const stepsOfLists = new WeakMap<readonly Node[], Map<string, Step[]>>();
+
+/** The steps beside `statement` that end after `node`, and write to a member of one of the variables or pass it on. */
+export function stepsAfter(node: Node, statement: Node, variables: readonly string[]): Step[] {
+  const statements = siblingsOf(statement)!;
+  let byVariable = stepsOfLists.get(statements);
+  if (!byVariable) {
+    const expressions = statements.flatMap((each) => (each.type === 'ExpressionStatement' ? each.expression : []));
+    byVariable = index(expressions.flatMap((each) => (each.type === 'SequenceExpression' ? each.expressions : each)));
+    stepsOfLists.set(statements, byVariable);
+  }
+  // tsc writes `return _a = class {}, decorate(_a), _a`.
+  const { parent } = carriersOf(node).at(-1)!;
+  const isInValue = parent?.type === 'SequenceExpression' && parent.parent?.type !== 'ExpressionStatement';
+  const within = isInValue ? index(parent.expressions.slice(0, -1)) : undefined;
+  return variables
+    .flatMap((variable) => [...(within?.get(variable) ?? []), ...(byVariable.get(variable) ?? [])])
+    .filter(({ expression }) => expression.end >= node.end)
+    .sort((a, b) => a.expression.start - b.expression.start);
 }
 
-const mentions = new WeakMap<readonly Node[], Map<string, Mention[]>>();
-
-/** The statements from `start` on that write to one of the variables' members, or pass it to a function. */
-export function stepsAfter(statements: readonly Node[], start: number, variables: readonly string[]): Step[] {
-  let byVariable = mentions.get(statements);
-  if (!byVariable) mentions.set(statements, (byVariable = indexMentions(statements)));
-  const steps = variables.flatMap((variable) =>
-    (byVariable.get(variable) ?? []).map((each) => ({ ...each, variable })),
-  );
-  return steps
-    .filter(({ statement }) => statement.start >= start)
-    .sort((a, b) => a.statement.start - b.statement.start);
-}
-
-/** Calls `method` of the class's handle after each step, unless the next statement is a step that calls nothing. */
+/** Calls `method` of the class's handle after each step, unless a step that calls no method comes next. */
 export function reportSteps(draft: Draft, steps: readonly Step[], handle: string, method: string): void {
   const lastDecoration = steps.findLast((step) => step.isDecoration);
-  steps.forEach((step, index) => {
-    const next = steps[index + 1];
+  steps.forEach((step, at) => {
+    const next = steps[at + 1];
     const isLast = step === lastDecoration;
-    if (!isLast && next && follows(draft, step, next) && (isPlainWrite(next.statement) || next.isDecoration)) return;
-    draft.text.appendLeft(step.statement.end, `;${handle}.${isLast ? 'settle' : method}(${step.variable});`);
+    if (!isLast && next && follows(draft, step, next) && (isInert(next.expression) || next.isDecoration)) return;
+    draft.wrap(step.expression, '', `,${handle}.${isLast ? 'settle' : method}(${step.variable})`);
   });
 }
 
 function follows(draft: Draft, step: Step, next: Step): boolean {
-  const gap = draft.sourceOf({ start: step.statement.end, end: next.statement.start });
-  return gap.replace(/\/\*[^]*?\*\/|\/\/.*/g, '').trim() === '';
+  const gap = draft.sourceOf({ start: step.expression.end, end: next.expression.start });
+  return /^[\s,;()]*$/.test(gap.replace(/\/\*[^]*?\*\/|\/\/.*/g, ''));
 }
 
-function isPlainWrite(statement: Node): boolean {
-  return statement.type === 'ExpressionStatement' && isInert(statement.expression);
-}
-
-function indexMentions(statements: readonly Node[]): Map<string, Mention[]> {
-  const byVariable = new Map<string, Mention[]>();
-  for (const statement of statements) {
-    if (statement.type !== 'ExpressionStatement') continue;
+function index(expressions: readonly Node[]): Map<string, Step[]> {
+  const byVariable = new Map<string, Step[]>();
+  const isAction = ({ type }: Node): boolean => type === 'CallExpression' || type === 'AssignmentExpression';
+  for (const expression of expressions) {
+    // tsc makes a static block into an arrow function that is called at once.
+    const arrows = expression.type === 'CallExpression' && expression.callee.type === 'ArrowFunctionExpression';
     const found = new Map<string, boolean>();
-    for (const node of findOwn(statement, ({ type }) => type === 'CallExpression' || type === 'AssignmentExpression')) {
+    for (const node of findOwn(expression, isAction, { arrows })) {
       for (const variable of subjectsOf(node)) found.set(variable, found.get(variable) === true || isDecoration(node));
     }
     for (const [variable, isDecoration] of found) {
       if (!byVariable.has(variable)) byVariable.set(variable, []);
-      byVariable.get(variable)!.push({ statement, isDecoration });
+      byVariable.get(variable)!.push({ expression, variable, isDecoration });
     }
   }
   return byVariable;
@@ -69,8 +69,10 @@ function indexMentions(statements: readonly Node[]): Map<string, Mention[]> {
 
 function subjectsOf(node: Node): string[] {
   if (isNamingCall(node)) return [];
+  // tsc gives a class decorator its class inside a descriptor.
+  if (isDecoration(node) && node.arguments[0]?.type === 'Literal') return ['_classThis'];
   const target =
     node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' ? [node.left.object] : [];
-  const subjects = node.type === 'CallExpression' ? node.arguments : target;
+  const subjects: Node[] = node.type === 'CallExpression' ? node.arguments : target;
   return subjects.flatMap((subject) => /^([^.]+)(\.prototype)?$/.exec(pathOf(valueOf(subject)) ?? '')?.[1] ?? []);
 }

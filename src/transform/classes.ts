@@ -8,7 +8,7 @@ import type { ClassFacts, MemberFacts } from './facts.js';
 import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
 import { rewritePrivates } from './privates.js';
 import { findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
-import { siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
+import { selfIn, siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
 
 const ONCE =
   /^(ClassDeclaration|VariableDeclaration|ExpressionStatement|ReturnStatement|Export\w+|TSExportAssignment)$/;
@@ -17,10 +17,15 @@ export function rewriteClass(draft: Draft, type: Class): void {
   const handle = draft.newName();
   const anchor = anchorOf(type);
   const variables = type.type === 'ClassDeclaration' ? (type.id ? [type.id.name] : []) : variablesOf(type);
-  const steps = anchor ? stepsAfter(siblingsOf(anchor)!, anchor.end, variables) : [];
+  const steps = anchor ? stepsAfter(type, anchor, variables) : [];
   const isDecoratedHere = hasDecorators(type);
 
-  draft.text.appendLeft(type.body.start + 1, `static{${handle}.define(this)}`);
+  draft.text.appendLeft(type.body.start + 1, `static{${handle}.define(${selfIn(type)})}`);
+  for (const member of type.body.body) {
+    const isPublicMethod = member.type === 'MethodDefinition' && member.key.type !== 'PrivateIdentifier';
+    const last = isPublicMethod && member.kind === 'method' ? member.decorators.at(-1) : undefined;
+    if (last) draft.text.appendLeft(last.end, ` @${handle}.method `);
+  }
   const lastDecorator = type.decorators.at(-1);
   if (lastDecorator) draft.text.appendLeft(lastDecorator.end, ` @${handle}.define `);
   const assigned = rewriteFields(draft, type, handle);
@@ -58,9 +63,9 @@ export function rewriteConstructorFunctions(draft: Draft): void {
     const fn = statements.map((each) => functionNamed(each, name)).find(Boolean);
     if (!fn || seen.has(fn)) continue;
     seen.add(fn);
-    const steps = stepsAfter(statements, statement!.start, [name]);
+    const steps = stepsAfter(write, statement!, [name]);
     const handle = draft.newName();
-    const members = steps.flatMap(({ statement: step }) => assignedMember(step, name));
+    const members = steps.flatMap(({ expression }) => assignedMember(expression, name));
     const facts: ClassFacts = {
       name: draft.compiledName(fn) ?? name,
       params: paramsOf(fn),
@@ -137,10 +142,9 @@ function functionNamed(statement: Node, name: string): AnyFunctionNode | undefin
   return value?.type === 'FunctionExpression' ? value : undefined;
 }
 
-function assignedMember(statement: Node, typeName: string): MemberFacts[] {
-  const write = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
-  const fn = write && valueOf(write);
-  if (write?.type !== 'AssignmentExpression' || !isFunctionExpression(fn)) return [];
+function assignedMember(write: Node, typeName: string): MemberFacts[] {
+  const fn = valueOf(write);
+  if (write.type !== 'AssignmentExpression' || !isFunctionExpression(fn)) return [];
   const name = keyName(write.left);
   const isStatic = pathOf(write.left) === `${typeName}.${name}`;
   return name === undefined ? [] : [{ name, params: paramsOf(fn), ...(isStatic && { isStatic }) }];

@@ -2,7 +2,7 @@ import MagicString from 'magic-string';
 import type { CallExpression, Node, Program } from 'oxc-parser';
 import type { HeddleError } from '../errors.js';
 import { untransformable } from './parse.js';
-import { calleeName, carriersOf, isNamingCall, pathOf, variablesOf, walk } from './syntax.js';
+import { calleeName, carriersOf, isFunctionExpression, isNamingCall, pathOf, variablesOf, walk } from './syntax.js';
 
 const FREEZES = /^Object\.(freeze|seal|preventExtensions)$/;
 const NEEDS_SEMICOLON =
@@ -11,7 +11,8 @@ const NEEDS_SEMICOLON =
 /** A file that is being rewritten. No edit adds or removes a line break, so every line keeps its number. */
 export class Draft {
   readonly text: MagicString;
-  readonly program: Program;
+  /** The statements that run once, as the file loads. */
+  readonly topLevel: readonly Node[];
   /** Starts every name that is added, and occurs nowhere in the source. */
   readonly prefix: string;
   /** An expression for the file's `SourceModule`, which works even before the file has begun to run. */
@@ -39,7 +40,7 @@ export class Draft {
   constructor(file: string, source: string, program: Program) {
     this.#file = file;
     this.#source = source;
-    this.program = program;
+    this.topLevel = topLevelOf(program);
     this.text = new MagicString(source);
     let prefix = '$h$';
     while (source.includes(prefix)) prefix += '$';
@@ -67,7 +68,8 @@ export class Draft {
   /** Writes the wraps, from the outside in, since many may start or end in one place. */
   finish(): MagicString {
     const wraps = this.#wraps.splice(0).sort((a, b) => a.node.start - b.node.start || b.node.end - a.node.end);
-    for (const { node, before, after } of wraps) this.text.appendRight(node.start, ` ${before}`).prependLeft(node.end, after);
+    for (const { node, before, after } of wraps)
+      this.text.appendRight(node.start, ` ${before}`).prependLeft(node.end, after);
     return this.text;
   }
 
@@ -110,6 +112,21 @@ export class Draft {
     // tsc uses one variable for many classes, each in a scope of its own.
     if (key !== '_classThis') this.#compiledNames.set(key, name.value);
   }
+}
+
+/** A script may be wrapped whole in a function that is called at once, as tsx wraps CommonJS. */
+function topLevelOf({ body }: Program): readonly Node[] {
+  const [only, ...others] = body.filter((statement) => {
+    const expression = statement.type === 'ExpressionStatement' ? statement.expression : undefined;
+    const isFileName = expression?.type === 'AssignmentExpression' && pathOf(expression.left) === '__filename';
+    return expression?.type !== 'Literal' && !isFileName;
+  });
+  const call = only?.type === 'ExpressionStatement' && others.length === 0 ? only.expression : undefined;
+  if (call?.type !== 'CallExpression' || call.arguments.some(({ type }) => type !== 'ThisExpression')) return body;
+  const { callee } = call;
+  const fn = callee.type === 'MemberExpression' && calleeName(call) === 'call' ? callee.object : callee;
+  const isWrapper = isFunctionExpression(fn) && !fn.generator;
+  return isWrapper && fn.body?.type === 'BlockStatement' && fn.body.body.length > 0 ? fn.body.body : body;
 }
 
 /** A value as code. Whatever text it holds stays text, on one line, even inside a `script` element. */

@@ -40,7 +40,7 @@ export function rewriteStatics(draft: Draft, type: Class, handle: string): void 
       checks = [update];
     } else if (member.key.type === 'PrivateIdentifier' || member.declare) continue;
     else if (mayBeFunction(member.value) && checks[0] !== update) {
-      const value = readingOf(member);
+      const value = type.decorators.length > 0 ? undefined : readingOf(member);
       checks = value && !isInert(member.value) ? [...checks, `${handle}.assignedStatic(this,${value})`] : [update];
     }
     isChanged = true;

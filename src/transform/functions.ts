@@ -21,7 +21,7 @@ const NOT_IN_STRICT_CODE = /^(implements|interface|let|package|private|protected
 export function rewriteFunctions(draft: Draft): HoistedFunction[] {
   // Of two declarations with one name, the later is the one that exists.
   const declarations = new Map<string | undefined, FunctionNode>();
-  for (const statement of draft.program.body) {
+  for (const statement of draft.topLevel) {
     const node = 'declaration' in statement && statement.declaration ? statement.declaration : statement;
     if (node.type !== 'FunctionDeclaration') for (const value of valuesIn(node)) rewriteValue(draft, value);
     else if (node.body && !isSupportFunction(node.id?.name ?? '')) declarations.set(node.id?.name, node);

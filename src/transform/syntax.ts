@@ -1,7 +1,7 @@
 /** Questions about the syntax tree. */
 
 import { visitorKeys } from 'oxc-parser';
-import type { ArrowFunctionExpression, CallExpression, Function as FunctionNode, Node } from 'oxc-parser';
+import type { ArrowFunctionExpression, CallExpression, Class, Function as FunctionNode, Node } from 'oxc-parser';
 import type { Params } from './facts.js';
 
 export type AnyFunctionNode = FunctionNode | ArrowFunctionExpression;
@@ -183,4 +183,9 @@ export function startOf(statement: Node): number {
   const declaration = 'declaration' in statement ? statement.declaration : undefined;
   const decorator = declaration?.type === 'ClassDeclaration' ? declaration.decorators[0] : undefined;
   return Math.min(statement.start, decorator?.start ?? Infinity);
+}
+
+/** The class, as its static code knows it. For older targets, tsc loses `this` there if the class has a legacy decorator. */
+export function selfIn({ id, decorators }: Class): string {
+  return id && decorators.length > 0 ? `this??${id.name}` : 'this';
 }

@@ -1,5 +1,5 @@
 import type MagicString from 'magic-string';
-import type { Class, Program } from 'oxc-parser';
+import type { Class, Node } from 'oxc-parser';
 import { rewriteClass, rewriteConstructorFunctions } from './classes.js';
 import { Draft, literal } from './draft.js';
 import { RUNTIME_GLOBAL } from './facts.js';
@@ -38,14 +38,16 @@ export function transformSource({ file, source, module, runtime }: SourceFile): 
   const descriptions = hoisted.map(({ description }) => description).join(',');
   const cells = hoisted.map(({ cell }, index) => `,${cell}=${prefix}state.cells[${index}]`).join('');
   const header =
-    `${imports}var ${prefix}state=${draft.module}${cells};` +
+    `var ${prefix}state=${draft.module}${cells};` +
     `function ${prefix}module(){return ${prefix}state??${prefix}start()}` +
     `function ${prefix}start(){return ${prefix}state=${open}(${literal(module)},[${descriptions}])}`;
-  return insertHeader(draft.finish(), program, header);
+  const text = draft.finish();
+  if (imports) insertFirst(text, program.body, imports);
+  return insertFirst(text, draft.topLevel, header);
 }
 
 /** It goes after the shebang, the directives and any pragma comments, all of which only count at the top. */
-function insertHeader(text: MagicString, { body }: Program, header: string): MagicString {
+function insertFirst(text: MagicString, body: readonly Node[], header: string): MagicString {
   const directive = body.findLast((statement) => 'directive' in statement && typeof statement.directive === 'string');
   if (directive) return text.appendLeft(directive.end, `;${header}`);
   return body[0] ? text.appendLeft(startOf(body[0]), header) : text.append(`\n${header}`);

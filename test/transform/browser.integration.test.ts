@@ -8,7 +8,8 @@ import { bundle } from './bundlers.js';
 import { app, linesOf } from './support.js';
 
 const POLICY = "default-src 'none'; script-src 'self'; require-trusted-types-for 'script'";
-const PAGE = '<!doctype html><link rel="icon" href="data:,"><output></output><script type="module" src="/main.js"></script>';
+const PAGE =
+  '<!doctype html><link rel="icon" href="data:,"><output></output><script type="module" src="/main.js"></script>';
 
 const FILES = {
   'heddle.config.yaml': `
@@ -27,7 +28,9 @@ const FILES = {
 
 function findChromium(): string {
   const folders = (process.env.PATH ?? '').split(delimiter);
-  const found = ['chromium', 'chromium-browser'].flatMap((name) => folders.map((at) => join(at, name))).find(existsSync);
+  const found = ['chromium', 'chromium-browser']
+    .flatMap((name) => folders.map((at) => join(at, name)))
+    .find(existsSync);
   if (!found) throw new Error('This test needs chromium on PATH. On Debian: apt-get install chromium.');
   return found;
 }
@@ -37,7 +40,10 @@ it('runs a minified bundle in Chromium, under a policy that forbids generated co
   linesOf(await bundle(project, 'vite', 'src/main.ts'));
   const server = createServer(({ url }, response) => {
     const isScript = url === '/main.js';
-    response.writeHead(200, { 'content-security-policy': POLICY, 'content-type': isScript ? 'text/javascript' : 'text/html' });
+    response.writeHead(200, {
+      'content-security-policy': POLICY,
+      'content-type': isScript ? 'text/javascript' : 'text/html',
+    });
     response.end(isScript ? readFileSync(join(project.dir, 'dist/main.js')) : PAGE);
   });
   await new Promise<void>((listening) => server.listen(0, '127.0.0.1', listening));

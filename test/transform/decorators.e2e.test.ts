@@ -52,7 +52,7 @@ const SOURCES = {
     sub.inherited(); sub.own(); sub.arrow();
 
     @replaced
-    class Replaced { static early = this.build(); static build() { return 1; } static late = () => {}; method() {} }
+    class Replaced { static early = Replaced.build(); static build() { return 1; } static late = () => {}; method() {} }
     new Replaced().method(); Replaced.late();
 
     @locked
@@ -90,10 +90,10 @@ function compiled(sources: Record<string, string>, options: ts.CompilerOptions) 
   return { ...Object.fromEntries(outputs), 'heddle.config.yaml': configFor('js') };
 }
 
-const uncompiled = (sources: Record<string, string>, experimentalDecorators: boolean) => ({
+const uncompiled = (sources: Record<string, string>, experimentalDecorators: boolean, target = 'ES2022') => ({
   ...sources,
   'heddle.config.yaml': configFor('ts'),
-  'tsconfig.json': JSON.stringify({ compilerOptions: { target: 'ES2022', experimentalDecorators } }),
+  'tsconfig.json': JSON.stringify({ compilerOptions: { target, experimentalDecorators } }),
 });
 
 describe.each([
@@ -110,8 +110,12 @@ describe.each([
     expect(linesOf(await node([...TSX, ...REGISTER, 'src/main.ts']))).toEqual(EXPECTED);
   });
 
-  it.each(['esbuild', 'rollup'] as const)('in a minified bundle from %s', async (bundler) => {
-    const project = app(uncompiled(SOURCES, experimentalDecorators));
+  it.each([
+    ['esbuild', 'ES2022'],
+    ['rollup', 'ES2022'],
+    ['rollup', 'ES2020'],
+  ] as const)('in a minified bundle from %s, for %s', async (bundler, target) => {
+    const project = app(uncompiled(SOURCES, experimentalDecorators, target));
     linesOf(await bundle(project, bundler, 'src/main.ts'));
     expect(linesOf(await project.node(['dist/main.js']))).toEqual(EXPECTED);
   });
@@ -159,7 +163,9 @@ describe('asynchronous advice on a method that only its decorator metadata shows
   });
 
   it('lets no call through until then', async () => {
-    const { stdout, stderr } = await run(`static early = new this().load(); @marked load(): any { console.log('ran'); }`);
+    const { stdout, stderr } = await run(
+      `static early = new this().load(); @marked load(): any { console.log('ran'); }`,
+    );
     expect(stdout).toBe('');
     expect(stderr).toContain('ERR_ASYNC_ADVICE');
   });

@@ -92,7 +92,7 @@ const CASES: Record<string, Case> = {
         }
         const vault = new Vault();
         await vault.show();
-        console.log(Reflect.ownKeys(Vault.prototype), Reflect.ownKeys(Vault), Reflect.ownKeys(vault));
+        console.log([Vault.prototype, Vault, vault].flatMap(Reflect.ownKeys).filter((key) => !(key in Base || key in Base.prototype)));
         await Vault.prototype.show.call({}).catch((error) => console.log(error.name));`,
     },
     advised: 'Base.greet Base.make Vault.#arrow Vault.#build Vault.#double Vault.#steps Vault.show',

@@ -174,7 +174,11 @@ describe('the transform fails closed', () => {
     ['broken.js', '\n\nfunction (', /broken\.js:3:10 cannot be transformed/],
     ['broken.cjs', '\nclass {', /broken\.cjs:2:8 cannot be transformed/],
     ['super.cjs', 'module.exports = {\n m() { super.m(); } };', /super\.cjs:2:8 cannot be transformed: .* uses super/],
-    ['pause.js', 'const f = async () =>\nclass extends (await 1) {};', /pause\.js:2:16 cannot be transformed: .* awaits/],
+    [
+      'pause.js',
+      'const f = async () =>\nclass extends (await 1) {};',
+      /pause\.js:2:16 cannot be transformed: .* awaits/,
+    ],
   ])('on %s, with the file and the line', async (name, source, message) => {
     const { node } = app({ ...configFiles('*'), 'src/main.js': `import './${name}';`, [`src/${name}`]: source });
     expect(complaintOf(await node(MAIN))).toMatch(message);

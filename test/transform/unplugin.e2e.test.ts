@@ -8,7 +8,7 @@ import { app, complaintOf, configFiles, linesOf } from './support.js';
 const PROGRAM = {
   'package.json': '{ "type": "module", "sideEffects": ["./src/main.ts"] }',
   'heddle.config.yaml': `
-    pointcuts: { guarded: 'SecretVault.#openDoor || args(credential, ..)' }
+    pointcuts: { guarded: 'SecretVault.#openDoor || (* || function(*)) && args(credential, ..)' }
     aspects:
       - { use: ./src/guard.js#guard, pointcut: 'guarded() || function(legacy*) && module(node_modules/old/**)', order: -.inf }
     weave: { include: [src, old] }`,
@@ -17,6 +17,7 @@ const PROGRAM = {
     import { label } from './label.js';
     export const guard = before((jp) => console.log(label(jp.signature), jp.paramNames.join()));`,
   'src/label.js': `export function label(text) { return '> ' + text; }`,
+  'node_modules/old/package.json': '{}',
   'node_modules/old/index.js': `exports.legacySum = function (left, right) { return left + right; };`,
   'src/vault.ts': `class SecretVault {
       #openDoor(combination: number): number { return combination; }
@@ -52,7 +53,10 @@ describe.each(BUNDLERS)('heddle/unplugin for %s', (bundler) => {
   });
 
   it('fails the build on a file that cannot be transformed, with the file and the line', async () => {
-    const project = app({ ...configFiles('*'), 'src/main.js': 'export const f = async () =>\nclass extends (await 1) {};' });
+    const project = app({
+      ...configFiles('*'),
+      'src/main.js': 'export const f = async () =>\nclass extends (await 1) {};',
+    });
     expect(complaintOf(await bundle(project, bundler, 'src/main.js'))).toContain('main.js:2:16 cannot be transformed');
   });
 

@@ -11,7 +11,7 @@ import { factsOf, nameOf, recordFacts } from '../../weaver/source-facts.js';
 import { stateOf, weaver } from '../../weaver/weaver.js';
 import type { ClassFacts, PrivateFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
-import { installEntries, removeEntries } from './entries.js';
+import { entryFor, installEntries, removeEntries } from './entries.js';
 import { wantsFields, weaveInstance } from './instances.js';
 import { stopPrinting } from './printing.js';
 import { PrivateCell } from './private-cell.js';
@@ -24,6 +24,7 @@ export class SourceClass {
   readonly #module: string;
   readonly #facts: ClassFacts;
   readonly #privates: PrivateCell[] = [];
+  readonly #decorated: { readonly cell: SourceCell; readonly context: ClassMethodDecoratorContext }[] = [];
   #type: Class | undefined;
   #prototype: object | undefined;
   #holders: readonly Holder[] = [];
@@ -47,6 +48,19 @@ export class SourceClass {
   readonly define = (type: Class): void => {
     if (!this.#type) internally(() => this.#learn(type));
     this.update(type);
+  };
+
+  /**
+   * The innermost decorator of a decorated method. A standard one runs before the class exists, and the decorators above
+   * it may keep the function that they are given, so that has to be an entry already.
+   */
+  readonly method = (body: AnyFunction, context: unknown): AnyFunction | undefined => {
+    if (typeof context !== 'object') return undefined;
+    const cell = new SourceCell();
+    cell.body = body;
+    cell.entry = internally(() => entryFor(cell));
+    this.#decorated[this.#decorated.length] = { cell, context: context as ClassMethodDecoratorContext };
+    return cell.entry;
   };
 
   /** `current` is what the class's name now stands for, which a decorator may have replaced. */
@@ -136,6 +150,10 @@ export class SourceClass {
       for (const cell of this.#privates.filter(({ facts }) => (facts.isStatic ?? false) === isStatic)) {
         if (!cell.body) takeBody(holder.object, cell);
         if (cell.body !== undefined) cells.set(cell.facts.name, cell);
+      }
+      for (const { cell, context } of this.#decorated) {
+        const isInPlace = readOwn(holder.object, context.name)?.descriptor.value === cell.entry;
+        if (context.static === isStatic && isInPlace) cells.set(context.name, cell);
       }
       this.#recordMembers(holder.object, isStatic);
     }

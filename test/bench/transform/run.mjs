@@ -1,0 +1,102 @@
+/** Prints what the source transform costs: a call with no advice, and starting a program of 200 modules. Needs dist/. */
+
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+const REGISTER = ['--import', new URL('../../../dist/src/register/index.js', import.meta.url).href];
+const MODULES = 200;
+const RUNS = 9;
+const TARGET = 1.2;
+
+const WORK = '(a * 31 + b) & 0xffff';
+/** Each is called as `call(a, b)`. The body is as small as a body can be, so that any overhead shows. */
+const MEMBERS = {
+  method: [`class A { m(a, b) { return ${WORK}; } } const o = new A();`, 'o.m'],
+  'method of a frozen class': [
+    `class A { m(a, b) { return ${WORK}; } } Object.freeze(A.prototype); const o = new A();`,
+    'o.m',
+  ],
+  '#private method': [
+    `class A { #m(a, b) { return ${WORK}; } m(a, b) { return this.#m(a, b); } } const o = new A();`,
+    'o.m',
+  ],
+  'arrow field': [`class A { m = (a, b) => ${WORK}; } const o = new A();`, 'o.m'],
+  'function declaration': [`function f(a, b) { return ${WORK}; }`, 'f'],
+  'arrow function': [`const f = (a, b) => ${WORK};`, 'f'],
+};
+
+const callProgram = ([declaration, call]) => `${declaration}
+  function loop(count) {
+    let sum = 0;
+    for (let i = 0; i < count; i++) sum = ${call}(sum, i);
+    return sum;
+  }
+  let best = Infinity, total = 0;
+  for (let round = 0; round < 300; round++) {
+    const start = performance.now();
+    total += loop(2e5);
+    best = Math.min(best, performance.now() - start);
+  }
+  console.log(JSON.stringify({ nanoseconds: best * 1e6 / 2e5, total }));`;
+
+const moduleSource = (id) => `
+  export class Service${id} {
+    #items = new Map();
+    ${Array.from({ length: 8 }, (_, at) => `find${at}(key, fallback) { return this.#read(key) ?? fallback; }`).join('\n')}
+    #read(key) { return this.#items.get(normalise(key)); }
+  }
+  function normalise(key) { return String(key).trim().toLowerCase(); }
+  export const create${id} = () => new Service${id}();`;
+
+const dir = mkdtempSync(join(tmpdir(), 'heddle-bench-'));
+const node = (...args) => execFileSync(process.execPath, args, { cwd: dir, encoding: 'utf8' });
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function write(path, text) {
+  mkdirSync(dirname(join(dir, path)), { recursive: true });
+  writeFileSync(join(dir, path), text);
+}
+
+function reportCalls() {
+  console.log(`A transformed member with no advice (target: at most ${TARGET}x the plain call)`);
+  for (const [name, member] of Object.entries(MEMBERS)) {
+    write('src/call.js', callProgram(member));
+    const runs = Array.from({ length: 3 }, () =>
+      [[], REGISTER].map((args) => JSON.parse(node(...args, 'src/call.js'))),
+    );
+    if (runs.some(([a, b]) => a.total !== b.total)) throw new Error(`The transformed ${name} gave another result.`);
+    const [plain, woven] = [0, 1].map((side) => Math.min(...runs.map((run) => run[side].nanoseconds)));
+    const verdict = woven / plain > TARGET ? '  over the target' : '';
+    const times = `${plain.toFixed(2)} ns plain, ${woven.toFixed(2)} ns transformed`;
+    console.log(`  ${name.padEnd(26)}${times}  ${(woven / plain).toFixed(2)}x${verdict}`);
+  }
+}
+
+function reportStartUp() {
+  const ids = Array.from({ length: MODULES }, (_, id) => id);
+  for (const id of ids) write(`src/module-${id}.js`, moduleSource(id));
+  write('src/many.js', ids.map((id) => `import './module-${id}.js';`).join('\n'));
+  write('src/none.js', '');
+  const commands = [['src/many.js'], [...REGISTER, 'src/many.js'], ['src/none.js'], [...REGISTER, 'src/none.js']];
+  const time = (args) => {
+    const start = performance.now();
+    node(...args);
+    return performance.now() - start;
+  };
+  const runs = Array.from({ length: RUNS }, () => commands.map(time));
+  const [plain, woven, bare, hooked] = commands.map((_, at) => Math.round(median(runs.map((run) => run[at]))));
+  console.log(`Start-up with ${MODULES} modules, each a class of 9 methods and 2 functions (median of ${RUNS})`);
+  console.log(`  ${plain} ms plain, ${woven} ms transformed: ${woven - plain} ms added`);
+  console.log(`  ${hooked - bare} ms of that is loading heddle/register itself`);
+}
+
+try {
+  write('package.json', '{ "type": "module" }');
+  write('heddle.config.yaml', "weave: { include: ['src/**'] }");
+  reportCalls();
+  reportStartUp();
+} finally {
+  rmSync(dir, { recursive: true, force: true });
+}
