@@ -50,4 +50,10 @@ export function recordParams(fn: object, params: Params): void {
 export function setName(fn: object, name: string): void {
   if (Reflect.getOwnPropertyDescriptor(fn, 'name')?.value === name) return;
   Reflect.defineProperty(fn, 'name', { value: name, configurable: true });
+  keepFast(fn);
+}
+
+/** Redefining `name` turns a function into a dictionary, and V8 then cannot inline its `apply`. Prototypes are turned back. */
+export function keepFast(fn: object): void {
+  Reflect.setPrototypeOf({}, fn);
 }

@@ -6,7 +6,7 @@ import { holderOf, type Holder } from '../../weaver/holder.js';
 import { keysOf, readOwn, slotsOf } from '../../weaver/properties.js';
 import { siteOf } from '../../weaver/site.js';
 import { factsOf, recordFacts } from '../../weaver/source-facts.js';
-import { SourceCell } from './cell.js';
+import { keepFast, SourceCell } from './cell.js';
 
 /** A function that looks like the cell's body, and calls whatever the cell holds. */
 export function entryFor(cell: SourceCell): AnyFunction {
@@ -24,6 +24,7 @@ export function entryFor(cell: SourceCell): AnyFunction {
   }
   const entry = Object.hasOwn(body, 'prototype') ? constructible : method;
   disguise(entry, body);
+  keepFast(entry);
   const { paramNames } = factsOf(siteOf(body)?.member.declared ?? body) ?? {};
   if (paramNames) recordFacts(entry, { paramNames });
   return entry;
