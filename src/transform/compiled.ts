@@ -2,7 +2,17 @@
 
 import type { AssignmentExpression, CallExpression, Node } from 'oxc-parser';
 import type { Draft } from './draft.js';
-import { calleeName, findOwn, isFunctionExpression, keyName, paramsOf, pathOf, valueOf, walk } from './syntax.js';
+import {
+  calleeName,
+  findOwn,
+  isFunctionExpression,
+  keyName,
+  paramsOf,
+  pathOf,
+  valueOf,
+  variablesOf,
+  walk,
+} from './syntax.js';
 import type { PrivateFacts } from './facts.js';
 
 const SUPPORT_FUNCTIONS = new Set(
@@ -86,9 +96,11 @@ function privateNameIn(variable: string, className: string): string {
 }
 
 function classNameOf(type: Node): string {
-  const id =
-    'id' in type && type.id ? type.id : type.parent?.type === 'VariableDeclarator' ? type.parent.id : undefined;
-  return id?.type === 'Identifier' ? id.name : '';
+  return (
+    (type.type === 'ClassExpression' || type.type === 'ClassDeclaration' ? type.id?.name : undefined) ??
+    variablesOf(type)[0] ??
+    ''
+  );
 }
 
 function enclosingClass({ parent }: Node): Node | undefined {
