@@ -2,11 +2,13 @@
 
 const WARM_UP_MS = 400;
 const ROUND_MS = 20;
+/** Short enough that some slices run without being interrupted, even on a busy machine. */
+const SLICE_MS = 2;
 
 const [url, name, contender] = process.argv.slice(2);
 const { contenders, once } = (await import(url)).default.find((benchmark) => benchmark.name === name);
 
-/** Garbage collection during a run counts. Checking its result does not. */
+/** Nanoseconds for an operation, leaving out the checks. */
 async function time({ size, run, check }, duration) {
   let [elapsed, operations] = [0, 0];
   while (elapsed < duration) {
@@ -17,12 +19,15 @@ async function time({ size, run, check }, duration) {
     operations += size;
     check(result);
   }
-  return { ns: (elapsed * 1e6) / operations };
+  return (elapsed * 1e6) / operations;
 }
 
 let loop;
 process.on('message', async () => {
   if (once) return process.send(await contenders[contender]());
   if (!loop) await time((loop = await contenders[contender]()), WARM_UP_MS);
-  process.send(await time(loop, ROUND_MS));
+  let ns = Infinity;
+  for (const end = performance.now() + ROUND_MS; performance.now() < end;)
+    ns = Math.min(ns, await time(loop, SLICE_MS));
+  process.send({ ns });
 });

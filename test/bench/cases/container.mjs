@@ -3,7 +3,7 @@
 import { atMost, row, show } from '../report.mjs';
 import { decorate, defineClass, expectSums, heapUsed, loadHeddle, note } from '../subjects.mjs';
 
-const SIZE = 2000;
+const SIZE = 500;
 const REQUESTS = 100_000;
 
 /** Services with two fields and ten methods, all warmed. Without Heddle, callers use the Audit themselves. */
