@@ -93,7 +93,8 @@ describe.each(['legacy', 'standard'] as const)('with %s decorators', (convention
       { wovenBy: 'member' },
     ]);
 
-    const { status, findings } = await app.json(['check', 'app.ts']);
+    // What tsc made of it has the same findings as its source would.
+    const { status, findings } = await app.json(['check', 'out/app.js']);
     expect(status).toBe(1);
     expect(headlines(findings)).toEqual(
       [

@@ -5,14 +5,13 @@
 
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import ts from 'typescript';
+import type { CompilerOptions, ModuleKind as Kind, Program } from 'typescript';
 import type { Format, Sources } from './sources.js';
 import { optionsFor } from './tsconfig.js';
-
-const { ModuleKind, ScriptTarget, JsxEmit } = ts;
+import { typescript } from './typescript.js';
 
 /** Whatever says where and whether output goes. */
-const OUTPUT: ts.CompilerOptions = {
+const OUTPUT: CompilerOptions = {
   ...Object.fromEntries(
     ['outFile', 'declarationDir', 'sourceRoot', 'mapRoot', 'tsBuildInfoFile'].map((name) => [name, undefined]),
   ),
@@ -30,7 +29,7 @@ const OUTPUT: ts.CompilerOptions = {
 export class Compiler {
   readonly #sources: Sources;
   readonly #tsconfig: string | undefined;
-  readonly #programs = new Map<ts.CompilerOptions, Partial<Record<Format, ts.Program>>>();
+  readonly #programs = new Map<CompilerOptions, Partial<Record<Format, Program>>>();
 
   constructor(sources: Sources, tsconfig: string | undefined) {
     this.#sources = sources;
@@ -41,14 +40,15 @@ export class Compiler {
   formatOf(file: string): Format | undefined {
     const { module } = optionsFor(file, this.#tsconfig);
     if (module === undefined) return undefined;
-    return module < ModuleKind.ES2015 || followsNode(module) ? 'commonjs' : 'module';
+    return module < typescript().ModuleKind.ES2015 || followsNode(module) ? 'commonjs' : 'module';
   }
 
   /** The user's own file that an import names, by way of `paths`, a left-out extension, or `.js` for `.ts`. */
   resolve(specifier: string, importer: string): string | undefined {
+    const ts = typescript();
     const options = {
       ...optionsFor(importer, this.#tsconfig),
-      module: ModuleKind.ESNext,
+      module: ts.ModuleKind.ESNext,
       moduleResolution: ts.ModuleResolutionKind.Bundler,
       noDtsResolution: true,
     };
@@ -66,7 +66,7 @@ export class Compiler {
     return output.code.replace(/(?<=\/\/# sourceMappingURL=).*\s*$/, url);
   }
 
-  #programWith(file: string, format: Format): ts.Program {
+  #programWith(file: string, format: Format): Program {
     const given = optionsFor(file, this.#tsconfig);
     const programs = this.#programs.get(given) ?? {};
     this.#programs.set(given, programs);
@@ -74,6 +74,7 @@ export class Compiler {
     const known = old?.getSourceFile(file);
     if (known && !old!.isSourceFileFromExternalLibrary(known)) return old!;
 
+    const ts = typescript();
     const options = old?.getCompilerOptions() ?? runnable(given, format);
     const host = ts.createCompilerHost(options);
     const { getSourceFile, readFile } = host;
@@ -84,18 +85,20 @@ export class Compiler {
   }
 }
 
-function followsNode(module: ts.ModuleKind | undefined): boolean {
+function followsNode(module: Kind | undefined): boolean {
+  const { ModuleKind } = typescript();
   return module !== undefined && module >= ModuleKind.Node16 && module <= ModuleKind.NodeNext;
 }
 
-function runnable(given: ts.CompilerOptions, format: Format): ts.CompilerOptions {
+function runnable(given: CompilerOptions, format: Format): CompilerOptions {
+  const { ModuleKind, ModuleResolutionKind, ScriptTarget, JsxEmit } = typescript();
   const { target = ScriptTarget.ES2022, jsx } = given;
   return {
     ...given,
     ...OUTPUT,
     ...(!followsNode(given.module) && {
       module: format === 'module' ? ModuleKind.ESNext : ModuleKind.CommonJS,
-      moduleResolution: ts.ModuleResolutionKind.Bundler,
+      moduleResolution: ModuleResolutionKind.Bundler,
     }),
     target: ScriptTarget.ES2022,
     useDefineForClassFields: given.useDefineForClassFields ?? target >= ScriptTarget.ES2022,

@@ -1,14 +1,13 @@
 /** Finds the user's files and makes them runnable, for the hooks of both module systems. */
 
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isOwnFile } from '../../transform/own-package.js';
 import { SCRIPT_FILE } from '../../transform/parse.js';
 import { findUp, isProjectFile, isTypeScript } from '../paths.js';
 import type { Request } from '../report.js';
-import type { Compiler } from './compiler.js';
+import { Compiler } from './compiler.js';
 import { outlineOf, type ModuleOutline } from './outline.js';
 import { withProbes } from './probes.js';
 
@@ -19,20 +18,12 @@ const ENGINE = /^heddle(\/(?!.*\.json$)|$)/;
 export class Sources {
   /** The modules that the command was given. */
   readonly entries: readonly string[];
-  readonly #tsconfig: string | undefined;
   readonly #read = new Map<string, { readonly text: string; readonly outline: ModuleOutline }>();
-  #loadedCompiler: Compiler | undefined;
+  readonly #compiler: Compiler;
 
   constructor({ modules, tsconfig }: Pick<Request, 'modules' | 'tsconfig'>) {
     this.entries = modules;
-    this.#tsconfig = tsconfig;
-  }
-
-  /** TypeScript takes a while to load, and plain JavaScript does without. */
-  get #compiler(): Compiler {
-    const load = (): typeof import('./compiler.js') =>
-      createRequire(import.meta.url)('./compiler.js') as typeof import('./compiler.js');
-    return (this.#loadedCompiler ??= new (load().Compiler)(this, this.#tsconfig));
+    this.#compiler = new Compiler(this, tsconfig);
   }
 
   covers(file: string): boolean {

@@ -25,7 +25,7 @@ output, small { color: var(--faint); font-weight: normal; }
 main { flex: 1; overflow: auto; margin: 0 20px; }
 table { border-spacing: 0; }
 th, td { padding: 5px 12px; text-align: left; vertical-align: top; border-bottom: 1px solid var(--line); }
-td, thead th + th { border-left: 1px solid var(--line); min-width: 130px; max-width: 340px; overflow-wrap: anywhere; }
+td, thead th + th { border-left: 1px solid var(--line); min-width: 130px; max-width: 340px; overflow-wrap: break-word; }
 thead th { position: sticky; top: 0; z-index: 2; background: var(--page); border-bottom: 2px solid var(--faint); }
 thead th:first-child { left: 0; z-index: 3; }
 thead small { display: block; }
@@ -37,6 +37,7 @@ th[scope='row'] small { white-space: nowrap; }
 [data-state~='unadvised'] > *, [data-state~='unadvised'] > th[scope='row'] { background: var(--bare); }
 code { font: 13px ui-monospace, monospace; }
 details { width: fit-content; padding: 1px 8px; border-radius: 5px; }
+details[open] { width: 300px; }
 details + details { margin-top: 3px; }
 details > :not(summary) { display: block; color: var(--text); }
 summary { cursor: pointer; white-space: nowrap; }
