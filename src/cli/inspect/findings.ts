@@ -46,7 +46,7 @@ export function unmatchedFindings(
     if (!isMatched(use)) {
       return finding(
         `${name} matches nothing.`,
-        'Mend the pointcut, or name the modules that it is meant for as well.',
+        "Mend the pointcut, or name more modules. A container's class counts if it is registered or @injectable().",
       );
     }
     const idle = isApplied(use) && allFlowsOf(matcher).find(({ isWoven }) => !isWoven);
