@@ -5,6 +5,7 @@ import { messageOf } from '../config/faults.js';
 import { HeddleError } from '../errors.js';
 import { RUNTIME_GLOBAL } from '../transform/facts.js';
 import type { FileFilter } from '../transform/filter.js';
+import { useConfig } from '../transform/runtime/apply-config.js';
 import { activate, open } from '../transform/runtime/index.js';
 import { announceOff, isSwitchedOff, readSetup, warn, warnOfUnmatched, type Setup } from '../transform/setup.js';
 import { weaver } from '../weaver/weaver.js';
@@ -63,7 +64,7 @@ async function install(
 
   // The hooks are in place by now, so whatever the aspects import is transformed too.
   const config = assemble(file.path, file.data, await importReferences(file, {}), file.faults);
-  weaver.use(config);
+  useConfig(config, warn);
   if (warnsAtExit && isMainThread) process.once('beforeExit', () => reportIdle(setup, isUsed));
   return { config, filter };
 }

@@ -195,6 +195,18 @@ describe('the transform fails closed', () => {
     expect(linesOf(await node(MAIN))).toEqual(['use', '#open']);
   });
 
+  it('by advising a reference that such a module took, and warning of the call that it made too early', async () => {
+    const { node } = app({
+      ...SHARED,
+      ...yaml(`{ aspects: [{ use: ./guard.js }], weave: { include: [src] } }`),
+      'src/vault.js': `class Vault { use() {} prepare() {} } export const { use, prepare } = new Vault(); prepare();`,
+      'src/main.js': `import { use, prepare } from './vault.js'; use(); prepare();`,
+    });
+    const { stdout, stderr } = await node(MAIN);
+    expect(stdout).toBe('use\nprepare\n');
+    expect(stderr).toContain(': Vault.prepare ran without advice, while the aspects were still loading');
+  });
+
   it('by reporting a module that a JavaScript config imports', async () => {
     const config = `import guard from './guard.js'; export default { aspects: [{ use: guard }], weave: { include: ['src'] } };`;
     const { node } = app({ ...SHARED, 'heddle.config.js': config });

@@ -1,7 +1,10 @@
-import type { AnyFunction } from '../../advice/intrinsics.js';
+import { apply, type AnyFunction } from '../../advice/intrinsics.js';
 import type { Holder } from '../../weaver/holder.js';
 import { recordFacts, type Cell } from '../../weaver/source-facts.js';
 import type { Params } from '../facts.js';
+
+/** The cells made so far, until the config is applied. Files that its aspects import have to run before that. */
+export const early: { cells: SourceCell[] | undefined } = { cells: [] };
 
 /** The switch between an entry, which stands where the author's function stood, and that function. */
 export class SourceCell implements Cell {
@@ -13,6 +16,26 @@ export class SourceCell implements Cell {
   #body!: AnyFunction;
   #wrapper: AnyFunction | undefined;
   #refusal: AnyFunction | undefined;
+  #tap: AnyFunction | undefined;
+  #earlyCall: { readonly wrapper: AnyFunction | undefined } | undefined;
+
+  constructor() {
+    if (!early.cells) return;
+    early.cells.push(this);
+    const noteCall = (): AnyFunction => {
+      this.#earlyCall = { wrapper: this.#wrapper };
+      this.stopListening();
+      return this.target;
+    };
+    this.#tap = function (...args) {
+      return apply(noteCall(), this, args);
+    };
+  }
+
+  /** Whether it was called before the config was applied, and has gained advice since. */
+  get hasMissedAdvice(): boolean {
+    return this.#earlyCall !== undefined && this.#earlyCall.wrapper !== this.#wrapper;
+  }
 
   get body(): AnyFunction {
     return this.#body;
@@ -38,8 +61,13 @@ export class SourceCell implements Cell {
     this.#aim();
   }
 
+  stopListening(): void {
+    this.#tap = undefined;
+    this.#aim();
+  }
+
   #aim(): void {
-    this.target = this.#refusal ?? this.#wrapper ?? this.#body;
+    this.target = this.#refusal ?? this.#tap ?? this.#wrapper ?? this.#body;
   }
 }
 

@@ -10,7 +10,7 @@ import { siteOf } from '../../weaver/site.js';
 import { factsOf, nameOf, recordFacts } from '../../weaver/source-facts.js';
 import { stateOf, weaver } from '../../weaver/weaver.js';
 import type { ClassFacts, PrivateFacts } from '../facts.js';
-import { recordParams, setName, SourceCell } from './cell.js';
+import { early, recordParams, setName, SourceCell } from './cell.js';
 import { entryFor, installEntries, removeEntries } from './entries.js';
 import { wantsFields, weaveInstance } from './instances.js';
 import { stopPrinting } from './printing.js';
@@ -107,6 +107,11 @@ export class SourceClass {
     if (prototype !== this.#prototype || this.#quietAt !== weaving.revision) this.#checkFields(instance, prototype);
   }
 
+  /** Where advice is yet to come, a reference that is taken meanwhile must follow it. */
+  get #needsEntries(): boolean {
+    return this.#facts.mayBeFrozen ?? early.cells !== undefined;
+  }
+
   #checkFields(instance: object, prototype: object | null): void {
     if (prototype && wantsFields(prototype)) this.holdsFunction(instance);
     else if (prototype === this.#prototype) this.#quietAt = weaving.revision;
@@ -116,7 +121,7 @@ export class SourceClass {
     internally(() => {
       this.#recordMembers(instance, false);
       weaveInstance(instance);
-      if (this.#facts.mayBeFrozen) installEntries(holderFor(instance));
+      if (this.#needsEntries) installEntries(holderFor(instance));
     });
   }
 
@@ -177,7 +182,7 @@ export class SourceClass {
       if (this.#facts.isDecorated) releaseWrapped(holder, change);
       if (isAspect) holder.sources = holder.sources.filter((source) => source !== state);
       else if (this.#isBeingDecorated && holder.sites.size === 0) installEntries(holder);
-      else if (this.#facts.mayBeFrozen) installEntries(holder);
+      else if (this.#needsEntries) installEntries(holder);
     }
     if (!isAspect) state.enroll(holders, change);
     refreshFamilies(holders, change);
