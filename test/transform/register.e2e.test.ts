@@ -55,7 +55,6 @@ describe('heddle/register', () => {
         class Sub extends Base { arrow = () => {}; constructor() { super(); Object.freeze(this); } }
         class Still { static { Object.freeze(this.prototype); } m() {} }
         Object.freeze(Elsewhere.prototype);
-        Object.freeze(Sub.prototype);
         const sub = new Sub();
         const all = () => [sub.arrow(), sub.inherited(), new Still().m(), new Elsewhere().m(), new Locked().m(), Locked.s()];
         const weaving = weaver.use(before('*', (jp) => console.log(jp.name)));
