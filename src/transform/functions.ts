@@ -10,15 +10,10 @@ import type { FunctionFacts } from './facts.js';
 import { carriersOf, findOwn, inferredName, isFunctionExpression, keyName, lengthOf } from './syntax.js';
 import { paramsOf, pathOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
 
-/** A function declaration, as the variable for its cell and the code that describes it to the runtime. */
-export interface HoistedFunction {
-  readonly cell: string;
-  readonly description: string;
-}
-
 const NOT_IN_STRICT_CODE = /^(implements|interface|let|package|private|protected|public|static|yield|eval|arguments)$/;
 
-export function rewriteFunctions(draft: Draft): HoistedFunction[] {
+/** Returns the code that describes each function declaration to the runtime. */
+export function rewriteFunctions(draft: Draft): string[] {
   // Of two declarations with one name, the later is the one that exists.
   const declarations = new Map<string | undefined, FunctionNode>();
   for (const statement of draft.topLevel) {
@@ -26,7 +21,7 @@ export function rewriteFunctions(draft: Draft): HoistedFunction[] {
     if (node.type !== 'FunctionDeclaration') for (const value of valuesIn(node)) rewriteValue(draft, value);
     else if (node.body && !isSupportFunction(node.id?.name ?? '')) declarations.set(node.id?.name, node);
   }
-  return [...declarations.values()].map((node, index) => rewriteDeclaration(draft, node, index));
+  return [...declarations.values()].map((node) => rewriteDeclaration(draft, node));
 }
 
 /** The parameters that give an entry the same `length`. */
@@ -81,17 +76,18 @@ function rewriteExports(draft: Draft, { properties }: ObjectExpression): void {
   }
 }
 
-function rewriteDeclaration(draft: Draft, node: FunctionNode, index: number): HoistedFunction {
-  const [cell, body] = [draft.newName(), draft.newName()];
+function rewriteDeclaration(draft: Draft, node: FunctionNode): string {
+  const [target, body] = [draft.newName(), draft.newName()];
   const entry = node.id ? draft.sourceOf(node.id) : draft.newName();
   const name = draft.compiledName(node) ?? node.id?.name ?? 'default';
   const facts: FunctionFacts = { name, params: paramsOf(node), ...(!node.id && { ownName: name }) };
-  // In an import cycle, a function may be called before its module has begun to run.
-  const code = entryBody(draft, `(${cell}??${draft.module}.cells[${index}])`, true, entry);
-  draft.text.appendRight(node.start, `function ${entry}(${placeholdersFor(draft, node)})${code} `);
+  const code = entryBody(draft, target, body, entry);
+  // The runtime puts the body or a wrapper in its place. In an import cycle, it may be called before that.
+  const starter = `function ${target}(){${draft.module};return ${target}.apply(this,arguments)}`;
+  draft.text.appendRight(node.start, `function ${entry}(${placeholdersFor(draft, node)})${code}${starter} `);
   if (node.id) draft.text.update(node.id.start, node.id.end, body);
   else draft.text.appendRight(nameOffset(draft, node), ` ${body}`);
-  return { cell, description: `[${literal(facts)},${entry},${body}]` };
+  return `[${literal(facts)},${entry},${body},(fn)=>${target}=fn]`;
 }
 
 /** Where an anonymous function's name would be. */
@@ -120,13 +116,13 @@ function mentionsItself(draft: Draft, { id, end }: AnyFunctionNode): boolean {
 /** Each entry has code of its own, so that V8 learns about each one apart. */
 function entryFactory(draft: Draft, fn: AnyFunctionNode, hasPrototype: boolean): string {
   const cell = `${draft.prefix}cell`;
-  const rest = `(${placeholdersFor(draft, fn)})${entryBody(draft, cell, hasPrototype)}`;
+  const rest = `(${placeholdersFor(draft, fn)})${entryBody(draft, `${cell}.target`, hasPrototype ? `${cell}.body` : undefined)}`;
   return `(${cell})=>${hasPrototype ? `function${rest}` : `({entry${rest}}).entry`}`;
 }
 
-function entryBody(draft: Draft, cell: string, canConstruct: boolean, name = ''): string {
+function entryBody(draft: Draft, target: string, constructor: string | undefined, name = ''): string {
   // A sloppy entry would box `this` before the body saw it.
   const directive = NOT_IN_STRICT_CODE.test(name) ? '' : '"use strict";';
-  const construction = canConstruct ? `new.target?${draft.module}.construct(${cell}.body,arguments,new.target):` : '';
-  return `{${directive}return ${construction}${cell}.target.apply(this,arguments)}`;
+  const construction = constructor ? `new.target?${draft.module}.construct(${constructor},arguments,new.target):` : '';
+  return `{${directive}return ${construction}${target}.apply(this,arguments)}`;
 }

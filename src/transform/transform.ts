@@ -35,12 +35,10 @@ export function transformSource({ file, source, module, runtime }: SourceFile): 
     open = isCommonJs ? `require(${literal(runtime)}).open` : `${prefix}open`;
     if (!isCommonJs) imports = `import{open as ${open}}from${literal(runtime)};`;
   }
-  const descriptions = hoisted.map(({ description }) => description).join(',');
-  const cells = hoisted.map(({ cell }, index) => `,${cell}=${prefix}state.cells[${index}]`).join('');
   const header =
-    `var ${prefix}state=${draft.module}${cells};` +
+    `var ${prefix}state=${draft.module};` +
     `function ${prefix}module(){return ${prefix}state??${prefix}start()}` +
-    `function ${prefix}start(){return ${prefix}state=${open}(${literal(module)},[${descriptions}])}`;
+    `function ${prefix}start(){return ${prefix}state=${open}(${literal(module)},[${hoisted.join(',')}])}`;
   const text = draft.finish();
   if (imports) insertFirst(text, program.body, imports);
   return insertFirst(text, draft.topLevel, header);

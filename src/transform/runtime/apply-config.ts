@@ -15,7 +15,7 @@ export function applyConfig(path: string, data: ConfigData, imported: readonly (
 export function useConfig(config: LoadedConfig, warn: (message: string) => void): void {
   const cells = early.cells ?? [];
   early.cells = undefined;
-  for (const cell of cells) cell.stopListening();
+  for (const cell of cells) cell.removeTap();
   weaver.use(config);
   const missed = cells.flatMap((cell) => (cell.hasMissedAdvice && siteOf(cell.wrapper)?.member.signature) || []);
   if (missed.length === 0) return;

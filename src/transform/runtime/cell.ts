@@ -17,6 +17,7 @@ export class SourceCell implements Cell {
   #wrapper: AnyFunction | undefined;
   #refusal: AnyFunction | undefined;
   #tap: AnyFunction | undefined;
+  #listener: ((target: AnyFunction) => void) | undefined;
   #earlyCall: { readonly wrapper: AnyFunction | undefined } | undefined;
 
   constructor() {
@@ -24,7 +25,7 @@ export class SourceCell implements Cell {
     early.cells.push(this);
     const noteCall = (): AnyFunction => {
       this.#earlyCall = { wrapper: this.#wrapper };
-      this.stopListening();
+      this.removeTap();
       return this.target;
     };
     this.#tap = function (...args) {
@@ -61,13 +62,20 @@ export class SourceCell implements Cell {
     this.#aim();
   }
 
-  stopListening(): void {
+  /** Keeps a variable equal to `target`. A function declaration's entry reads that, which is faster than this cell. */
+  tell(listener: (target: AnyFunction) => void): void {
+    this.#listener = listener;
+    this.#aim();
+  }
+
+  removeTap(): void {
     this.#tap = undefined;
     this.#aim();
   }
 
   #aim(): void {
     this.target = this.#refusal ?? this.#tap ?? this.#wrapper ?? this.#body;
+    this.#listener?.(this.target);
   }
 }
 

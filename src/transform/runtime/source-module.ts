@@ -10,21 +10,26 @@ import { freezing } from './entries.js';
 import { printAs } from './printing.js';
 import { SourceClass } from './source-class.js';
 
-/** A function declaration: what is known of it, its entry and its body. */
-export type Hoisted = readonly [facts: FunctionFacts, entry: AnyFunction, body: AnyFunction];
+/** A function declaration: what is known of it, its entry, its body, and the way to say what the entry calls. */
+export type Hoisted = readonly [
+  facts: FunctionFacts,
+  entry: AnyFunction,
+  body: AnyFunction,
+  aim: (target: AnyFunction) => void,
+];
 
 /** One evaluation of a transformed file. */
 export class SourceModule {
-  /** The cells of its function declarations, in the order given. */
-  readonly cells: readonly SourceCell[];
   readonly construct = construct;
   readonly freezing = freezing;
   readonly #path: string;
+  readonly #cells: readonly SourceCell[];
 
   constructor(path: string, hoisted: readonly Hoisted[]) {
     this.#path = path;
-    this.cells = hoisted.map(([facts, entry, body]) => pair(facts, new SourceCell(), entry, body));
-    if (hoisted.length > 0) this.#enroll(new Map(hoisted.map(([{ name }], index) => [name, this.cells[index]!])));
+    this.#cells = hoisted.map(([facts, entry, body]) => pair(facts, new SourceCell(), entry, body));
+    if (hoisted.length > 0) this.#enroll(new Map(hoisted.map(([{ name }], index) => [name, this.#cells[index]!])));
+    hoisted.forEach(([, , , aim], index) => this.#cells[index]!.tell(aim));
   }
 
   /** Takes a function expression, and returns its entry. */

@@ -5,7 +5,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
-const REGISTER = ['--import', new URL('../../../dist/src/register/index.js', import.meta.url).href];
+const dist = (path) => new URL(`../../../dist/src/${path}`, import.meta.url).href;
+const REGISTER = ['--import', dist('register/index.js')];
 const MODULES = 200;
 const RUNS = 9;
 const TARGET = 1.2;
@@ -27,7 +28,18 @@ const MEMBERS = {
   'arrow function': [`const f = (a, b) => ${WORK};`, 'f'],
 };
 
-const callProgram = ([declaration, call]) => `${declaration}
+/** Other members that have been busy, some of them advised. Alone in a program, any member looks fast to V8. */
+const CROWD = Array.from(
+  { length: 12 },
+  (_, id) => `
+    class Crowd${id} { advised() { return this.#own(); } other() { return ${id}; } #own() { return crowd${id}(); } }
+    Object.freeze(Crowd${id}.prototype);
+    function crowd${id}() { return ${id}; }
+    for (let i = 0, each = new Crowd${id}(); i < 5000; i++) each.advised() + each.other();`,
+).join('');
+
+const callProgram = ([declaration, call]) => `${CROWD}
+  ${declaration}
   function loop(count) {
     let sum = 0;
     for (let i = 0; i < count; i++) sum = ${call}(sum, i);
@@ -94,7 +106,11 @@ function reportStartUp() {
 
 try {
   write('package.json', '{ "type": "module" }');
-  write('heddle.config.yaml', "weave: { include: ['src/**'] }");
+  write('aspect.js', `import { before } from ${JSON.stringify(dist('index.js'))}; export default before(() => {});`);
+  write(
+    'heddle.config.yaml',
+    "{ aspects: [{ use: ./aspect.js, pointcut: 'advised || function(crowd*)' }], weave: { include: [src] } }",
+  );
   reportCalls();
   reportStartUp();
 } finally {
