@@ -9,11 +9,11 @@ export function readYaml(original: string, faults: Faults): unknown {
   let text = original;
   let document = parse(text);
   if (document.errors.length > 0) document = parse((text = quoteBrokenLines(text, document, faults)));
-  for (const { message, pos } of document.errors) {
+  for (const { code, message, pos } of document.errors) {
     const line = lineAt(text, pos[0]);
-    const mend = /[*@!]/.test(text.split('\n')[line - 1] ?? '')
-      ? "Put pointcuts and globs in 'quotes'."
-      : 'Mend the syntax.';
+    const hasWildcard = /[*@!]/.test(text.split('\n')[line - 1] ?? '');
+    let mend = hasWildcard ? "Put pointcuts and globs in 'quotes'." : 'Mend the syntax.';
+    if (code === 'TAB_AS_INDENT') mend = 'Indent with spaces.';
     faults.atLine(line, `This is not valid YAML: ${message}. ${mend}`);
   }
   if (document.errors.length > 0) throw faults.toError();

@@ -137,7 +137,7 @@ version: 2
     ['yaml', '# nothing\n', [/is empty/]],
     ['yaml', 'aspects:\n', [/Expected a list, but found nothing/]],
     ['yaml', 'aspects: []\n---\naspects: []\n', [/^2: .*multiple documents/]],
-    ['yaml', 'aspects:\n\t- use: note\n', [/^2: .*Tabs/]],
+    ['yaml', 'aspects:\n\t- use: note\n', [/^2: .*Tabs.*with spaces/]],
     ['yaml', 'weave:\n  include:\n    - **/*.js\n    - !lib\n', [/^3: .*'\*\*\/\*\.js'/, /^4: .*'!lib'/]],
     ['toml', '', [/names no format/]],
   ])('in %s: %#', async (extension, text, expected) => {
