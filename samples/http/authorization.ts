@@ -2,9 +2,7 @@ import { Aspect, Before, type JoinPoint } from 'heddle';
 import { inject, Lifecycle, scoped } from 'tsyringe';
 import { USER, type User } from './user.js';
 
-export class Forbidden extends Error {
-  readonly statusCode = 403;
-}
+export class Forbidden extends Error {}
 
 /** Container-scoped, so each request's container builds its own, with that request's user. Config says what it guards. */
 @scoped(Lifecycle.ContainerScoped)

@@ -15,6 +15,7 @@ try {
   const writes = [send('reader', 'PUT', '/fizzes/2', 'cola'), send('admin', 'PUT', '/fizzes/3', 'lime')];
   console.log((await Promise.all(writes)).join('\n'));
   console.log(await send('reader', 'GET', '/fizzes'));
+  console.log(await send('admin', 'PUT', '/fizzes/4', 'x'));
   console.log(await send('stranger', 'GET', '/fizzes'));
   console.log(await send('stranger', 'GET', '/lillies'));
 } finally {

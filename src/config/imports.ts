@@ -26,8 +26,11 @@ export async function importReferences(
 
 /** The ready-made aspects, by the names that config uses. They are loaded only for a config that has a bare name. */
 export async function readyMadeAspects(): Promise<Exports> {
-  const exported = (await import(String('heddle/aspects'))) as Exports;
-  return Object.fromEntries(Object.entries(exported).filter(([name]) => /^[a-z]/.test(name)));
+  const exported: Exports = await import('heddle/aspects');
+  // An aspect has a decorator of the same name, which the entry's other functions have not.
+  const hasDecorator = (name: string): boolean =>
+    /^[a-z]/.test(name) && name.charAt(0).toUpperCase() + name.slice(1) in exported;
+  return Object.fromEntries(Object.entries(exported).filter(([name]) => hasDecorator(name)));
 }
 
 async function importOne(use: string, configPath: string, givenNames: readonly string[]): Promise<unknown> {

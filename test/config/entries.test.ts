@@ -87,6 +87,7 @@ it.each([
   ['{ use: Plain }', /@Aspect\(\)/],
   ['{ use: empty }', /empty list/],
   ['{ use: throwing, options: { a: 1 } }', /options: Making the aspect failed: no good/],
+  ['{ use: pgAdapter }', /could not be imported/],
   ['{ use: retyr }', /use one of Audit.*retry/s],
   ['{ use: "node:path#Absent" }', /has no export "Absent".*#join/],
 ])('refuses %s', async (entry, cause) => {
