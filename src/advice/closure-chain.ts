@@ -17,7 +17,7 @@ import {
   onValue,
 } from './outcomes.js';
 import type { Step } from './outcomes.js';
-import { isPromise, rejected } from './promises.js';
+import { isPromise, isThenable, rejected } from './promises.js';
 
 /** Lets a `typed` method's own synchronous throw or plain result through, though its advice's must be a promise. */
 interface BodyOutcome {
@@ -62,7 +62,7 @@ function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): Step {
   return (jp) => {
     try {
       const result = apply(body, jp.target, jp.args);
-      if (!isPromise(result)) own.outcome = result;
+      if (!isThenable(result)) own.outcome = result;
       return result;
     } catch (error) {
       throw (own.outcome = error);

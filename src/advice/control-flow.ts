@@ -1,10 +1,13 @@
 import { HeddleError } from '../errors.js';
 import type { ControlFlow, Matcher } from '../pointcut/matcher.js';
 import { print } from '../pointcut/printer.js';
+import { isPromise, isThenable, keepExtras, waitFor } from './promises.js';
 
 interface Frame {
   readonly flow: Flow;
   readonly outer: Frame | undefined;
+  /** A timer or a server that P has started keeps P's context long after P has ended. */
+  isOver: boolean;
 }
 
 /** The part of `AsyncLocalStorage` that is used. */
@@ -31,12 +34,28 @@ export class Flow {
 
   get isActive(): boolean {
     let frame = this.#storage.getStore();
-    while (frame && frame.flow !== this) frame = frame.outer;
+    while (frame && (frame.flow !== this || frame.isOver)) frame = frame.outer;
     return frame !== undefined;
   }
 
-  during<Result>(work: () => Result): Result {
-    return this.isActive ? work() : this.#storage.run({ flow: this, outer: this.#storage.getStore() }, work);
+  /** The flow lasts until `work` returns, or until its promise settles. The end of any other thenable cannot be seen. */
+  during(work: () => unknown): unknown {
+    let outer = this.#storage.getStore();
+    while (outer?.isOver) outer = outer.outer;
+    const frame = { flow: this, outer, isOver: false };
+    const succeed = (value: unknown): unknown => ((frame.isOver = true), value);
+    const fail = (error: unknown): never => {
+      frame.isOver = true;
+      throw error;
+    };
+    let result: unknown;
+    try {
+      result = this.#storage.run(frame, work);
+    } catch (error) {
+      fail(error);
+    }
+    if (isPromise(result)) return keepExtras(result, waitFor(result, succeed, fail));
+    return isThenable(result) ? result : succeed(result);
   }
 }
 

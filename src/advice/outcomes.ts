@@ -6,7 +6,7 @@ import type { Chain } from './chain.js';
 import { internally, type AnyFunction } from './intrinsics.js';
 import { isIterator, whenIterated } from './iteration.js';
 import type { Link } from './link.js';
-import { ignore, isPromise, isThenable, keepExtras, resolved, waitFor } from './promises.js';
+import { ignore, isThenable, keepExtras, resolved, waitFor } from './promises.js';
 
 export type Step = (jp: Call) => unknown;
 /** Calls a link's advice, with the result or the error if its kind takes one. */
@@ -107,7 +107,7 @@ export function onIterator(invoke: Invoke, link: Link, jp: Call, iterator: unkno
 
 /** The result of an asynchronous member, as its caller expects it. A lazy thenable is left unstarted. */
 export function asPromise(result: unknown): unknown {
-  return isPromise(result) || isThenable(result) ? result : resolved(result);
+  return isThenable(result) ? result : resolved(result);
 }
 
 function cannotWait(answer: PromiseLike<unknown>, link: Link, jp: Call): HeddleError {

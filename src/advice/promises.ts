@@ -14,7 +14,10 @@ export const rejected = NativePromise.reject.bind(NativePromise) as (error: unkn
 
 export function ignore(): void {}
 
-/** Whether a value is a native promise, of any realm. It never touches `then`, which would start a lazy query. */
+/**
+ * Whether a value is a native promise, of any realm. It never calls a `then` that could start a lazy query. It marks
+ * another realm's promise as handled, so ask only of one that will be waited for.
+ */
 export function isPromise(value: unknown): value is Promise<unknown> {
   if (typeof value !== 'object' || value === null) return false;
   try {

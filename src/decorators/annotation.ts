@@ -61,5 +61,7 @@ function annotationsAt(placement: ClassPlacement | MemberPlacement): Annotations
 
 /** A decorator that is called by hand may come after the class has been woven. */
 function reweave(type: Class): void {
-  Change.weave((change) => refreshFamilies(holdersFor(type), change));
+  // A class that is not woven yet must be left so, since more of its decorators may follow.
+  const holders = holdersFor(type).flatMap((holder) => (holder.isWoven ? holder : holder.descendants()));
+  if (holders.length > 0) Change.weave((change) => refreshFamilies(holders, change));
 }

@@ -3,7 +3,7 @@ import { real } from '../advice/class-notes.js';
 import { checkOptions } from '../advice/options.js';
 import { Change } from '../weaver/change.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { standInFor } from '../weaver/stand-in.js';
+import { standInFor, weaveStaticInstances } from '../weaver/stand-in.js';
 import { addLayer, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
 import { checkInjectionOrder } from './injection-order.js';
@@ -59,6 +59,7 @@ export function Weave(...given: object[]): ClassDecoration {
     placement.notes.hasWeave = true;
     if (!layer.isDeep) return undefined;
 
+    weaveStaticInstances(type);
     const standIn = standInFor(type);
     Object.defineProperty(type.prototype, 'constructor', { value: standIn });
     return standIn as (typeof args)[0];

@@ -57,7 +57,7 @@ export class Matcher {
 
 function initialOf(node: Node): string | undefined {
   if (node.is === 'and') return node.operands.map(initialOf).find((initial) => initial !== undefined);
-  return node.is === 'name' && node.name.form !== 'regex' ? /^\w/.exec(node.name.text)?.[0] : undefined;
+  return node.is === 'name' && node.name.form !== 'regex' ? /^\w(?!\P{ASCII})/u.exec(node.name.text)?.[0] : undefined;
 }
 
 /** Whether the node could come out as `wanted` for some name. It errs towards yes. */
@@ -192,7 +192,7 @@ function kindJudge(kind: MemberKind, operand: Judge): Judge {
 
 function predicateJudge(test: (member: MemberDescription) => boolean): Judge {
   return (member) => {
-    const { name, kind, typeName, type, isStatic, isAsync, visibility } = member;
+    const { name, kind, typeName, visibleType: type, isStatic, isAsync, visibility } = member;
     if (visibility !== 'public' || kind === 'new' || kind === 'missing') return FAILS;
     let lookedAtKind = false;
     const answer: unknown = test({
@@ -230,6 +230,14 @@ function paramTest(pattern: Pattern): (name: string | undefined) => boolean {
 }
 
 export function patternTest(pattern: Pattern): NameTest {
+  const text = pattern.text.normalize();
+  if (pattern.form === 'regex' || /^\p{ASCII}*$/u.test(text)) return literalTest(pattern);
+  // Editors differ in whether ö is one character or two, and the two look the same.
+  const test = literalTest({ ...pattern, text });
+  return (name) => test(name.normalize());
+}
+
+function literalTest(pattern: Pattern): NameTest {
   if (pattern.form !== 'regex')
     return pattern.form === 'glob' ? nameGlob(pattern.text) : (name) => name === pattern.text;
   const regex = new RegExp(pattern.text, pattern.flags);

@@ -44,6 +44,8 @@ export interface Ancestor {
 export interface Member extends MemberDescription {
   /** Private and symbol-named members are selected only by a pointcut that names them as such. */
   readonly visibility: 'public' | 'private' | 'symbol';
+  /** What a predicate is given as `type`: the stand-in, where a decorator has put one in the class's place. */
+  readonly visibleType: Class | undefined;
   readonly lineage: readonly Ancestor[];
   readonly annotationNames: readonly string[];
   readonly metadataKeys: readonly string[];

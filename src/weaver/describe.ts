@@ -1,8 +1,9 @@
 import 'reflect-metadata';
-import { annotating, lineageOf, notesOf, classWithPrototype, type Annotations } from '../advice/class-notes.js';
+import { annotating, lineageOf, notesOf, classWithPrototype, real, type Annotations } from '../advice/class-notes.js';
 import { functionForm, type AnyFunction } from '../advice/intrinsics.js';
 import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../pointcut/member.js';
 import { constructorParamNamesOf, paramNamesOf } from './param-names.js';
+import { siteOf } from './site.js';
 import { factsOf, nameOf } from './source-facts.js';
 
 /** What all the members of one holder share. */
@@ -22,6 +23,12 @@ export function contextOf(
   module?: string,
 ): Context {
   return { type, typeName: type ? nameOf(type) : '', isStatic, tokens, module };
+}
+
+/** The class as its users have it: its stand-in, if a decorator has put one in its place. */
+function visible(type: Class): Class {
+  const shown = (type.prototype as object | undefined)?.constructor as Class | undefined;
+  return shown && real(shown) === type ? shown : type;
 }
 
 export function nameOfKey(key: PropertyKey): string {
@@ -63,6 +70,10 @@ export class Description implements Member {
     return this.context.type;
   }
 
+  get visibleType(): Class | undefined {
+    return this.type && visible(this.type);
+  }
+
   get typeName(): string {
     return this.context.typeName;
   }
@@ -86,7 +97,7 @@ export class Description implements Member {
   /** Only the class that declares the method counts: an override may return something else. */
   get returnsPromise(): boolean {
     if (this.kind !== 'method' || !this.owner) return false;
-    return Reflect.getOwnMetadata('design:returntype', this.owner, this.key as string) === Promise;
+    return Reflect.getOwnMetadata('design:returntype', this.written.owner!, this.key as string) === Promise;
   }
 
   get module(): string | undefined {
@@ -97,7 +108,7 @@ export class Description implements Member {
 
   get paramNames(): readonly (string | undefined)[] {
     if (this.kind === 'new') return constructorParamNamesOf(this.type!);
-    return this.declared ? paramNamesOf(this.declared) : [];
+    return this.declared ? paramNamesOf(this.written.declared!) : [];
   }
 
   get lineage(): readonly Ancestor[] {
@@ -125,7 +136,7 @@ export class Description implements Member {
       const { value, get, set } = (Object.getOwnPropertyDescriptor(side, this.key) ?? {}) as Record<string, unknown>;
       return [value, get, set];
     });
-    const subjects = [this.declared, ...functions, ...this.lineage.map(({ type }) => type)];
+    const subjects = [this.declared, ...functions, ...this.lineage.flatMap(({ type }) => [type, visible(type)])];
     const keys: unknown[] = [
       ...[this.owner ?? {}, ...sides].flatMap((side): unknown[] =>
         Reflect.getOwnMetadataKeys(side, this.key as string),
@@ -145,6 +156,18 @@ export class Description implements Member {
 
   hasAnnotation(annotation: AnnotationKey): boolean {
     return this.annotations().has(annotation);
+  }
+
+  /** A bound copy of a method, as `this.save = this.save.bind(this)` makes, shows nothing of how that was written. */
+  private get written(): Pick<Description, 'declared' | 'owner'> {
+    const { declared, type, key } = this;
+    if (!type || declared?.name !== `bound ${this.name}`) return this;
+    const owner = lineageOf(type)
+      .map((each) => this.sideOf(each))
+      .find((side) => Object.hasOwn(side, key));
+    const method = owner && (Object.getOwnPropertyDescriptor(owner, key)!.value as AnyFunction | undefined);
+    if (typeof method !== 'function' || method.length !== declared.length) return this;
+    return siteOf(method)?.member ?? { declared: method, owner };
   }
 
   private annotations(): Annotations {

@@ -1,5 +1,6 @@
 import { apply, defineProperty, type AnyFunction } from '../advice/intrinsics.js';
 
+const { isFrozen } = Object;
 const isPrototypeOf = Reflect.get(Object.prototype, 'isPrototypeOf') as AnyFunction;
 
 /** A data field, as the getter and setter that stand in for it while it is advised. */
@@ -21,6 +22,9 @@ export class Field {
           enumerable: true,
           configurable: true,
         });
+      } else if (isFrozen(holder)) {
+        // Freezing does not stop a setter. An object whose fields are all advised reads as frozen when sealed too.
+        throw new TypeError(`Cannot assign to the advised field ${String(key)}, as its object is frozen or sealed`);
       } else this.#value = written;
     };
     this.get = () => this.#value;

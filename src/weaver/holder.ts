@@ -64,6 +64,11 @@ export class Holder {
     return this.role === 'prototype' || this.role === 'static';
   }
 
+  /** Whether anything has woven it, even with no advice. */
+  get isWoven(): boolean {
+    return this.layers.length + this.sources.length + this.#followed.length > 0;
+  }
+
   get isDeep(): boolean {
     return this.layers.some((layer) => layer.isDeep);
   }
@@ -76,9 +81,12 @@ export class Holder {
   /** Those, and the ones that reach it from the classes above it. */
   allLayers(): readonly Layer[] {
     const ancestors = this.ancestors().filter((ancestor) => ancestor.isClass);
+    const deep = ancestors.find((ancestor) => ancestor.isDeep);
+    // Whatever fields deep reaches on an instance, it reaches for all the aspects of that instance's class.
+    const giver = deep && this.role === 'object' ? ancestors[0] : deep;
     const fromAbove = this.inherits
       ? ancestors.flatMap((ancestor) => ancestor.givenLayers())
-      : (ancestors.find((ancestor) => ancestor.isDeep)?.allLayers() ?? NONE);
+      : (giver?.allLayers() ?? NONE);
     if (fromAbove.length + this.ownPropertyLayers.length === 0) return this.givenLayers();
     return [...new Set([...this.givenLayers(), ...this.ownPropertyLayers, ...fromAbove])];
   }

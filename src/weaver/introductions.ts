@@ -46,11 +46,17 @@ function add({ holder, change, context }: Pass, key: PropertyKey, introduction: 
   if (!clashes && change.define(holder.object, key, introduction.members.get(key))) return true;
   if (!change.isWeaving) return false;
   const signature = `${context.typeName}.${nameOfKey(key)}`;
+  if (clashes) throw clashError(introduction, signature);
   throw new HeddleError(
     'ERR_UNWEAVABLE',
-    clashes
-      ? `${introduction.name} clashes with ${signature}, which already exists. Rename one, or replace it with around advice.`
-      : `${signature} cannot be introduced: the target is frozen or sealed. Weave it before that.`,
+    `${signature} cannot be introduced: the target is frozen or sealed. Weave it before that.`,
+  );
+}
+
+export function clashError({ name }: MemberIntroduction, signature: string): HeddleError {
+  return new HeddleError(
+    'ERR_UNWEAVABLE',
+    `${name} clashes with ${signature}, which already exists. Rename one, or replace it with around advice.`,
   );
 }
 

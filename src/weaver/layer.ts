@@ -137,7 +137,11 @@ export class Layer {
     const watch = (tally: Tally | undefined, { entry }: ResolvedAspect, isRequired: boolean): void => {
       if (tally && (isRequired || !onlyUnchecked || entry !== undefined)) watched.push([tally, isRequired]);
     };
-    for (const { tally, link } of this.candidates) watch(tally, link.aspect, requireAll || link.advice.required);
+    for (const { tally, link, matcher } of this.candidates) {
+      // A class that only starts the flow passes the check when weaving, so the rest of that check is left to verify().
+      const isHalfChecked = this.isStrict && link.aspect.entry === undefined && matcher!.flows.length > 0;
+      watch(tally, link.aspect, requireAll || link.advice.required || isHalfChecked);
+    }
     for (const { tally, aspect } of this.introductions) watch(tally, aspect, requireAll);
     for (const [tally, isRequired] of watched) tally.watch(1, isRequired);
     return () => {

@@ -32,7 +32,7 @@ export interface Property {
 
 const NO_LINKS: Core['links'] = [];
 const ACCESSOR_SLOTS = ['get', 'set'] as const;
-const FUNCTION_KEYS: readonly PropertyKey[] = ['prototype', 'name', 'length', 'arguments', 'caller'];
+const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'caller'];
 
 /** The keys that may hold members, the holder's own first. */
 export function keysOf(holder: Pick<Holder, 'object' | 'cells'>, withInherited: boolean): Set<PropertyKey> {
@@ -41,6 +41,7 @@ export function keysOf(holder: Pick<Holder, 'object' | 'cells'>, withInherited: 
   if (withInherited)
     for (const parent of parentsOf(holder.object)) for (const key of Reflect.ownKeys(parent)) keys.add(key);
   keys.delete('constructor');
+  if (typeof holder.object === 'function') keys.delete('prototype');
   keys.delete(Symbol.metadata);
   return keys;
 }
@@ -86,7 +87,7 @@ export function propertyOf(holder: Holder, key: PropertyKey, withFields: boolean
   let field = isWhollyOurs && place === 'field' ? placed('get')!.field : undefined;
   if (!field && slots.length === 0) {
     const hasFields =
-      holder.role === 'object' || (holder.role === 'static' && (enumerable || !FUNCTION_KEYS.includes(key)));
+      typeof holder.object === 'function' ? enumerable || !FUNCTION_KEYS.includes(key) : holder.role === 'object';
     if (!withFields || !hasFields || !('value' in descriptor)) return undefined;
     field = new Field(holder.object, key, descriptor as PropertyDescriptor);
   }

@@ -79,7 +79,7 @@ function createStandIn(type: Class): Class {
         deepAsOf = { revision: weaving.revision, isDeep: internally(() => holderFor(type).isDeep) };
       }
       if (!deepAsOf.isDeep) return construct(type, args, newTarget);
-      if (underWay?.newTarget === newTarget && underWay.by !== type) {
+      if (underWay?.newTarget === newTarget && internally(() => lineageOf(underWay!.by).indexOf(type) > 0)) {
         underWay = undefined;
         return apply<Class, unknown[], object>(build, newTarget, args);
       }
@@ -96,6 +96,14 @@ function createStandIn(type: Class): Class {
     },
   });
   return standIn;
+}
+
+/** Reaches the instances that a class's static initialisers made before it had a stand-in. */
+export function weaveStaticInstances(type: Class): void {
+  for (const key of Reflect.ownKeys(type)) {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(type, key)!.value;
+    if (isObject(value) && Reflect.getPrototypeOf(value) === type.prototype) weaveInstance(value);
+  }
 }
 
 function weaveInstance(instance: object): void {

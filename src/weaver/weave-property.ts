@@ -85,8 +85,9 @@ function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displace
   const { change } = pass;
   const plans = property.parts.map((part) => plan(pass, key, property, part, displaced));
   const wasWoven = plans.some(({ part }) => part.site);
-  const mayWrap = (candidate: Plan): boolean =>
-    candidate.isWanted && (change.isWeaving || candidate.part.site !== undefined);
+  // Unweaving can leave it to this holder to introduce a member that it has been inheriting.
+  const mayAdd = change.isWeaving || pass.holder.introduced?.has(key) === true;
+  const mayWrap = (candidate: Plan): boolean => candidate.isWanted && (mayAdd || candidate.part.site !== undefined);
   const isWanted = plans.some(mayWrap);
   if (!isWanted && !wasWoven) return [];
 

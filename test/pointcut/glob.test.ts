@@ -17,6 +17,7 @@ it.each([
   ['a\\*', ['a*', 'ab'], ['a*']],
   ['[[:upper:]_]*', ['Ab', '_b', 'ab'], ['Ab', '_b']],
   ['größe{,n}', ['größe', 'größen', 'grosse'], ['größe', 'größen']],
+  ['o\u0308l*', ['\u00f6le', 'o\u0308le', 'ole'], ['\u00f6le', 'o\u0308le']],
   ['{a,b{c,d}}', ['a', 'bd', 'b'], ['a', 'bd']],
 ])('%s matches whole names', (glob, names, expected) => {
   expect(matching(glob, names)).toEqual(expected);
