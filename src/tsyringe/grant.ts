@@ -4,7 +4,7 @@ import { HeddleError } from '../errors.js';
 import { checkInstance } from '../weaver/aspect-builder.js';
 import { Layer } from '../weaver/layer.js';
 import type { Ledger } from '../weaver/ledger.js';
-import { newContext, sharingOf, type Container, type Registration } from './internals.js';
+import { isPerContainer, newContext, sharingOf, type Container, type Registration } from './internals.js';
 
 /** The token under which a container's aspects are registered, before or after `weaveContainer`. */
 export const ASPECT: unique symbol = Symbol.for('heddle.aspect');
@@ -42,9 +42,7 @@ export class Grant {
   isScoped(container: Container): boolean {
     const { type } = this.aspect;
     if (!type) return false;
-    return (this.#isScoped ??= [this.terms.registration, container.getRegistration(type)].some(
-      (registration) => registration && sharingOf(registration) === 'perContainer',
-    ));
+    return (this.#isScoped ??= [this.terms.registration, container.getRegistration(type)].some(isPerContainer));
   }
 
   get isKnownScoped(): boolean {

@@ -6,13 +6,12 @@ import { classesOf } from '../advice/class-notes.js';
 import { Rank } from '../advice/link.js';
 import { HeddleError, show } from '../errors.js';
 import { Change } from '../weaver/change.js';
-import { nextPosition } from '../weaver/layer.js';
 import { ASPECT, Grant, type GrantTerms } from './grant.js';
-import { sharingOf, type Container, type Provider, type Registration } from './internals.js';
+import { isPerContainer, type Container, type Provider, type Registration } from './internals.js';
 import { dress, Placement, placementBehind, placements, planWithTokens } from './placement.js';
 import { buildAspect, slotsFor, tooLate } from './resolution.js';
 import { scopeOf, type Scope } from './scope.js';
-import { checkSharing, holdings } from './sharing.js';
+import { checkSharing, holdings, refuseIfSelected } from './sharing.js';
 
 /** Counts the changes to any container's aspects, so that each container can tell when to look again. */
 export const granting = { revision: 0 };
@@ -46,11 +45,13 @@ function see(container: Container, scope: Scope, registration: Registration): vo
   const known = useValue ?? (typeof useClass === 'function' ? useClass : isAspect(useToken) ? useToken : undefined);
   const mustBeBuilt = known === undefined && (useClass ?? useToken ?? registration.provider.useFactory) !== undefined;
   const { seen, unbuilt } = scope;
+  const sequence = scope.given++;
   scope.seen = [...seen, registration.provider];
   try {
-    if (!mustBeBuilt) grantRegistered(container, scope, resolveAspects(known), useValue ? undefined : registration);
+    if (!mustBeBuilt)
+      grantRegistered(container, scope, resolveAspects(known), useValue ? undefined : registration, sequence);
     else {
-      scope.unbuilt = [...unbuilt, registration];
+      scope.unbuilt = [...unbuilt, { registration, sequence }];
       // Objects that are out already must not go unadvised until the next resolution.
       if (scope.hasResolved) while (scope.unbuilt.length > 0) buildFirst(container, scope, container);
     }
@@ -63,10 +64,10 @@ function see(container: Container, scope: Scope, registration: Registration): vo
 /** What a factory or another token gives is known only once it has been asked. */
 function buildFirst(container: Container, scope: Scope, resolver: Container): void {
   const { unbuilt } = scope;
-  const registration = unbuilt[0]!;
+  const { registration, sequence } = unbuilt[0]!;
   const { useFactory, useToken, useClass } = registration.provider;
   const aliased = useToken === undefined ? null : container.getRegistration(useToken);
-  const scoped = [registration, aliased].find((each) => each && sharingOf(each) === 'perContainer');
+  const scoped = [registration, aliased].some(isPerContainer);
   const builder = scoped ? resolver : container;
   const build = (by: Container): unknown => (useFactory ? useFactory(by) : by.resolve(useToken ?? useClass));
   scope.unbuilt = unbuilt.slice(1);
@@ -76,8 +77,10 @@ function buildFirst(container: Container, scope: Scope, resolver: Container): vo
       scopeOf(builder),
       () => build(builder),
       (built) => {
-        if (!scoped) return grantRegistered(container, scope, resolveAspects(built), undefined);
         const [type] = isAspect(built) && typeof built === 'object' ? classesOf(built) : [];
+        // A plain factory or an alias may lead to a class that is container-scoped.
+        if (!scoped && !(type && isPerContainer(container.getRegistration(type))))
+          return grantRegistered(container, scope, resolveAspects(built), undefined, sequence);
         if (!type || !isAspect(type)) {
           throw new HeddleError(
             'ERR_ASPECT',
@@ -85,7 +88,7 @@ function buildFirst(container: Container, scope: Scope, resolver: Container): vo
           );
         }
         const perContainer = { provider: { useFactory: build }, options: { lifecycle: Lifecycle.ContainerScoped } };
-        return grantRegistered(container, scope, resolveAspects(type), perContainer);
+        return grantRegistered(container, scope, resolveAspects(type), perContainer, sequence);
       },
     );
   } catch (error) {
@@ -94,11 +97,15 @@ function buildFirst(container: Container, scope: Scope, resolver: Container): vo
   }
 }
 
+/** A pooled grant outlives each container that uses it, so it must not refer to any. Its outfits end it. */
+const always = (): boolean => true;
+
 function grantRegistered(
   container: Container,
   scope: Scope,
   aspects: readonly ResolvedAspect[],
   registration: Registration | undefined,
+  sequence: number,
 ): Grant[] {
   requirePointcuts(aspects);
   const { parent } = scope;
@@ -107,21 +114,16 @@ function grantRegistered(
     // Children that each register the same class, as for a request, share their woven prototypes.
     const pooled = (parent.pool ??= new WeakMap()).get(first!.identity) ?? [];
     parent.pool.set(first!.identity, pooled);
-    const index = scope.grants.length * 2 + (sharingOf(registration) === 'perContainer' ? 1 : 0);
-    if (!pooled[index]?.terms.isActive()) {
-      const term = parent.nearestTerm!;
-      const position = { rank: Rank.container, depth: scope.depth, sequence: scope.grants.length };
-      pooled[index] = createGrant(first!, parent, {
-        position,
-        registration,
-        isPooled: true,
-        isActive: () => !term.anchor.isOver,
-      });
+    const index = sequence * 2 + (isPerContainer(registration) ? 1 : 0);
+    if (pooled[index]?.terms.ledger !== parent.nearestTerm!.ledger) {
+      pooled[index] = createGrant(first!, scope, sequence, { registration, isPooled: true, isActive: always });
       pooled[index].layer.report();
     }
     return addGrants(container, scope, [pooled[index]]);
   }
-  const grants = aspects.map((aspect) => createGrant(aspect, scope, { registration, isActive: () => scope.isWoven }));
+  const grants = aspects.map((aspect) =>
+    createGrant(aspect, scope, sequence, { registration, isActive: () => scope.isWoven }),
+  );
   addGrants(container, scope, grants);
   for (const { aspect, layer } of grants) {
     // Advice made afresh for each request would pile up in the report of the container above.
@@ -133,10 +135,11 @@ function grantRegistered(
 export function createGrant(
   aspect: ResolvedAspect,
   scope: Scope,
+  sequence: number,
   terms: Pick<GrantTerms, 'isActive'> & Partial<GrantTerms>,
 ): Grant {
   return new Grant(aspect, {
-    position: nextPosition(Rank.container, scope.depth),
+    position: { rank: Rank.container, depth: scope.depth, sequence },
     ledger: scope.nearestTerm!.ledger,
     registration: undefined,
     isPooled: false,
@@ -172,6 +175,8 @@ function reachResolved(container: Container, scope: Scope, grants: readonly Gran
     for (const object of plan.objects.list()) {
       const placement = placements.get(object) as Placement;
       if (placement.plan !== plan || !placement.home.isWithin(scope)) continue;
+      for (const grant of placement.isLent ? grants : [])
+        if (grant.isScoped(container)) refuseIfSelected(placement, grant);
       const next = planWithTokens(placement.home.refit().planFor(plan.prototype)!, placement.tokens);
       change.assign(placement, 'plan', next);
       placement.survey(object);

@@ -10,10 +10,9 @@ import { ASPECT } from './grant.js';
 import { currentScope, granting } from './granting.js';
 import { isDelayed, registrarOf, sharingOf, unsupported } from './internals.js';
 import type { Container, DelayedConstructor, Hooked } from './internals.js';
-import { Delayed, placementBehind, placements, type Placement } from './placement.js';
-import { deliver, resolution, runStep, Step } from './resolution.js';
+import { Delayed, placements } from './placement.js';
+import { arrive, deliver, deliverDelayed, resolution, runStep, Step } from './resolution.js';
 import { scopeOf } from './scope.js';
-import { holdings } from './sharing.js';
 
 const installed = new WeakMap<object, { users: number; readonly remove: () => void }>();
 
@@ -72,7 +71,7 @@ function hook(prototype: Hooked): () => void {
       if (token !== ASPECT || isRemoved) return result;
       granting.revision++;
       try {
-        currentScope(this);
+        for (const child of currentScope(this).wovenBelow?.list() ?? []) currentScope(child);
       } catch (error) {
         this._registry.getAll(ASPECT).pop();
         throw error;
@@ -133,18 +132,11 @@ function hook(prototype: Hooked): () => void {
 }
 
 /** Makes the proxy as tsyringe does, but resolves its object, whenever that is, as part of what is being built now. */
-function delay(type: DelayedConstructor, context: unknown, { container, scope, home, outer, token }: Step): object {
-  const delayed = new Delayed();
-  const holds: Placement[] = outer ? (outer.holds ??= []) : [];
-  const proxy = type.createProxy((target) => {
-    const step = Object.assign(new Step(container, scope, token, undefined), { home, holds, isInRegistration: true });
-    const object = runStep(step, () =>
-      scope.isWoven ? deliver(container.resolve(target, context), step) : container.resolve(target, context),
-    );
-    holdings.revision++;
-    delayed.forced = placementBehind(object);
-    return object;
-  });
+function delay(type: DelayedConstructor, context: unknown, step: Step): object {
+  const delayed = new Delayed(step.home);
+  const proxy = type.createProxy((target) =>
+    arrive(delayed, step, undefined, () => step.container.resolve(target, context)),
+  );
   placements.set(proxy, delayed);
-  return proxy;
+  return step.isInRegistration ? proxy : deliverDelayed(proxy, delayed, step);
 }

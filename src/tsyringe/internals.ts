@@ -39,6 +39,10 @@ export interface DelayedConstructor {
 
 const METHODS = ['register', 'resolve', 'resolveAll', 'resolveRegistration', 'construct', 'getRegistration'];
 
+export function isContainerPrototype(prototype: object): boolean {
+  return METHODS.every((name) => Object.hasOwn(prototype, name));
+}
+
 export function checkContainer(given: unknown): Container {
   const container = given as Container | null | undefined;
   if (typeof container?.resolve !== 'function' || typeof container.createChildContainer !== 'function') {
@@ -89,6 +93,10 @@ export function sharingOf({ provider, options: { lifecycle } }: Registration): S
       (sharing = CACHING_SOURCES.get(Function.prototype.toString.call(useFactory)) ?? 'none'),
     );
   return sharing;
+}
+
+export function isPerContainer(registration: Registration | null | undefined): boolean {
+  return !!registration && sharingOf(registration) === 'perContainer';
 }
 
 /** The container in which a registration was made. A child may have a copy of its parent's list. */

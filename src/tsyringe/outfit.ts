@@ -13,6 +13,7 @@ import { refresh, weaving } from '../weaver/refresh.js';
 import { nameOf } from '../weaver/source-facts.js';
 import { WeakCollection } from '../weaver/weak-collection.js';
 import type { Grant } from './grant.js';
+import { isContainerPrototype } from './internals.js';
 import { Untracked } from './untracked.js';
 
 /** A container on which `weaveContainer` was called, for as long as it stays woven. */
@@ -36,7 +37,11 @@ export class Outfit implements LayerSource {
   }
 
   get layers(): readonly Layer[] {
-    return this.grants.filter(({ terms }) => terms.isActive()).map(({ layer }) => layer);
+    return this.activeGrants.map(({ layer }) => layer);
+  }
+
+  get activeGrants(): readonly Grant[] {
+    return this.isOver ? [] : this.grants.filter(({ terms }) => terms.isActive());
   }
 
   get isOver(): boolean {
@@ -98,7 +103,14 @@ export class Plan {
   /** The prototype that its objects should have. */
   get worn(): object | null {
     const { view } = this;
-    return view.sites.size > 0 || view.introduced || view.trap ? view.object : this.prototype;
+    return view.sites.size > 0 || view.introduced || view.trap || this.facts.awaitsAncestors
+      ? view.object
+      : this.prototype;
+  }
+
+  /** For when its outfit has lost aspects. */
+  forgetFacts(): void {
+    this.#facts = undefined;
   }
 
   get facts(): PlanFacts {
@@ -123,7 +135,11 @@ export class Plan {
 /** What a plan knows for as long as no class is woven anew. */
 export class PlanFacts {
   readonly revision = weaving.revision;
-  readonly hasLayers: boolean;
+  /** Whether the class or an ancestor is woven or enrolled, and so may get more aspects while its objects are out. */
+  readonly hasWovenClass: boolean;
+  /** Whether such aspects could reach the class's overrides only through the view. */
+  readonly awaitsAncestors: boolean;
+  readonly mayHaveLayers: boolean;
   readonly isMethodsOnly: boolean;
   readonly usesTokens: boolean;
   /** The aspect classes that select something in the class, and so have to be built. */
@@ -134,7 +150,10 @@ export class PlanFacts {
   constructor({ view, outfit }: Plan) {
     const layers = view.allLayers();
     this.#view = view;
-    this.hasLayers = layers.length > 0;
+    const classes = view.inherits ? view.ancestors().filter((holder) => holder.isClass && holder.isWoven) : [];
+    this.hasWovenClass = classes.length > 0;
+    this.awaitsAncestors = this.hasWovenClass && classes[0]!.type !== view.type;
+    this.mayHaveLayers = layers.length > 0 || this.hasWovenClass;
     this.isMethodsOnly = layers.every(({ isMethodsOnly }) => isMethodsOnly);
     this.usesTokens = layers.some(usesTokens);
     this.toBuild = outfit.grants.filter(({ aspect, layer }) => aspect.type && this.selectedBy(layer, view.tokens));
@@ -177,8 +196,9 @@ function usesTokens({ candidates }: Layer): boolean {
 /** Aspects, containers and the platform's own classes. A user's subclass of a platform class is woven. */
 function isLeftAlone(prototype: object): boolean {
   const type = classWithPrototype(prototype);
-  if (!type || Reflect.getPrototypeOf(prototype) === null) return false;
+  const isCallable = prototype === Function.prototype || prototype instanceof Function;
+  if (!type || isCallable || Reflect.getPrototypeOf(prototype) === null) return false;
   const global = Reflect.getOwnPropertyDescriptor(globalThis, type.name);
   const isPlatform = isBuiltIn(type) || (global?.enumerable === false && Reflect.get(globalThis, type.name) === type);
-  return isPlatform || isAspect(Object.create(prototype)) || Object.hasOwn(prototype, 'resolveRegistration');
+  return isPlatform || isAspect(Object.create(prototype)) || isContainerPrototype(prototype);
 }

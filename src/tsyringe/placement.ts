@@ -1,13 +1,16 @@
 /** Weaves one resolved object. */
 
 import { isObject, type AnyFunction } from '../advice/intrinsics.js';
+import { sameLinks } from '../advice/link.js';
 import { HeddleError } from '../errors.js';
 import { Change } from '../weaver/change.js';
-import { contextOf, Description } from '../weaver/describe.js';
-import { holderFor, holderOf, type Holder } from '../weaver/holder.js';
+import { contextOf, Description, nameOfKey } from '../weaver/describe.js';
+import { Holder, holderOf } from '../weaver/holder.js';
+import { clashError } from '../weaver/introductions.js';
 import { coreOf, isClass } from '../weaver/properties.js';
 import { refresh } from '../weaver/refresh.js';
 import { createStamp } from '../weaver/stamp.js';
+import { WeakCollection } from '../weaver/weak-collection.js';
 import type { Grant } from './grant.js';
 import { MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
 import type { Scope } from './scope.js';
@@ -21,18 +24,21 @@ export class Placement {
   declare plan: Plan;
   declare tokens: readonly string[];
   /** What was resolved in order to build it. */
-  declare holds: readonly Placement[];
+  declare holds: readonly Held[];
+  /** Whether a container other than its home has handed it out. */
+  declare isLent: boolean;
   declare keys: readonly PropertyKey[];
   declare functions: ReadonlyMap<PropertyKey, AnyFunction> | undefined;
   /** The last outfit that was found to have no quarrel with sharing it. */
   declare clearedFor: { readonly outfit: Outfit; readonly revision: number } | undefined;
 
-  constructor(object: object, home: Scope, plan: Plan, tokens: readonly string[], holds: readonly Placement[]) {
+  constructor(object: object, home: Scope, plan: Plan, tokens: readonly string[], holds: readonly Held[]) {
     this.home = home;
     this.plan = plan;
     this.tokens = tokens;
     this.holds = holds;
     this.clearedFor = undefined;
+    this.isLent = false;
     this.survey(object);
   }
 
@@ -61,8 +67,8 @@ export class Placement {
   }
 
   get mayHaveOwnMembers(): boolean {
-    const { hasLayers, isMethodsOnly } = this.plan.facts;
-    return hasLayers && (this.functions !== undefined || (!isMethodsOnly && this.keys.length > 0));
+    const { mayHaveLayers, isMethodsOnly } = this.plan.facts;
+    return mayHaveLayers && (this.functions !== undefined || (!isMethodsOnly && this.keys.length > 0));
   }
 
   /** The aspect classes that it needs an instance of. */
@@ -81,18 +87,29 @@ function ownKeysOf(object: object): PropertyKey[] {
   return symbols.length === 0 ? names : [...names, ...symbols];
 }
 
-/** A `delay()` proxy, at which nothing may look. Once it has been forced, it stands for its object. */
+/** An object that will be resolved later: behind a `delay()` proxy, at which nothing may look, or a promise. */
 export class Delayed {
-  forced: Placement | undefined;
+  readonly home: Scope;
+  /** The object's placement, once it has come. */
+  readonly holds: Held[] = [];
+  hasCome = false;
+  /** The aspects of the containers that have been handed it meanwhile. It cannot carry them, so none may select it. */
+  readonly foreign = new WeakCollection<Grant>();
+
+  constructor(home: Scope) {
+    this.home = home;
+  }
 }
 
-export const placements = createStamp<Placement | Delayed | undefined>();
+export type Held = Placement | Delayed;
+
+export const placements = createStamp<Held | undefined>();
 
 /** The placement of a call's `this`, or of what that inherits from. */
 export function placementBehind(target: unknown): Placement | undefined {
   for (let at = target; isObject(at); at = Reflect.getPrototypeOf(at)) {
     const found = placements.get(at);
-    if (found) return found instanceof Delayed ? found.forced : found;
+    if (found) return found instanceof Delayed ? found.holds.find((held) => held instanceof Placement) : found;
   }
   return undefined;
 }
@@ -116,10 +133,11 @@ export function adopt(object: object, placement: Placement): void {
 /** Makes the object what its placement says. Only an object with woven properties of its own needs a transaction. */
 export function dress(object: object, placement: Placement, change?: Change): void {
   const { plan } = placement;
+  if (plan.view.introduced) checkClashes(placement);
   if (change || placement.mayHaveOwnMembers || holderOf(object)) {
     if (change) dressFully(object, placement, change);
     else Change.weave((own) => dressFully(object, placement, own));
-  } else if (!Reflect.setPrototypeOf(object, plan.worn)) throw cannotChange(plan);
+  } else if (!Reflect.setPrototypeOf(object, plan.worn)) checkCanGoWithout(plan);
 
   if (plan.count++ < MAX_TRACKED) plan.objects.add(new WeakRef(object));
   else {
@@ -130,14 +148,14 @@ export function dress(object: object, placement: Placement, change?: Change): vo
 
 function dressFully(object: object, placement: Placement, change: Change): void {
   const { plan, tokens } = placement;
-  if (!change.setPrototype(object, plan.worn)) throw cannotChange(plan);
-  const holder = placement.mayHaveOwnMembers ? holderFor(object) : holderOf(object);
+  if (!change.setPrototype(object, plan.worn)) checkCanGoWithout(plan);
+  const holder = holderOf(object) ?? (placement.mayHaveOwnMembers ? new Holder(object, 'object') : undefined);
   if (!holder) return;
   change.assign(holder, 'tokens', tokens);
   change.assign(holder, 'inherits', true);
   change.assign(holder, 'ownPropertyLayers', plan.outfit.layers);
   refresh(holder, change);
-  if (holder.sites.size === 0) return;
+  if (holder.sites.size === 0 && !plan.facts.hasWovenClass) return;
   holder.followAncestors();
   plan.holders.add(holder.reference);
 }
@@ -148,6 +166,7 @@ export function undress(plan: Plan, change: Change): void {
   const { layers, isOver } = outfit;
   if (isOver) Object.assign(view, { inherits: false, sources: NONE });
   refresh(view, change);
+  plan.forgetFacts();
   const isCurrent = (object: object): boolean => (placements.get(object) as Placement | undefined)?.plan === plan;
   const objects = plan.objects.list().filter(isCurrent);
   for (const object of objects) {
@@ -164,9 +183,17 @@ export function undress(plan: Plan, change: Change): void {
   }
 }
 
-function cannotChange({ view }: Plan): HeddleError {
-  return new HeddleError(
+/** A frozen object cannot wear its view, which is no loss if that adds no advice. */
+function checkCanGoWithout({ view }: Plan): void {
+  const addsAdvice = [...view.sites.values()].flat().some(({ chain, core }) => !sameLinks(chain!.links, core.links));
+  if (!addsAdvice && !view.introduced && !view.trap) return;
+  throw new HeddleError(
     'ERR_UNWEAVABLE',
     `An aspect selects members of ${view.type?.name}, but the resolved object is frozen or sealed. Weave its class with @Weave instead.`,
   );
+}
+
+function checkClashes({ plan: { view }, keys }: Placement): void {
+  const key = keys.find((own) => view.introduced!.has(own));
+  if (key !== undefined) throw clashError(view.introduced!.get(key)!, `${view.type?.name}.${nameOfKey(key)}`);
 }

@@ -3,11 +3,13 @@
 import { internally } from '../advice/intrinsics.js';
 import { isPromise, keepExtras, waitFor } from '../advice/promises.js';
 import { HeddleError } from '../errors.js';
+import { holderOf } from '../weaver/holder.js';
+import { isClass } from '../weaver/properties.js';
 import { Slot, type Grant } from './grant.js';
 import { namesOfToken, type Container } from './internals.js';
-import { adopt, Delayed, dress, Placement, placements, planWithTokens } from './placement.js';
+import { adopt, Delayed, dress, Placement, placements, planWithTokens, type Held } from './placement.js';
 import { containerOf, type Scope } from './scope.js';
-import { checkSharing, holdings, withHeld } from './sharing.js';
+import { checkArrival, checkSharing, heldBy, holdings, placementsIn } from './sharing.js';
 
 /** One call of `resolve` or `resolveAll`. Its fields are only declared, since initialisers would slow every resolution. */
 export class Step {
@@ -17,7 +19,7 @@ export class Step {
   declare readonly outer: Step | undefined;
   /** The container that the object being built will belong to. */
   declare home: Scope;
-  declare holds: Placement[] | undefined;
+  declare holds: Held[] | undefined;
   declare isInRegistration: boolean;
 
   constructor(container: Container, scope: Scope, token: unknown, outer: Step | undefined) {
@@ -84,25 +86,61 @@ function withCode(error: unknown): unknown {
 
 /** Weaves what a step has come up with, and returns what its consumer should get. */
 export function deliver(value: unknown, step: Step): unknown {
-  if (typeof value !== 'object' || value === null) return value;
-  const known = placements.get(value);
-  if (known instanceof Delayed) return value;
-  if (!known && isPromise(value)) return deliverLater(value, step);
-  const placement = internally(() => place(value, known, step));
+  if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
+  const object = value as object;
+  const known = placements.get(object);
+  if (known instanceof Delayed) return deliverDelayed(object, known, step);
+  if (!known && isPromise(object)) return deliverLater(object, step);
+  const placement = internally(() => place(object, known, step));
   if (placement && step.outer) (step.outer.holds ??= []).push(placement);
   // What is left alone, such as an aspect or an array, may still hold what is not.
   else if (step.holds && step.outer) (step.outer.holds ??= []).push(...step.holds);
   return value;
 }
 
-function deliverLater(promise: Promise<unknown>, { container, scope, token, home, holds }: Step): Promise<unknown> {
+/** A function with methods of its own, as some clients are, counts as an object. */
+function hasMethods(fn: object): boolean {
+  const isMethod = (key: string): boolean => typeof Reflect.getOwnPropertyDescriptor(fn, key)!.value === 'function';
+  return Object.keys(fn).some(isMethod) && !isClass(fn) && (holderOf(fn)?.role ?? 'object') === 'object';
+}
+
+export function deliverDelayed(value: object, delayed: Delayed, { container, scope, outer }: Step): object {
+  if (delayed.home !== scope) internally(() => checkSharing(delayed, scope, container));
+  if (outer) (outer.holds ??= []).push(delayed);
+  return value;
+}
+
+/** Resolves a delayed object as a part of the step that it came from. */
+export function arrive(
+  delayed: Delayed,
+  { container, scope, token }: Step,
+  holds: Held[] | undefined,
+  get: () => unknown,
+): unknown {
+  if (!scope.isWoven) return get();
+  const waiting = Object.assign(new Step(container, scope, undefined, undefined), {
+    home: delayed.home,
+    holds: delayed.holds,
+  });
+  const step = Object.assign(new Step(container, scope, token, waiting), { holds, isInRegistration: true });
+  const value = runStep(step, () => deliver(get(), step));
+  internally(() => checkArrival(delayed));
+  return value;
+}
+
+function deliverLater(promise: Promise<unknown>, step: Step): object {
+  const { scope, home, holds } = step;
   let derived = scope.promises?.get(promise);
   if (!derived) {
-    const later = Object.assign(new Step(container, scope, token, undefined), { home, holds });
-    derived = waitFor(promise, (value) => (scope.isWoven ? runStep(later, () => deliver(value, later)) : value));
-    (scope.promises ??= new WeakMap()).set(promise, keepExtras(promise, derived));
+    const delayed = new Delayed(home);
+    derived = keepExtras(
+      promise,
+      waitFor(promise, (value) => arrive(delayed, step, holds, () => value)),
+    );
+    placements.set(derived, delayed);
+    (scope.promises ??= new WeakMap()).set(promise, derived);
   }
-  return derived;
+  return deliverDelayed(derived, placements.get(derived) as Delayed, step);
 }
 
 function place(object: object, known: Placement | undefined, step: Step): Placement | undefined {
@@ -121,7 +159,10 @@ function place(object: object, known: Placement | undefined, step: Step): Placem
     placement = new Placement(object, home, planWithTokens(plan, tokens), tokens, known?.holds ?? step.holds ?? NONE);
   }
   if (home !== scope) {
+    if (!known?.isLent) placement!.holds = [...placement!.holds, ...heldBy(object)];
+    placement!.isLent = true;
     checkSharing(placement!, scope, container);
+
     if (scope.isWithin(home)) (scope.borrowed ??= new Set()).add(known ?? placement!);
   }
   const slots = slotsFor(placement!, container);
@@ -130,7 +171,7 @@ function place(object: object, known: Placement | undefined, step: Step): Placem
     dress(object, placement!);
     holdings.revision++;
     // Those that hold it refer to the placement that it had first.
-    placement = Object.assign(known, placement);
+    placement = Object.assign(known, placement, { isLent: known.isLent || placement!.isLent });
   }
   if (!scope.hasResolved) scope.mark('hasResolved');
   if (slots) unbuilt.push(...slots);
@@ -185,8 +226,8 @@ export function buildAspect(
   return built;
 }
 
-function warnOfOwnDependency(grant: Grant, dependencies: readonly Placement[]): void {
-  const selected = [...withHeld(dependencies)].filter((dependency) => dependency.selectedBy(grant));
+function warnOfOwnDependency(grant: Grant, dependencies: readonly Held[]): void {
+  const selected = placementsIn(dependencies).filter((dependency) => dependency.selectedBy(grant));
   if (selected.length === 0) return;
   grant.hasWarned = true;
   const names = [...new Set(selected.map(({ plan }) => plan.view.type?.name ?? 'Object'))];

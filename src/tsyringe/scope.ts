@@ -1,5 +1,6 @@
 import { Ledger } from '../weaver/ledger.js';
 import { createStamp } from '../weaver/stamp.js';
+import type { WeakCollection } from '../weaver/weak-collection.js';
 import type { Grant, Slot } from './grant.js';
 import type { Container, Provider, Registration } from './internals.js';
 import { Anchor, Outfit } from './outfit.js';
@@ -27,7 +28,11 @@ export class Scope {
   grants: readonly Grant[] = NONE;
   /** The `ASPECT` providers that have been seen here, and those that cannot be understood until they are built. */
   seen: readonly Provider[] = NONE;
-  unbuilt: readonly Registration[] = NONE;
+  unbuilt: readonly { readonly registration: Registration; readonly sequence: number }[] = NONE;
+  /** Counts what it has been given, so that on a tie the first is further out. */
+  given = 0;
+  /** While it is not woven itself: the woven descendants that use its registrations. */
+  wovenBelow: WeakCollection<Container> | undefined;
   /** The grants of classes that its children register. */
   pool: WeakMap<object, Grant[]> | undefined;
   slots: Map<Grant, Slot> | undefined;

@@ -3,6 +3,7 @@ import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/asp
 import { internally } from '../advice/intrinsics.js';
 import { Change } from '../weaver/change.js';
 import type { AdviceSummary } from '../weaver/ledger.js';
+import { WeakCollection } from '../weaver/weak-collection.js';
 import { createWeaving, type Weaving } from '../weaver/weaving.js';
 import { addGrants, createGrant, currentScope, granting } from './granting.js';
 import { installHooks } from './hooks.js';
@@ -35,7 +36,10 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
   const release = installHooks(internal);
   const scope = scopeOf(internal);
   const term = (scope.term ??= new Term());
-  term.weavings++;
+  if (term.weavings++ === 0) {
+    for (let above = scope.parent; above && !above.isWoven; above = above.parent)
+      (above.wovenBelow ??= new WeakCollection()).add(new WeakRef(internal));
+  }
   granting.revision++;
 
   let isActive = true;
@@ -47,7 +51,8 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
       term.anchor.isOver = true;
       scope.term = undefined;
     }
-    if (!scope.isWoven) Object.assign(scope, { seen: [], unbuilt: [], slots: undefined, borrowed: undefined });
+    if (!scope.isWoven)
+      Object.assign(scope, { grants: [], seen: [], unbuilt: [], slots: undefined, borrowed: undefined });
     scope.grants = scope.grants.filter(({ terms }) => terms.isActive());
     granting.revision++;
     for (const plan of term.anchor.plans.list()) undress(plan, change);
@@ -56,7 +61,9 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
 
   try {
     currentScope(internal);
-    const grants = internally(() => given.map((aspect) => createGrant(aspect, scope, { isActive: () => isActive })));
+    const grants = internally(() =>
+      given.map((aspect) => createGrant(aspect, scope, scope.given++, { isActive: () => isActive })),
+    );
     stops = addGrants(internal, scope, grants).map(({ layer }) => layer.report());
   } catch (error) {
     Change.unweave(undo);
