@@ -4,6 +4,7 @@ import { MemoryShelf } from './caching/memory-shelf.js';
 import { enrol, type Slot } from './caching/namespaces.js';
 import { StoreShelf } from './caching/store-shelf.js';
 import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
+import { withExtras } from './calls/extras.js';
 import { chosenKey, chosenValue, identityOf, keyOf } from './calls/keys.js';
 import { generatorKind, isPromise, isThenable } from './calls/results.js';
 import { badOptions, declare, syncCallback, text, whole, type CommonOptions, type KeyFunction } from './options.js';
@@ -83,7 +84,8 @@ function load(jp: ProceedingJoinPoint): unknown {
   };
   const result = jp.proceed();
   if (!isThenable(result)) return reusable(result);
-  if (isPromise(result) || jp.isAsync) return Promise.resolve(result).then(reusable);
+  if (isPromise(result)) return withExtras(result, Promise.resolve(result).then(reusable));
+  if (jp.isAsync) return Promise.resolve(result).then(reusable);
   throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
 }
 

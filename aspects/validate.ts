@@ -2,6 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
 import { CallError, type ValidationIssue } from './call-error.js';
+import { withExtras } from './calls/extras.js';
 import { ignore, isPromise, isThenable } from './calls/results.js';
 import { badOptions, declare, hasMethod, rule, type CommonOptions } from './options.js';
 
@@ -43,8 +44,9 @@ export function validate(options: ValidateOptions): Advice {
       whenJudged([result['~standard'].validate(value)], jp, mayWait, (verdicts) => {
         return outputsOf(verdicts, ['result'], 'ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`)[0];
       });
-    const isPending = isPromise(returned) || (jp.isAsync && isThenable(returned));
-    return isPending ? Promise.resolve(returned).then((value) => check(value, true)) : check(returned, jp.isAsync);
+    const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
+    if (isPromise(returned)) return withExtras(returned, checkLater());
+    return jp.isAsync && isThenable(returned) ? checkLater() : check(returned, jp.isAsync);
   };
 
   const advice = (jp: ProceedingJoinPoint): unknown => {

@@ -1,10 +1,11 @@
 import { currentSignal } from '../calls/deadline.js';
+import { withExtras } from '../calls/extras.js';
 import { isPromise } from '../calls/results.js';
 import { undecidedScopes, type Scope } from '../transactions/scope.js';
 import type { Slot, Tags } from './namespaces.js';
 
-/** Keeps a result. A promise from it is waited for, and must not reject. */
-type Keep = (value: unknown, isPromised: boolean) => void | Promise<void>;
+/** Keeps a result, and is told which promise gave it, if any. A promise that it returns is waited for, and must not reject. */
+type Keep = (value: unknown, promise?: Promise<unknown>) => void | Promise<void>;
 
 interface Flight extends Slot {
   readonly signal: AbortSignal | undefined;
@@ -21,11 +22,12 @@ export class Flights {
     const scopes = undecidedScopes();
     const leader = scopes.length === 0 ? this.#joinable.get(slot.id) : undefined;
     if (leader?.result && !leader.signal?.aborted) {
-      return leader.result.catch((error: unknown) => {
+      const joined = leader.result.catch((error: unknown) => {
         // The first caller's timeout is not this caller's.
         if (leader.signal?.aborted && !currentSignal()?.aborted) return this.run(slot, load, keep);
         throw error;
       });
+      return withExtras(leader.result, joined);
     }
     const flight: Flight = { ...slot, signal: currentSignal() };
     const fail = (error: unknown): never => {
@@ -40,13 +42,14 @@ export class Flights {
       fail(error);
     }
     if (!isPromise(result)) {
-      void this.#land(flight, scopes, () => keep(result, false));
+      void this.#land(flight, scopes, () => keep(result));
       return result;
     }
-    flight.result = result.then(async (value) => {
-      await this.#land(flight, scopes, () => keep(value, true));
+    const landed = result.then(async (value) => {
+      await this.#land(flight, scopes, () => keep(value, result));
       return value;
     }, fail);
+    flight.result = withExtras(result, landed);
     if (scopes.length === 0 && this.#valid.has(flight)) this.#joinable.set(slot.id, flight);
     return flight.result;
   }

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { hasExtras, withExtras } from '../calls/extras.js';
 import { Flights } from './flights.js';
 import type { Shelf, Slot, Tags } from './namespaces.js';
 
@@ -6,6 +7,8 @@ interface Entry {
   readonly tag: string;
   readonly value: unknown;
   readonly isPromised: boolean;
+  /** The method's promise, kept only if it has extra members, as it may hold on to its caller's context. */
+  readonly extras: Promise<unknown> | undefined;
 }
 
 /** Results in this process's memory. */
@@ -32,10 +35,11 @@ export class MemoryShelf implements Shelf {
 
   fetch(slot: Slot, load: () => unknown): unknown {
     const entry = this.#entries.get(slot.id);
-    if (entry) return entry.isPromised ? Promise.resolve(entry.value) : entry.value;
-    return this.#flights.run(slot, load, (value, isPromised) => {
+    if (entry) return resultOf(entry);
+    return this.#flights.run(slot, load, (value, promise) => {
       const { id, tag } = slot;
-      this.#entries.set(id, { tag, value, isPromised });
+      const extras = promise && hasExtras(promise) ? promise : undefined;
+      this.#entries.set(id, { tag, value, isPromised: promise !== undefined, extras });
       this.#idsByTag.set(tag, (this.#idsByTag.get(tag) ?? new Set<string>()).add(id));
     });
   }
@@ -45,4 +49,9 @@ export class MemoryShelf implements Shelf {
     if (!tags) return this.#entries.clear();
     for (const id of tags.flatMap((tag) => [...(this.#idsByTag.get(tag) ?? [])])) this.#entries.delete(id);
   }
+}
+
+function resultOf({ value, isPromised, extras }: Entry): unknown {
+  if (!isPromised) return value;
+  return extras ? withExtras(extras, Promise.resolve(value)) : Promise.resolve(value);
 }
