@@ -25,8 +25,17 @@ export function generatorKind(value: unknown): 'Generator' | 'AsyncGenerator' | 
 /** A generator's body runs after its call has returned, where an aspect that surrounds the call would do nothing. */
 export function proceedWhole(aspect: string, jp: ProceedingJoinPoint): unknown {
   const result = jp.proceed();
-  if (!generatorKind(result)) return result;
-  throw new HeddleError(
+  if (generatorKind(result)) throw cannotCover(aspect, jp);
+  if (!isPromise(result)) return result;
+  // Under `async: true`, a synchronous generator comes in a promise.
+  return Promise.resolve(result).then((value) => {
+    if (generatorKind(value) === 'Generator') throw cannotCover(aspect, jp);
+    return value;
+  });
+}
+
+function cannotCover(aspect: string, jp: ProceedingJoinPoint): HeddleError {
+  return new HeddleError(
     'ERR_ASPECT',
     `${aspect} cannot cover ${jp.signature}, which returns a generator. Leave it out of the pointcut, and advise the method that fetches each item.`,
   );

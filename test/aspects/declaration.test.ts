@@ -89,6 +89,22 @@ describe('the ready-made aspects', () => {
       });
     },
   );
+
+  it.each(ALL.filter(([name, order]) => order >= 300 || name === 'cache'))(
+    '%s refuses a synchronous generator that is made asynchronous',
+    async (name, _, options) => {
+      const service = {
+        *items() {
+          yield 1;
+        },
+      };
+      weave(service, make(name, { ...options, pointcut: 'items', async: true }));
+      await expect(service.items()).rejects.toMatchObject({
+        code: 'ERR_ASPECT',
+        message: expect.stringMatching(/Object\.items.*generator/),
+      });
+    },
+  );
 });
 
 describe('bad options', () => {
