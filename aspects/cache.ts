@@ -56,7 +56,7 @@ function slotByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): Slot {
     throw new HeddleError('ERR_ASPECT', 'cache needs a name by which other processes know this function. Give it one.');
   }
   const tag = chosenKey(chosenValue(key, 'cache', jp), 'cache', jp);
-  return { id: `${isShared ? nameOf(jp) : methodOf(jp)}${tag}`, tag };
+  return { id: `${isShared ? nameOf(jp) : methodOf(jp) + classOf(jp)}${tag}`, tag };
 }
 
 function slotByArguments(jp: JoinPoint, shelf: object): Slot {
@@ -71,6 +71,16 @@ function slotByArguments(jp: JoinPoint, shelf: object): Slot {
 /** Plain functions often have the same name, or none, but each has its own list of parameters. */
 function methodOf(jp: JoinPoint): string {
   return jp.kind === 'function' ? identityOf(jp.paramNames) : nameOf(jp);
+}
+
+/** Classes in different modules may have one name, and after minifying they often do. */
+function classOf({ target, typeName, isStatic, kind }: JoinPoint): string {
+  if (kind === 'function') return '';
+  for (let owner = Object(target) as object | null; owner; owner = Reflect.getPrototypeOf(owner)) {
+    const type: unknown = isStatic ? owner : Reflect.getOwnPropertyDescriptor(owner, 'constructor')?.value;
+    if (typeof type === 'function' && type.name === typeName) return identityOf(type);
+  }
+  return '';
 }
 
 function nameOf({ isStatic, signature }: JoinPoint): string {

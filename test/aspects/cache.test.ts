@@ -49,6 +49,26 @@ describe('cache in memory', () => {
     }
   });
 
+  it('keeps apart, under one key, two classes with one name', () => {
+    const aspect = cache({ pointcut: 'find', key });
+    let calls = 0;
+    const types = [1, 2].map(() => {
+      class Repository {
+        static find(_id: number) {
+          return ++calls;
+        }
+        find(_id: number) {
+          return ++calls;
+        }
+      }
+      weave(Repository, aspect);
+      return Repository;
+    });
+    const all = (given: typeof types) => given.flatMap((Type) => [Type.find(1), new Type().find(1)]);
+    expect(all(types)).toEqual([1, 2, 3, 4]);
+    expect(all(types.map((Type) => class Special extends Type {}))).toEqual([1, 2, 3, 4]);
+  });
+
   it('tells different arguments apart, and knows equal ones', () => {
     const symbols = [Symbol('a'), Symbol('a'), Symbol.for('a')];
     const values = () => [
