@@ -56,7 +56,7 @@ function slotByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): Slot {
     throw new HeddleError('ERR_ASPECT', 'cache needs a name by which other processes know this function. Give it one.');
   }
   const tag = chosenKey(chosenValue(key, 'cache', jp), 'cache', jp);
-  return { id: `${isShared ? nameOf(jp) : methodOf(jp) + classOf(jp)}${tag}`, tag };
+  return { id: `${isShared ? nameOf(jp) : methodOf(jp) + classOf(jp)}${tag}`, tag, isAsync: jp.isAsync };
 }
 
 function slotByArguments(jp: JoinPoint, shelf: object): Slot {
@@ -65,7 +65,7 @@ function slotByArguments(jp: JoinPoint, shelf: object): Slot {
     keyOf(value, 'cache', jp, 'Give cache a key, such as key: ({ args: [user] }) => user.id.');
   const keys = args.map(keyFor);
   const owner = Object(target) === target ? identityOf(target as object) : identityOf(shelf) + keyFor(target);
-  return { id: `${methodOf(jp)}${owner}(${keys.join()})`, tag: keys[0] ?? '' };
+  return { id: `${methodOf(jp)}${owner}(${keys.join()})`, tag: keys[0] ?? '', isAsync: jp.isAsync };
 }
 
 /** Plain functions often have the same name, or none, but each has its own list of parameters. */

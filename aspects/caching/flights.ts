@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { currentSignal } from '../calls/deadline.js';
 import { withExtras } from '../calls/extras.js';
 import { isPromise } from '../calls/results.js';
@@ -7,7 +8,16 @@ import type { Slot, Tags } from './namespaces.js';
 /** Keeps a result, and is told which promise gave it, if any. A promise that it returns is waited for, and must not reject. */
 type Keep = (value: unknown, promise?: Promise<unknown>) => void | Promise<void>;
 
+/** Stands for a flight in the context of the work that it starts, which may outlive it and must not hold its result. */
+interface Mark {
+  isOver: boolean;
+}
+
+/** The flights that the running code is part of. To join one of those would be to wait for itself. */
+const aboard = new AsyncLocalStorage<readonly Mark[]>();
+
 interface Flight extends Slot {
+  readonly mark: Mark;
   readonly signal: AbortSignal | undefined;
   result?: Promise<unknown>;
 }
@@ -21,7 +31,7 @@ export class Flights {
     // What a transaction reads is its own until it commits.
     const scopes = undecidedScopes();
     const leader = scopes.length === 0 ? this.#joinable.get(slot.id) : undefined;
-    if (leader?.result && !leader.signal?.aborted) {
+    if (leader?.result && !leader.signal?.aborted && !aboard.getStore()?.includes(leader.mark)) {
       const joined = leader.result.catch((error: unknown) => {
         // The first caller's timeout is not this caller's.
         if (leader.signal?.aborted && !currentSignal()?.aborted) return this.run(slot, load, keep);
@@ -29,7 +39,7 @@ export class Flights {
       });
       return withExtras(leader.result, joined);
     }
-    const flight: Flight = { ...slot, signal: currentSignal() };
+    const flight: Flight = { ...slot, mark: { isOver: false }, signal: currentSignal() };
     const fail = (error: unknown): never => {
       this.#end(flight);
       throw error;
@@ -37,7 +47,8 @@ export class Flights {
     this.#valid.add(flight);
     let result: unknown;
     try {
-      result = load();
+      // An async context has a cost for the whole process, which a synchronous method should not bring on.
+      result = slot.isAsync ? aboard.run([...openMarks(), flight.mark], load) : load();
     } catch (error) {
       fail(error);
     }
@@ -68,7 +79,12 @@ export class Flights {
   }
 
   #end(flight: Flight): void {
+    flight.mark.isOver = true;
     this.#valid.delete(flight);
     if (this.#joinable.get(flight.id) === flight) this.#joinable.delete(flight.id);
   }
+}
+
+function openMarks(): Mark[] {
+  return aboard.getStore()?.filter(({ isOver }) => !isOver) ?? [];
 }

@@ -8,6 +8,8 @@ export interface Slot {
   readonly id: string;
   /** What `evict` knows it by. Several slots may have one tag. */
   readonly tag: string;
+  /** Whether the method is known to be asynchronous. */
+  readonly isAsync: boolean;
 }
 
 export interface Evictable {

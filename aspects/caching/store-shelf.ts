@@ -40,7 +40,7 @@ export class StoreShelf implements Shelf {
     const hit = found && unpack(found);
     if (hit) return hit.value;
     // With the stamp in its id, a call is not joined by one that comes after another process's eviction.
-    return this.#flights.run({ id: `${found?.stamp}${slot.id}`, tag: slot.tag }, load, async (value) => {
+    return this.#flights.run({ ...slot, id: `${found?.stamp}${slot.id}` }, load, async (value) => {
       const packed = found && this.#pack(value);
       if (packed === undefined) return;
       await this.#monitor.ask(this.#timeout, () => this.#store.set(key, found!.stamp + packed, this.#ttl));

@@ -221,6 +221,16 @@ describe.each(['memory', 'Keyv'])('cache and evict, in %s', (kind) => {
     expect(read).toHaveBeenCalledTimes(2);
   });
 
+  it('lets a method call itself with the same key, while other callers share its call', async () => {
+    let calls = 0;
+    const service = users(async (id): Promise<unknown> => {
+      await tick();
+      return ++calls < 3 ? service.get(id) : `call ${calls}`;
+    })();
+    expect(await Promise.all([service.get('a'), service.get('a')])).toEqual(['call 3', 'call 3']);
+    expect([await service.get('a'), calls]).toEqual(['call 3', 3]);
+  });
+
   it('evicts one key or all, even after a failure', async () => {
     let calls = 0;
     const service = users(() => ++calls)();
