@@ -1,11 +1,13 @@
 /** Turns what was typed into the files that it means. */
 
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import picomatch from 'picomatch';
 import { glob } from 'tinyglobby';
 import { findConfig } from '../config/find.js';
 import { SCRIPT_FILE } from '../transform/parse.js';
 import { CommandError } from './command-error.js';
+import { relativePath } from './paths.js';
 import type { Request } from './report.js';
 
 /** The options that both commands have. */
@@ -20,10 +22,10 @@ export async function resolveInputs(
   patterns: readonly string[],
   options: SharedOptions,
 ): Promise<Pick<Request, 'modules' | 'config' | 'tsconfig'>> {
-  const excluded = patterns.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1));
+  const isExcluded = exclusionOf(patterns.filter((each) => each.startsWith('!')).map((each) => each.slice(1)));
   const found = new Set<string>();
   for (const pattern of patterns.filter((each) => !each.startsWith('!'))) {
-    for (const file of await filesOf(pattern, excluded)) found.add(realpathSync(file));
+    for (const file of await filesOf(pattern)) if (!isExcluded(file)) found.add(realpathSync(file));
   }
   const modules = [...found];
   if (!modules[0]) throw new CommandError('These patterns leave no module to import. Name at least one.');
@@ -35,15 +37,36 @@ export async function resolveInputs(
   };
 }
 
-async function filesOf(pattern: string, excluded: readonly string[]): Promise<string[]> {
-  if (isFile(pattern)) {
+/** It holds for a file that is named outright too, since a shell may have expanded a glob to that. */
+function exclusionOf(patterns: readonly string[]): (file: string) => boolean {
+  const globs = patterns.filter(Boolean).map((pattern) => relativePath(resolve(pattern)));
+  const matches = matcherOf(globs);
+  const matchesAnywhere = matcherOf(globs.filter((each) => each.startsWith('**/')));
+  return (file) => {
+    const path = relativePath(resolve(file));
+    // A leading ** does not match a step up.
+    return matches(path) || (path.startsWith('../') && matchesAnywhere(path.replace(/^(\.\.\/)+/, '')));
+  };
+}
+
+function matcherOf(globs: readonly string[]): (path: string) => boolean {
+  return picomatch(
+    globs.flatMap((each) => [each, `${each}/**`]),
+    { dot: true },
+  );
+}
+
+async function filesOf(pattern: string): Promise<string[]> {
+  if (statOf(pattern)?.isFile()) {
     // A shell that expands src/*.ts hands over declaration files too.
     if (/\.d\.[cm]?ts$/.test(pattern)) return [];
     if (SCRIPT_FILE.test(pattern)) return [pattern];
     throw new CommandError(`${pattern} is not a JavaScript or TypeScript module. For a config, use --config.`);
   }
-  const ignore = [...excluded, ...(pattern.includes('node_modules') ? [] : ['**/node_modules/**'])];
-  const files = (await glob(pattern, { absolute: true, ignore })).filter((file) => SCRIPT_FILE.test(file));
+  const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**'];
+  // The name of a folder, such as (admin), is no glob.
+  const [wanted, cwd] = statOf(pattern)?.isDirectory() ? ['**', resolve(pattern)] : [pattern, process.cwd()];
+  const files = (await glob(wanted, { absolute: true, ignore, cwd })).filter((file) => SCRIPT_FILE.test(file));
   if (files.length > 0) return files.sort();
   throw new CommandError(
     `No module matches ${JSON.stringify(pattern)} in ${process.cwd()}. Give a file, a folder, or a glob such as 'src/**/*.ts'.`,
@@ -51,15 +74,15 @@ async function filesOf(pattern: string, excluded: readonly string[]): Promise<st
 }
 
 function existingFile(what: string, path: string): string {
-  if (isFile(path)) return resolve(path);
+  if (statOf(path)?.isFile()) return resolve(path);
   throw new CommandError(`The ${what} ${path} is not a file. Check its path.`);
 }
 
-function isFile(path: string): boolean {
+function statOf(path: string): Stats | undefined {
   try {
-    return statSync(path).isFile();
+    return statSync(path);
   } catch {
     // Whatever is wrong with it as a path, it may yet be a glob.
-    return false;
+    return undefined;
   }
 }

@@ -1,6 +1,6 @@
 /** Has the modules imported in another process, where they cannot print into the report, end the command, or hold it up. */
 
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -10,7 +10,8 @@ import { CommandError } from './command-error.js';
 import type { Answer, Report, Request } from './report.js';
 
 const ENTRY = fileURLToPath(new URL('inspect/process.js', import.meta.url));
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+const HAS_GROUPS = process.platform !== 'win32';
 
 export async function runInspection(request: Request, timeoutSeconds: number): Promise<Report> {
   const folder = await mkdtemp(join(tmpdir(), 'heddle-'));
@@ -29,7 +30,10 @@ export async function runInspection(request: Request, timeoutSeconds: number): P
 }
 
 async function runProcess(folder: string, timeoutSeconds: number): Promise<string> {
-  const child = spawn(process.execPath, [ENTRY, folder], { stdio: ['ignore', process.stderr, process.stderr] });
+  const child = spawn(process.execPath, [ENTRY, folder], {
+    stdio: ['ignore', process.stderr, process.stderr],
+    detached: HAS_GROUPS,
+  });
   let stopped: string | undefined;
   const stop = (why: string): void => {
     stopped = why;
@@ -47,7 +51,17 @@ async function runProcess(folder: string, timeoutSeconds: number): Promise<strin
     if (stopped !== undefined) throw new CommandError(stopped);
     return signal ?? `code ${code}`;
   } finally {
+    endGroup(child);
     clearTimeout(timer);
     for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+}
+
+/** A process that a module has started holds the command's stderr, and whatever reads that would wait for it. */
+function endGroup({ pid }: ChildProcess): void {
+  try {
+    if (HAS_GROUPS && pid !== undefined) process.kill(-pid, 'SIGKILL');
+  } catch {
+    // None is left.
   }
 }

@@ -2,7 +2,10 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { isOwnFile } from '../transform/own-package.js';
 
-export function relativePath(file: string, from: string = process.cwd()): string {
+/** Where the command was run. A module may change the process's folder as it loads. */
+export const WORKING_FOLDER = process.cwd();
+
+export function relativePath(file: string, from: string = WORKING_FOLDER): string {
   return relative(from, file).split(sep).join('/');
 }
 

@@ -1,7 +1,8 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, it } from 'vitest';
-import { adviceByMember, application } from './support.js';
+import { run } from '../support/project.js';
+import { adviceByMember, application, bin } from './support.js';
 
 const WOVEN = `import { before, weave } from 'heddle';
   export class Fizz { get() {} }
@@ -69,6 +70,39 @@ it('exits though a module leaves a server and a timer running', async () => {
       process.on('exit', () => (process.exitCode = 9));`,
   });
   expect(await app.heddle(['check', 'app.js'])).toMatchObject({ status: 0, stderr: '' });
+});
+
+it.skipIf(process.platform === 'win32')('ends a process that a module has started', async () => {
+  // Whoever reads the command's stderr reads on until that process has gone.
+  const app = application({
+    'helper.js': `process.stdin.resume().on('end', () => setTimeout(() => console.error('left behind'), 5000));`,
+    'app.js': `${WOVEN}
+      (await import('node:child_process')).spawn(process.execPath, ['helper.js'], { stdio: ['pipe', 1, 2] });`,
+  });
+  expect(await app.heddle(['check', 'app.js'])).toMatchObject({ status: 0, stderr: '' });
+});
+
+it('keeps to its working folder though a module changes folder', async () => {
+  const app = application({ 'src/app.js': `${WOVEN} process.chdir('src');` });
+  const { targets, advice } = await app.json(['explain', 'src/app.js']);
+  expect(targets.map(({ file }) => file)).toEqual(['src/app.js']);
+  expect(advice[0]!.declaredAt).toMatch(/^src\/app\.js:\d+$/);
+});
+
+it.each([
+  ['a file that the shell has named', ['(admin)/app.js', '(admin)/app.test.js', '!**/*.test.js']],
+  ['a file of a folder whose name looks like a glob', ['(admin)', '!**/*.test.js']],
+  ['a file outside the working folder', ['../(admin)', '!**/*.test.js'], 'tools'],
+  ['a folder', ['**/app.js', 'tools/build.js', '!./tools']],
+])('leaves out %s', async (_, patterns, folder = '.') => {
+  const app = application({
+    '(admin)/app.js': WOVEN,
+    '(admin)/app.test.js': 'throw new Error("a test");',
+    'tools/build.js': 'throw new Error("a tool");',
+  });
+  const outcome = await run(process.execPath, [bin(), 'explain', ...patterns, '--json'], join(app.dir, folder));
+  expect(outcome.stderr).toBe('');
+  expect(adviceByMember(JSON.parse(outcome.stdout))).toEqual({ 'Fizz.get': ['guard'] });
 });
 
 it('says in its help that it imports the modules', async () => {

@@ -4,10 +4,10 @@ import type { ResolvedAspect } from '../../advice/aspect.js';
 import { allFlowsOf } from '../../advice/control-flow.js';
 import { print } from '../../pointcut/printer.js';
 import type { Layer } from '../../weaver/layer.js';
-import { labelOf, type Finding } from '../report.js';
+import type { Finding } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import type { JudgedSubject, Miss } from './misses.js';
-import { identityOf, runsOn, selects, type Subject, type Use } from './subject.js';
+import { identityOf, labelIn, runsOn, selects, type Subject, type Use } from './subject.js';
 
 export function placeOf({ file, line }: Subject): string | undefined {
   return file && line ? `${file}:${line}` : file;
@@ -80,7 +80,7 @@ export function subjectFindings(subject: JudgedSubject): Finding[] {
     links
       .filter(({ advice }) => advice.isAsyncFunction && !isAsync)
       .map((link): Finding => {
-        const message = `${link.advice.name} is async, but ${labelOf(member)} is not known to be asynchronous.`;
+        const message = `${link.advice.name} is async, but ${labelIn(subject, member)} is not known to be asynchronous.`;
         const details = ['Declare the method async, or give the advice { async: true }.'];
         return { kind: 'async', message, at, details };
       }),
@@ -91,7 +91,7 @@ export function subjectFindings(subject: JudgedSubject): Finding[] {
     for (const miss of misses) {
       const key = JSON.stringify([adviceReportOf(miss.use), miss.reason]);
       if (!groups.has(key)) groups.set(key, { ...miss, labels: [] });
-      groups.get(key)!.labels.push(labelOf(member));
+      groups.get(key)!.labels.push(labelIn(subject, member));
     }
   }
   const missed = Array.from(groups.values(), ({ use, kind, reason, labels }): Finding => {

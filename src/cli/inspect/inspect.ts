@@ -8,6 +8,7 @@ import type { Layer } from '../../weaver/layer.js';
 import { nameOf } from '../../weaver/source-facts.js';
 import { stateOf } from '../../weaver/weaver.js';
 import { Application } from '../load/application.js';
+import { WORKING_FOLDER } from '../paths.js';
 import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
 import { adviceReportOf, runningAdviceOf } from './advice-report.js';
 import { Classes } from './classes.js';
@@ -15,7 +16,7 @@ import { configuredAspects } from './configured.js';
 import { forgottenContainer, idleIntroductions, subjectFindings, unmatchedFindings } from './findings.js';
 import { judge, type JudgedSubject } from './misses.js';
 import { matcherFor, ruleFindings } from './rules.js';
-import { distinct, usesOf, type Use } from './subject.js';
+import { distinct, signatureIn, usesOf, type Use } from './subject.js';
 import { findSubjects, weaversAmong, type Surroundings } from './subjects.js';
 import { explainWhy } from './why.js';
 
@@ -38,7 +39,7 @@ export async function inspect(request: Request, onImport: (file: string | undefi
   const bindings = internally(() => application.bindings());
   const classes = internally(() => new Classes(application, filter, notes));
   const containers = await (await containerSupport())?.surveyContainers(bindings, classes, notes);
-  const root = config ? dirname(config.path) : process.cwd();
+  const root = config ? dirname(config.path) : WORKING_FOLDER;
   const surroundings = { application, bindings, classes, containers, root };
   const found = internally(() => findSubjects(surroundings));
   const layers = [...new Set([...sharedLayers(surroundings), ...found.flatMap((subject) => subject.layers)])];
@@ -108,14 +109,15 @@ function withoutRepeats(subjects: readonly JudgedSubject[]): JudgedSubject[] {
     );
 }
 
-function targetOf({ name, kind, file, line, via, rows }: JudgedSubject, trial: Matcher | undefined): TargetReport {
+function targetOf(subject: JudgedSubject, trial: Matcher | undefined): TargetReport {
+  const { name, kind, file, line, via, rows } = subject;
   const members = rows
     .filter(({ member, links, misses, isQuiet }) =>
       trial ? trial.select(member) !== false : !isQuiet || links.length + misses.length > 0,
     )
     .map(({ member, links, misses }) => ({
       name: member.name,
-      signature: kind === 'object' ? `${name}.${member.name}` : member.signature,
+      signature: signatureIn(subject, member),
       kind: member.kind,
       isStatic: member.isStatic,
       advice: links.map(runningAdviceOf),
@@ -123,7 +125,8 @@ function targetOf({ name, kind, file, line, via, rows }: JudgedSubject, trial: M
     }))
     // Weaving moves properties about, so their order says nothing.
     .sort((a, b) => Number(a.isStatic) - Number(b.isStatic) || compareText(a.name, b.name));
-  return { name, kind, file, line, via, members };
+  // One call of advise() may have been made many times.
+  return { name, kind, file, line, via, members: once(members) };
 }
 
 /** It is no finding, since an aspect may be registered afresh for each request. */

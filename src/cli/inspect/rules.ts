@@ -5,11 +5,11 @@ import { Matcher } from '../../pointcut/matcher.js';
 import { expand } from '../../pointcut/named.js';
 import { toPointcut } from '../../pointcut/pointcut.js';
 import { relativePath } from '../paths.js';
-import { labelOf, type Finding } from '../report.js';
+import type { Finding } from '../report.js';
 import { entryIndexOf } from './configured.js';
 import { placeOf } from './findings.js';
 import { isLeftToSubclasses } from './misses.js';
-import type { Subject } from './subject.js';
+import { labelIn, signatureIn, type Subject } from './subject.js';
 
 /** A pointcut that may use the config's named ones. */
 export function matcherFor(pointcut: unknown, config: ConfigFile | undefined): Matcher {
@@ -29,7 +29,12 @@ export function ruleFindings(config: ConfigFile, subjects: readonly Subject[]): 
     if (advisedBy === undefined) {
       return selected.map(({ subject, row }) => {
         const details = [rule, 'Remove or rename the member, or narrow the rule.'];
-        return { kind: 'rule', message: `${labelOf(row.member)} is forbidden.`, at: placeOf(subject), details };
+        return {
+          kind: 'rule',
+          message: `${labelIn(subject, row.member)} is forbidden.`,
+          at: placeOf(subject),
+          details,
+        };
       });
     }
     if (selected.length === 0) {
@@ -46,8 +51,11 @@ export function ruleFindings(config: ConfigFile, subjects: readonly Subject[]): 
       const has =
         links.length > 0 ? 'has that only in some control flows' : names ? `has only ${names}` : 'has no advice';
       const where = subject.via ? ` in the ${subject.via}` : '';
-      const message = `${labelOf(row.member)} must be advised by ${advisedBy}, but ${has}${where}.`;
-      const details = [rule, `heddle explain --why ${row.member.signature} shows how each pointcut stands to it.`];
+      const message = `${labelIn(subject, row.member)} must be advised by ${advisedBy}, but ${has}${where}.`;
+      const details = [
+        rule,
+        `heddle explain --why ${signatureIn(subject, row.member)} shows how each pointcut stands to it.`,
+      ];
       return [{ kind: 'rule', message, at: placeOf(subject), details }];
     });
   });

@@ -4,7 +4,7 @@ import type { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
 import type { Description } from '../../weaver/describe.js';
 import type { Layer } from '../../weaver/layer.js';
-import type { TargetReport } from '../report.js';
+import { labelOf, type TargetReport } from '../report.js';
 
 /** One advice, with the aspect or the config entry that it came by. */
 export interface Use {
@@ -37,6 +37,15 @@ export interface Subject extends Omit<TargetReport, 'members'> {
   readonly isOnlyBase: boolean;
   /** What the engine throws when asked to weave it. */
   readonly failure: HeddleError | undefined;
+}
+
+/** To the engine every plain object is an `Object`. The command calls each by its own name. */
+export function signatureIn({ kind, name }: Subject, member: Description): string {
+  return kind === 'object' ? `${name}.${member.name}` : member.signature;
+}
+
+export function labelIn(subject: Subject, member: Description): string {
+  return labelOf({ signature: signatureIn(subject, member), kind: member.kind, isStatic: member.isStatic });
 }
 
 export function usesOf(layers: readonly Layer[]): Link[] {

@@ -5,10 +5,10 @@ import type { Member } from '../../pointcut/member.js';
 import { print, printPattern, printType } from '../../pointcut/printer.js';
 import { childrenOf, type Node } from '../../pointcut/tree.js';
 import { CommandError } from '../command-error.js';
-import { labelOf, type Verdict, type WhyReport } from '../report.js';
+import type { Verdict, WhyReport } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import { isLeftToSubclasses, type JudgedRow, type JudgedSubject } from './misses.js';
-import { identityOf, runsOn, selects, type Use } from './subject.js';
+import { identityOf, labelIn, runsOn, selects, signatureIn, type Use } from './subject.js';
 
 type Standing = WhyReport['pointcuts'][number];
 
@@ -23,9 +23,11 @@ export function explainWhy(
 ): WhyReport[] {
   const reports = subjects.flatMap((subject) =>
     subject.rows
-      .filter(({ member }) => member.signature === signature || labelOf(member) === signature)
+      .filter(({ member }) =>
+        [signatureIn(subject, member), labelIn(subject, member), member.signature].includes(signature),
+      )
       .map((row) => ({
-        member: labelOf(row.member),
+        member: labelIn(subject, row.member),
         via: subject.via,
         pointcuts: trial
           ? [trialStanding(trial, row.member)]
@@ -34,10 +36,14 @@ export function explainWhy(
   );
   if (reports.length > 0) return reports;
 
-  const all = subjects.flatMap(({ rows }) => rows.filter(({ isQuiet }) => !isQuiet).map(({ member }) => member));
   const [name = '', typeName = ''] = signature.toLowerCase().split('.').reverse();
-  const near = all.filter((each) => each.typeName.toLowerCase() === typeName || each.name.toLowerCase().includes(name));
-  const suggested = [...new Set(near.map((member) => member.signature))].slice(0, MAX_SUGGESTED);
+  const near = subjects.flatMap((subject) =>
+    subject.rows
+      .filter(({ isQuiet }) => !isQuiet)
+      .filter(({ member }) => subject.name.toLowerCase() === typeName || member.name.toLowerCase().includes(name))
+      .map(({ member }) => signatureIn(subject, member)),
+  );
+  const suggested = [...new Set(near)].slice(0, MAX_SUGGESTED);
   const mend =
     suggested.length > 0 ? `Try ${suggested.join(', ')}.` : 'Write Class.member, as heddle explain lists it.';
   throw new CommandError(`--why names ${JSON.stringify(signature)}, but these modules have no such member. ${mend}`);
