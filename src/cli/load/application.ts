@@ -5,9 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { real } from '../../advice/class-notes.js';
-import { isObject } from '../../advice/intrinsics.js';
+import { internally, isObject } from '../../advice/intrinsics.js';
 import { origins } from '../../advice/origin.js';
 import type { Class } from '../../pointcut/member.js';
+import type { Weaving } from '../../weaver/weaving.js';
 import type { Request } from '../report.js';
 import type { ClassOutline } from './outline.js';
 import { PROBE, type Probe } from './probes.js';
@@ -19,7 +20,7 @@ export interface Definition {
   readonly outline: ClassOutline;
 }
 
-/** A value that a module holds or exports. */
+/** A value that a module holds, exports or has woven. */
 export interface Binding {
   readonly file: string;
   readonly name: string;
@@ -35,6 +36,7 @@ export class Application {
   readonly sources: Sources;
   readonly definitions = new Map<Class, Definition>();
   readonly #readers = new Map<string, Parameters<Probe['loaded']>[1]>();
+  readonly #results: (readonly [file: string, name: string, read: () => unknown])[] = [];
   readonly #exports = new Map<string, object>();
 
   /** From here on, what is imported is compiled and watched. */
@@ -43,6 +45,12 @@ export class Application {
     const probe: Probe = {
       defined: (file, index, type) =>
         this.definitions.set(real(type as Class), { file, outline: this.sources.outlineOf(file).classes[index]! }),
+      called: (result, file, index) =>
+        internally(() => {
+          const { name, givesHandle } = this.sources.outlineOf(file).calls[index]!;
+          this.#results.push([file, name, () => (givesHandle ? (result as Partial<Weaving>).target : result)]);
+          return result;
+        }),
       loaded: (file, readers) => this.#readers.set(file, readers),
     };
     Object.defineProperty(globalThis, PROBE, { value: probe });
@@ -74,7 +82,7 @@ export class Application {
     return [...new Set([...this.#readers.keys(), ...Array.from(this.definitions.values(), ({ file }) => file)])].sort();
   }
 
-  /** Each value once, under the first name that it has: the given modules' exports come before any variable. */
+  /** Each value once, under the first name that it has: the given modules' exports, then variables, then results. */
   bindings(): Binding[] {
     const found = new Map<object, Binding>();
     const add = (file: string, name: string, read: () => unknown): void => {
@@ -92,6 +100,7 @@ export class Application {
       }
     }
     for (const file of this.files) for (const [name, read] of this.#readers.get(file) ?? []) add(file, name, read);
+    for (const result of this.#results) add(...result);
     return [...found.values()];
   }
 

@@ -28,10 +28,24 @@ export interface ClassOutline {
   readonly members: readonly MemberOutline[];
 }
 
+/** A call whose result the command must see, wherever the program keeps it. */
+export interface CallOutline {
+  /** What the source calls the thing that it makes or weaves. */
+  readonly name: string;
+  /** Whether it gives a handle, whose `target` is that thing. */
+  readonly givesHandle: boolean;
+  readonly start: number;
+  readonly end: number;
+}
+
+const WATCHED_CALLS = new Set(['weave', 'weaveContainer', 'advise', 'createChildContainer', 'Weaver']);
+
 export interface ModuleOutline {
   readonly hasModuleSyntax: boolean;
   readonly classes: ClassOutline[];
   readonly functions: Map<string, FunctionOutline>;
+  /** An outer call comes before those within it. */
+  readonly calls: CallOutline[];
   /** The names worth evaluating once it has loaded: its variables, and what it extends or weaves. */
   readonly references: Set<string>;
   readonly exported: Set<string>;
@@ -45,14 +59,25 @@ export function outlineOf(file: string, source: string): ModuleOutline {
     hasModuleSyntax,
     classes: [],
     functions: new Map(),
+    calls: [],
     references: new Set(),
     exported: new Set(),
     constructed: new Set(),
   };
   for (const statement of program.body) readStatement(statement, outline);
 
-  const visit = (node: Node, parent: Node, shadowed: readonly (string | undefined)[]): void => {
+  const imported = importedNamesOf(program.body);
+
+  const visit = (node: Node, parent: Node, shadowed: readonly (string | undefined)[], holder?: string): void => {
     if ('declare' in node && node.declare) return;
+    if ((node.type === 'CallExpression' || node.type === 'NewExpression') && !isBoundInPlace(node, parent)) {
+      const local = lastNameOf(node.callee) ?? '';
+      const callee = imported.get(local) ?? local;
+      if (WATCHED_CALLS.has(callee)) {
+        const name = pathOf(node.arguments[0]) ?? holder ?? '(unnamed)';
+        outline.calls.push({ name, givesHandle: callee === 'weave', start: node.start, end: node.end });
+      }
+    }
     const refer = (expression: Node | null | undefined): string | undefined => {
       const path = pathOf(expression);
       if (path === undefined || shadowed.includes(path.split('.')[0])) return undefined;
@@ -72,10 +97,53 @@ export function outlineOf(file: string, source: string): ModuleOutline {
     } else if (node.type === 'NewExpression') outline.constructed.add(lastNameOf(node.callee) ?? '');
     else if (node.type === 'CallExpression' && lastNameOf(node.callee) === 'weave') refer(node.arguments[0]);
     const params = functionOf(node)?.params;
-    for (const child of childrenOf(node)) visit(child, node, params ? [...shadowed, ...params] : shadowed);
+    const within = params ? [...shadowed, ...params] : shadowed;
+    for (const child of childrenOf(node)) visit(child, node, within, nameGivenBy(node) ?? holder);
   };
   visit(program, program, []);
   return outline;
+}
+
+/** By local name, where that is another. */
+function importedNamesOf(statements: readonly Node[]): Map<string, string | undefined> {
+  const specifiers = statements.flatMap((each) => (each.type === 'ImportDeclaration' ? each.specifiers : []));
+  return new Map(
+    specifiers.flatMap((each) => (each.type === 'ImportSpecifier' ? [[each.local.name, keyOf(each.imported)]] : [])),
+  );
+}
+
+/** A decorator, or a link of an optional chain, means something else inside another call. */
+function isBoundInPlace(node: Node, parent: Node): boolean {
+  const isOptional = (link: Node): boolean =>
+    link.type === 'CallExpression'
+      ? link.optional || isOptional(link.callee)
+      : link.type === 'MemberExpression'
+        ? link.optional || isOptional(link.object)
+        : link.type === 'TSNonNullExpression' && isOptional(link.expression);
+  return parent.type === 'Decorator' || isOptional(node);
+}
+
+function nameGivenBy(node: Node): string | undefined {
+  switch (node.type) {
+    case 'VariableDeclarator':
+      return variablesOf(node.id)[0];
+    case 'FunctionDeclaration':
+      return node.id?.name;
+    case 'AssignmentExpression':
+      return lastNameOf(node.left);
+    case 'Property':
+    case 'PropertyDefinition':
+      return keyOf(node.key);
+    default:
+      return undefined;
+  }
+}
+
+function variablesOf(pattern: Node): string[] {
+  if (pattern.type === 'Identifier') return [pattern.name];
+  if (pattern.type === 'Property') return variablesOf(pattern.value);
+  if (pattern.type === 'AssignmentPattern') return variablesOf(pattern.left);
+  return /Pattern$|^RestElement$/.test(pattern.type) ? childrenOf(pattern).flatMap(variablesOf) : [];
 }
 
 function parse(file: string, source: string): ReturnType<typeof parseSource> {
@@ -95,7 +163,9 @@ function readStatement(statement: Node, { functions, references, exported }: Mod
   if (isExport) for (const specifier of statement.specifiers) exported.add(keyOf(specifier.exported) ?? 'default');
   const declared: (readonly [string | undefined, Node | null])[] =
     node.type === 'VariableDeclaration'
-      ? node.declarations.map(({ id, init }) => [pathOf(id), init] as const)
+      ? node.declarations.flatMap(({ id, init }) =>
+          variablesOf(id).map((name) => [name, id.type === 'Identifier' ? init : null] as const),
+        )
       : node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration' || node.type === 'TSEnumDeclaration'
         ? [[node.id?.name, node]]
         : [];
