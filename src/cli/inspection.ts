@@ -11,6 +11,8 @@ import type { Answer, Report, Request } from './report.js';
 
 const ENTRY = fileURLToPath(new URL('inspect/process.js', import.meta.url));
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+/** That process applies the transform itself, after its own hooks, which would undo an earlier one. */
+const PRELOAD = /(?:^|\s)--import[=\s]+("?)heddle\/register\1(?=\s|$)/g;
 const HAS_GROUPS = process.platform !== 'win32';
 
 export async function runInspection(request: Request, timeoutSeconds: number): Promise<Report> {
@@ -33,6 +35,7 @@ async function runProcess(folder: string, timeoutSeconds: number): Promise<strin
   const child = spawn(process.execPath, [ENTRY, folder], {
     stdio: ['ignore', process.stderr, process.stderr],
     detached: HAS_GROUPS,
+    env: { ...process.env, NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(PRELOAD, '') },
   });
   let stopped: string | undefined;
   const stop = (why: string): void => {

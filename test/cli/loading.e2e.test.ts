@@ -82,6 +82,18 @@ it.skipIf(process.platform === 'win32')('ends a process that a module has starte
   expect(await app.heddle(['check', 'app.js'])).toMatchObject({ status: 0, stderr: '' });
 });
 
+it.each(['--import heddle/register', '--no-deprecation --import=heddle/register'])(
+  'sees what the transform weaves though NODE_OPTIONS has %s',
+  async (NODE_OPTIONS) => {
+    const app = application({
+      'heddle.config.yaml': `{ aspects: [{ use: ./guard.js, pointcut: 'Vault.#open' }], weave: { include: [src] } }`,
+      'guard.js': `import { before } from 'heddle'; export default before(function guard() {});`,
+      'src/vault.js': 'class Vault { #open() {} }',
+    });
+    expect(adviceByMember(await app.json(['explain', 'src'], { NODE_OPTIONS }))).toEqual({ 'Vault.#open': ['guard'] });
+  },
+);
+
 it('keeps to its working folder though a module changes folder', async () => {
   const app = application({ 'src/app.js': `${WOVEN} process.chdir('src');` });
   const { targets, advice } = await app.json(['explain', 'src/app.js']);
