@@ -37,12 +37,12 @@ const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'c
 /** The keys that may hold members, the holder's own first. */
 export function keysOf(holder: Pick<Holder, 'object' | 'cells'>, withInherited: boolean): Set<PropertyKey> {
   const keys = new Set<PropertyKey>(isRoot(holder.object) ? [] : Reflect.ownKeys(holder.object));
-  for (const key of holder.cells?.keys() ?? []) keys.add(key);
   if (withInherited)
     for (const parent of parentsOf(holder.object)) for (const key of Reflect.ownKeys(parent)) keys.add(key);
   keys.delete('constructor');
   if (typeof holder.object === 'function') keys.delete('prototype');
   keys.delete(Symbol.metadata);
+  for (const key of holder.cells?.keys() ?? []) keys.add(key);
   return keys;
 }
 

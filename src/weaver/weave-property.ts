@@ -33,6 +33,8 @@ interface Plan {
   readonly links: readonly Link[];
   /** Whether the holder has advice of its own here. */
   readonly isSelected: boolean;
+  /** Whether the method that it inherits runs that very advice, so that a frozen subclass can do without a wrapper. */
+  readonly isCovered: boolean;
   /** Whether it should have a wrapper, if only to give join points the right `typeName`. */
   readonly isWanted: boolean;
   readonly displaced: readonly Site[];
@@ -110,7 +112,7 @@ function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displace
   // Where the property can no longer be changed, the wrappers that it has still follow their sites.
   const isInPlace = (site: Site): boolean => plans.some(({ part }) => part.site === site);
   if (write(pass, key, property, functions, isWanted) || sites.every(isInPlace)) return sites;
-  if (!plans.some(({ isSelected }) => isSelected)) return [];
+  if (!plans.some(({ isSelected, isCovered }) => isSelected && !isCovered)) return [];
   throw new HeddleError(
     'ERR_UNWEAVABLE',
     `${plans[0]!.member.signature} is selected, but cannot be changed: its object is frozen, sealed or read-only. ` +
@@ -146,7 +148,8 @@ function plan(pass: Pass, key: PropertyKey, property: Property, part: Part, othe
     core.links.length > 0 &&
     pass.ownLayers.length + holder.sources.length > 0 &&
     siteOf(part.original)!.member.type !== holder.type;
-  return { part, member, core, links, isSelected, isWanted: isSelected || isRenamed, displaced };
+  const isCovered = isInherited && holder.isClass && selected.every((link) => core.links.includes(link));
+  return { part, member, core, links, isSelected, isCovered, isWanted: isSelected || isRenamed, displaced };
 }
 
 /** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */

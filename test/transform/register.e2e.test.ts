@@ -55,6 +55,7 @@ describe('heddle/register', () => {
         class Sub extends Base { arrow = () => {}; constructor() { super(); Object.freeze(this); } }
         class Still { static { Object.freeze(this.prototype); } m() {} }
         Object.freeze(Elsewhere.prototype);
+        Object.freeze(Sub.prototype);
         const sub = new Sub();
         const all = () => [sub.arrow(), sub.inherited(), new Still().m(), new Elsewhere().m(), new Locked().m(), Locked.s()];
         const weaving = weaver.use(before('*', (jp) => console.log(jp.name)));
@@ -62,7 +63,9 @@ describe('heddle/register', () => {
         weaving.unweave();
         all();`,
     });
-    expect(linesOf(await node(MAIN))).toEqual(['arrow', 'inherited', 'm', 'm', 'm', 's']);
+    for (const flags of [[], ['--disallow-code-generation-from-strings']]) {
+      expect(linesOf(await node([...flags, ...MAIN]))).toEqual(['arrow', 'inherited', 'm', 'm', 'm', 's']);
+    }
   });
 
   it('weaves data fields, and refuses if objects were built before the advice came', async () => {
@@ -98,6 +101,24 @@ describe('heddle/register', () => {
         service.arrow();`,
     });
     expect(linesOf(await node(MAIN))).toEqual(['> Service.method', '> Service.arrow']);
+  });
+
+  it('refuses later advice that is only for a frozen subclass, on a method that it inherits', async () => {
+    const { node } = app({
+      ...configFiles(undefined),
+      'src/main.js': `
+        import { before, weaver } from 'heddle';
+        class Base { inherited() {} }
+        class Sub extends Base {}
+        Object.freeze(Sub.prototype);
+        weaver.use(before('Sub.inherited', () => {}));`,
+    });
+    expect(complaintOf(await node(MAIN))).toContain('Sub.inherited is selected, but cannot be changed');
+  });
+
+  it('advises a function that is named constructor', async () => {
+    const { node } = app({ ...configFiles('function(*)'), 'src/main.js': 'function constructor() {} constructor();' });
+    expect(linesOf(await node(MAIN))).toEqual(['> constructor']);
   });
 
   it('transforms in worker threads', async () => {
