@@ -8,15 +8,20 @@ let fromEnvironment: string | undefined;
 
 /** Makes the function that runs a chain. */
 export function compile(chain: Chain, gate: Gate): AnyFunction {
-  if (!isForbidden && !isSwitchedOff() && canGenerate(chain)) {
-    try {
-      return generatedWrapper(chain, gate);
-    } catch {
-      // Runtimes refuse with different errors, and closures do the same job.
-      isForbidden = true;
-    }
+  const generated = canGenerate(chain) ? tryGenerating(() => generatedWrapper(chain, gate)) : undefined;
+  return generated ?? closureWrapper(chain, gate);
+}
+
+/** Gives nothing where code generation is switched off or forbidden. */
+export function tryGenerating(generate: () => AnyFunction): AnyFunction | undefined {
+  if (isForbidden || isSwitchedOff()) return undefined;
+  try {
+    return generate();
+  } catch {
+    // Runtimes refuse with different errors, and closures do the same job.
+    isForbidden = true;
+    return undefined;
   }
-  return closureWrapper(chain, gate);
 }
 
 /** Decorators weave while modules load, too early for a function call to reach, so the switch is a global. */

@@ -1,5 +1,6 @@
 /** Entries that are made at run time, for methods whose source stays as it is. */
 
+import { tryGenerating } from '../../advice/compile.js';
 import { apply, construct, type AnyFunction } from '../../advice/intrinsics.js';
 import { disguise } from '../../weaver/disguise.js';
 import { holderOf, type Holder } from '../../weaver/holder.js';
@@ -8,15 +9,14 @@ import { siteOf } from '../../weaver/site.js';
 import { factsOf, recordFacts } from '../../weaver/source-facts.js';
 import { keepFast, SourceCell } from './cell.js';
 
+let serial = 0;
+
 /** A function that looks like the cell's body, and calls whatever the cell holds. */
-export function entryFor(cell: SourceCell): AnyFunction {
+export function entryFor(cell: SourceCell, isOnClass = true): AnyFunction {
   const { body } = cell;
-  // All entries share this code. Naming the body lets V8 inline it none the less.
-  const { method } = {
-    method(this: unknown, ...args: unknown[]): unknown {
-      return cell.target === body ? apply(body, this, args) : apply(cell.target, this, args);
-    },
-  } as Record<'method', AnyFunction>;
+  // Generating code for each new object would cost more than its calls could save.
+  const isWorthGenerating = isOnClass && body.apply === Function.prototype.apply;
+  const method = (isWorthGenerating ? tryGenerating(() => generatedEntry(cell)) : undefined) ?? closureEntry(cell);
   function constructible(this: unknown, ...args: unknown[]): unknown {
     const newTarget = new.target as unknown as AnyFunction | undefined;
     if (!newTarget) return apply(method, this, args);
@@ -27,6 +27,22 @@ export function entryFor(cell: SourceCell): AnyFunction {
   keepFast(entry);
   const { paramNames } = factsOf(siteOf(body)?.member.declared ?? body) ?? {};
   if (paramNames) recordFacts(entry, { paramNames });
+  return entry;
+}
+
+/** With code of its own, V8 learns what this one entry calls, and inlines it. The serial number keeps the code apart. */
+function generatedEntry(cell: SourceCell): AnyFunction {
+  const source = `'use strict'; return { entry() { return cell.target.apply(this, arguments); } }.entry; // ${serial++}`;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  return (new Function('cell', source) as (cell: SourceCell) => AnyFunction)(cell);
+}
+
+function closureEntry(cell: SourceCell): AnyFunction {
+  const { entry } = {
+    entry(this: unknown, ...args: unknown[]): unknown {
+      return apply(cell.target, this, args);
+    },
+  } as Record<'entry', AnyFunction>;
   return entry;
 }
 
@@ -43,7 +59,7 @@ export function installEntries(holder: Holder): void {
     const cell = new SourceCell();
     cell.body = site?.original ?? present;
     cell.wrapper = site && present;
-    cell.entry = entryFor(cell);
+    cell.entry = entryFor(cell, holder.isClass);
     if (Reflect.defineProperty(object, key, { value: cell.entry })) (holder.cells ??= new Map()).set(key, cell);
   }
 }
