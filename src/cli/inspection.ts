@@ -16,6 +16,10 @@ const PRELOAD = /(?:^|\s)--import[=\s]+("?)heddle\/register\1(?=\s|$)/g;
 const HAS_GROUPS = process.platform !== 'win32';
 
 export async function runInspection(request: Request, timeoutSeconds: number): Promise<Report> {
+  // Their module hooks do not show every class, so a check there could pass wrongly.
+  if (process.versions.bun ?? process.versions.deno) {
+    throw new CommandError('The command cannot see every class on Bun or Deno. Run it with Node.');
+  }
   const folder = await mkdtemp(join(tmpdir(), 'heddle-'));
   try {
     await writeFile(join(folder, 'request.json'), JSON.stringify(request));

@@ -36,6 +36,7 @@ async function install(
   warnsAtExit: boolean,
 ): Promise<InstalledTransform | undefined> {
   if (isSwitchedOff()) return void (isMainThread && announceOff());
+  requireNode();
   const setup = await readSetup(configPath);
   const { config: file, filter } = setup;
   if (isMainThread) warnOfUnmatched(setup);
@@ -67,6 +68,16 @@ async function install(
   useConfig(config, warn);
   if (warnsAtExit && isMainThread) process.once('beforeExit', () => reportIdle(setup, isUsed));
   return { config, filter };
+}
+
+/** Bun has no hooks for loading, and Deno's miss an ES module that is given to require(). */
+function requireNode(): void {
+  const other = process.versions.bun ? 'Bun' : process.versions.deno ? 'Deno' : undefined;
+  if (!other) return;
+  throw new HeddleError(
+    'ERR_UNWEAVABLE',
+    `heddle/register cannot see every module that ${other} loads. Run on Node, or build with heddle/unplugin.`,
+  );
 }
 
 function requireTransformed(filter: FileFilter, cause: string, mend: string): void {

@@ -117,7 +117,9 @@ function hook(prototype: Hooked): () => void {
       return construct.call(container, standIn, context);
     } catch (error) {
       const isUnknown = error instanceof Error && error.message.startsWith('TypeInfo not known');
-      throw isUnknown && Reflect.hasOwnMetadata('design:paramtypes', standIn) ? injectionOrderError(standIn) : error;
+      // esbuild emits no parameter types, and leaves only what @inject has noted.
+      const isDecorated = ['design:paramtypes', 'injectionTokens'].some((key) => Reflect.hasOwnMetadata(key, standIn));
+      throw isUnknown && isDecorated ? injectionOrderError(standIn) : error;
     }
   }
 

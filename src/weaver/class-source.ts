@@ -6,6 +6,8 @@ export interface HiddenMembers {
   readonly dataFields: readonly string[];
   readonly arrowFields: readonly string[];
   readonly privateMethods: readonly { readonly name: string; readonly isStatic: boolean }[];
+  /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a stand-in. */
+  readonly buildsItself: boolean;
 }
 
 const known = new WeakMap<Class, HiddenMembers>();
@@ -47,7 +49,11 @@ function read(tokens: readonly SourceToken[]): HiddenMembers {
   });
   const named = (isFunction: boolean): string[] =>
     [...fields].filter(([, is]) => is === isFunction).map(([name]) => name);
-  return { dataFields: named(false), arrowFields: named(true), privateMethods };
+  const buildsItself =
+    text(0) === 'class' &&
+    isIdentifier(text(1)) &&
+    tokens.some((_, at) => text(at) === 'new' && text(at + 1) === text(1) && text(at + 2) !== '.');
+  return { dataFields: named(false), arrowFields: named(true), privateMethods, buildsItself };
 }
 
 function isFunctionAt(tokens: readonly SourceToken[], start: number): boolean {

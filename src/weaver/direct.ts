@@ -1,7 +1,7 @@
 /** Advice that is put straight on one function, by `@Advise` or `advise`, with no holder and no scanning. */
 
 import { resolveAspects, type ResolvedAspect } from '../advice/aspect.js';
-import type { AnyFunction } from '../advice/intrinsics.js';
+import { internally, type AnyFunction } from '../advice/intrinsics.js';
 import { arrange, Rank, type InstanceOf } from '../advice/link.js';
 import { HeddleError } from '../errors.js';
 import type { Class, MemberKind } from '../pointcut/member.js';
@@ -27,6 +27,9 @@ export interface DirectMember {
 }
 
 const unattached = new WeakMap<Site, NonNullable<DirectMember['findClass']>>();
+const NAMES = ['typeName', 'signature'] as const;
+/** What a bundler or a minifier may have called a class. Other names are final, and cost a call no getter. */
+const COMPILERS_NAME = /^_|^.{1,3}$/;
 
 export function directAspects(owner: string, given: readonly unknown[]): readonly ResolvedAspect[] {
   const aspects = resolveAspects(given);
@@ -61,7 +64,7 @@ export function weaveDirect(
       const readPrevious =
         kind === 'set' ? previousReader(functions.find((each) => each.kind === 'get')?.fn ?? getter) : undefined;
       const site = new Site('direct', fn, member, core);
-      if (findClass) unattached.set(site, findClass);
+      if (findClass && !context.type) unattached.set(site, findClass);
       return site.run(planChain(selection, core.body, { readPrevious }), fn, core, change);
     });
     const [idle] = layer.idleAspects();
@@ -76,12 +79,27 @@ export function weaveDirect(
 /** Tells a directly woven member its class, once that or a subclass turns up. */
 export function attachDirect(wrapper: unknown, seen: Class | undefined): void {
   const site = siteOf(wrapper);
-  if (site?.place !== 'direct' || site.member.type || !seen) return;
-  const type = unattached.get(site)?.(seen);
+  const type = site && seen && unattached.get(site)?.(seen);
   if (!type) return;
-  const { member, chain } = site;
-  Object.assign(member.context, { type, typeName: nameOf(type) });
-  Object.assign(chain!.facts, { typeName: member.typeName, signature: member.signature });
+  unattached.delete(site);
+  site.member.context.type = type;
+  if (site.member.isStatic && COMPILERS_NAME.test(nameOf(type))) nameWhenAsked(site, type);
+  else name(site, type);
+}
+
+function name({ member, chain }: Site, type: Class): void {
+  Object.defineProperty(member.context, 'typeName', { value: nameOf(type), writable: true });
+  for (const key of NAMES) Object.defineProperty(chain!.facts, key, { value: member[key], writable: true });
+}
+
+/** esbuild gives a class its own name back only after the initialisers of its static decorators have run. */
+function nameWhenAsked(site: Site, type: Class): void {
+  const defer = (subject: object, key: string): unknown =>
+    Object.defineProperty(subject, key, {
+      get: (): unknown => internally((): unknown => (name(site, type), Reflect.get(subject, key))),
+    });
+  defer(site.member.context, 'typeName');
+  for (const key of NAMES) defer(site.chain!.facts, key);
 }
 
 /** A member's decorator runs before its class exists, and before the decorators above it. */

@@ -27,7 +27,8 @@ export function checkReach(pass: Pass): void {
           (holder.givenLayers().includes(layer) || !hasDeepAncestor(pass)) &&
           unreachableField(pass, candidate)) ||
         (access && privateMethods && unreachablePrivateState(pass, candidate)) ||
-        (privateMethods && unreachablePrivate(pass, candidate));
+        (privateMethods && unreachablePrivate(pass, candidate)) ||
+        unreachableWhenSelfBuilt(pass, candidate);
       if (cause)
         change.unreachable ??= new HeddleError('ERR_UNWEAVABLE', `${candidate.link.advice.name} selects ${cause}.`);
     }
@@ -47,6 +48,25 @@ function unreachableConstruction({ holder, context }: Pass, candidate: Candidate
   if (runsOn(holderOf(holder.type!.prototype as object)?.construction?.links, candidate)) return undefined;
   const why = holder.isClass ? '' : ', as this object has been built already';
   return `the construction of ${context.typeName}, which needs deep${why}. ${USE_DEEP}, or narrow the pointcut`;
+}
+
+/** Some compilers leave a class's name, within its body, meaning the class itself, so its `new` misses the stand-in. */
+function unreachableWhenSelfBuilt(pass: Pass, candidate: Candidate): string | undefined {
+  const { holder, context } = pass;
+  if (holder.role !== 'prototype' || !holder.isDeep || !candidate.matcher) return undefined;
+  const { buildsItself, arrowFields, dataFields } = hiddenMembersOf(holder.type!);
+  if (!buildsItself) return undefined;
+  const construction = hasDeepAncestor(pass) ? [] : [new Description(context, 'constructor', 'new')];
+  const fields = [
+    ...arrowFields.map((name) => new Description(context, name, 'method')),
+    ...dataFields.flatMap((name) => (['get', 'set'] as const).map((kind) => new Description(context, name, kind))),
+  ].filter(({ key }) => !(key in holder.object) && !factsOf(holder.type)?.showsInstances);
+  const member = [...construction, ...fields].find((each) => selects(candidate, each));
+  return (
+    member &&
+    `${member.signature}, but new ${context.typeName}() within that class goes past the stand-in that deep needs. ` +
+      'Write new this() in a static method, or build it outside the class'
+  );
 }
 
 function unreachableField(pass: Pass, candidate: Candidate): string | undefined {

@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { project } from '../support/project.js';
 import { esbuildWith, type Convention, type Format } from './compilers.js';
 import { conventions, formats } from './program.js';
-import { runtimes } from './runtimes.js';
+import { installedNode, runtimes } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
 beforeAll(installToolchain);
@@ -31,5 +31,10 @@ describe.each(formats)('in a minified esbuild bundle, as %s', (format) => {
         refusal: expect.stringContaining(`ERR_UNWEAVABLE: ${WRONG_ORDER}`),
       });
     });
+  });
+
+  it('@injectable() below a deep @Weave is refused', async () => {
+    const outcome = await installedNode.run(['out/injected.js'], await bundle('injected.ts', 'legacy', format));
+    expect(outcome).toEqual({ status: 0, stdout: expect.stringContaining(WRONG_ORDER), stderr: '' });
   });
 });

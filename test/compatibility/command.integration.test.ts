@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { project } from '../support/project.js';
 import { tsconfig } from '../support/tsconfig.js';
 import { conventions } from './program.js';
-import { node22, node24 } from './runtimes.js';
+import { bun, deno, node22, node24 } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
 beforeAll(installToolchain);
@@ -30,5 +30,18 @@ describe.each([node22, node24])('the heddle command on $name', ({ run }) => {
       stdout: expect.stringContaining('FizzResource.upsertFizz'),
       stderr: '',
     });
+  });
+});
+
+it.each([
+  { ...bun, flags: [] },
+  { ...deno, flags: ['--allow-ffi', '--allow-sys'] },
+])('the heddle command refuses to check on $name', async ({ run, flags }) => {
+  const { dir, copy } = project();
+  copy('test/compatibility/fixtures/command');
+  expect(await run([...flags, command, 'check', 'resource.ts'], dir)).toEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining('Run it with Node'),
   });
 });

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
 import { project } from '../support/project.js';
-import { node22, node24, runtimes } from './runtimes.js';
+import { bun, deno, node22, node24, runtimes } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
 beforeAll(installToolchain);
@@ -24,6 +24,19 @@ describe.each([node22, node24])('heddle/register on $name', ({ run }) => {
       expect(await run(['--import', 'heddle/register', `app/${entry}`], application().dir)).toEqual(ADVISED);
     },
   );
+});
+
+it.each([
+  { ...bun, flags: ['--preload'] },
+  { ...deno, flags: ['--allow-ffi', '--allow-sys', '--import'] },
+])('heddle/register refuses to start on $name', async ({ name, run, flags }) => {
+  const { dir, write } = application();
+  write('register.mjs', "import 'heddle/register';");
+  expect(await run([...flags, './register.mjs', 'app/require-esm.cjs'], dir)).toEqual({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining(`cannot see every module that ${name} loads`),
+  });
 });
 
 describe.each(runtimes)('heddle/unplugin on $name', ({ run }) => {
