@@ -6,6 +6,8 @@ export interface ConfiguredAspect {
   /** The same whenever the same entry of the same file is loaded, and different for any other. */
   readonly id: string;
   readonly aspect: unknown;
+  /** Names advice that has no name of its own. */
+  readonly name?: string | undefined;
   /** Replaces the pointcut of all its advice. */
   readonly pointcut?: ParsedPointcut | undefined;
   /** These win over the aspect's own. */

@@ -107,7 +107,7 @@ function resolveOne(given: object, entry?: ConfiguredAspect): ResolvedAspect {
     return { ...aspect, name: given.name, advice: [], introduction: given };
   }
   if (given instanceof FunctionAdvice) {
-    const name = given.declaration.options.name ?? (given.fn.name || given.kind);
+    const name = given.declaration.options.name ?? (given.fn.name || entry?.name || given.kind);
     const advice = settle(
       given.declaration,
       { index: 0, name, fn: given.fn, key: undefined, order: 0, named: NONE },

@@ -83,6 +83,7 @@ function configure(
     // An entry that was edited between two loads is another entry.
     id: `${faults.file}#${at[1]} ${fingerprint(entry)}`,
     aspect,
+    name: typeof entry.use === 'string' ? entry.use.replace(/^.+#/, '') : undefined,
     pointcut: pointcutAt(entry.pointcut, [...at, 'pointcut'], faults),
     pointcuts: namedAt(entry.pointcuts, [...at, 'pointcuts'], faults),
     sharedPointcuts,

@@ -57,6 +57,11 @@ it('runs an entry once however often it is loaded or also given, and two entries
   }
 });
 
+it('names nameless advice after its entry', async () => {
+  const config = await load('aspects: [{ use: note, pointcut: run }]');
+  expect(explain(weave({ run() {} }, config).target)[0]!.advice[0]!.name).toBe('note');
+});
+
 it('takes an entry that was edited between loads for another', async () => {
   const aspects = { made: () => before('run', () => {}) };
   const path = write({ 'heddle.config.mjs': "export default { aspects: [{ use: 'made', options: { role: 'a' } }] };" });
