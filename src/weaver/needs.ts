@@ -14,6 +14,9 @@ export interface Needs {
   readonly missingStatics: boolean;
   readonly privateMethods: boolean;
   readonly tokens: boolean;
+  /** The members that it names with no wildcard, and the annotations that it selects by. */
+  readonly names: readonly string[];
+  readonly annotations: readonly string[];
   /** A part that can never hold without the source transform. */
   readonly transformOnly: Node | undefined;
   /** A part that looks beyond the member itself, at its class or its surroundings. */
@@ -44,6 +47,10 @@ function analyse(tree: Node): Needs {
     missingStatics: has('missing') && has('static'),
     privateMethods: privateNames.length > 0,
     tokens: all.some((node) => node.is === 'token'),
+    names: positive.flatMap((node) =>
+      node.is === 'name' && node.name.form !== 'regex' && /^[\w$]+$/.test(node.name.text) ? node.name.text : [],
+    ),
+    annotations: positive.flatMap((node) => (node.is === 'annotation' ? node.name : [])),
     transformOnly:
       positive.find((node) => node.is === 'function' || node.is === 'module') ??
       // In quotes it may be a public name that happens to start with #.

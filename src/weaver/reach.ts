@@ -1,6 +1,6 @@
 /** Finds members that a pointcut selects but that this way of weaving cannot reach, so that none is silently skipped. */
 
-import { lineageOf } from '../advice/class-notes.js';
+import { lineageOf, notesOf } from '../advice/class-notes.js';
 import type { Link } from '../advice/link.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
@@ -28,6 +28,7 @@ export function checkReach(pass: Pass): void {
           unreachableField(pass, candidate)) ||
         (access && privateMethods && unreachablePrivateState(pass, candidate)) ||
         (privateMethods && unreachablePrivate(pass, candidate)) ||
+        (layer.isStrict && unreachableArrowField(pass, candidate)) ||
         unreachableWhenSelfBuilt(pass, candidate);
       if (cause)
         change.unreachable ??= new HeddleError('ERR_UNWEAVABLE', `${candidate.link.advice.name} selects ${cause}.`);
@@ -69,16 +70,39 @@ function unreachableWhenSelfBuilt(pass: Pass, candidate: Candidate): string | un
   );
 }
 
-function unreachableField(pass: Pass, candidate: Candidate): string | undefined {
-  const { holder, context } = pass;
-  if (holder.role !== 'prototype') return undefined;
+/** The class and those of its ancestors whose fields neither deep nor the transform shows to the weaver. */
+function unseenClasses({ holder }: Pass): Class[] {
   const lineage = lineageOf(holder.type!);
   const deepAt = lineage.findIndex((type) => holderOf(type)?.isDeep);
   const isLate = factsOf(holder.type)?.hasUnseenInstances;
-  const fields = lineage
-    .slice(0, deepAt < 0 ? undefined : deepAt)
-    .filter((type) => isLate || !factsOf(type)?.showsInstances)
-    .flatMap((type) => hiddenMembersOf(type).dataFields);
+  return lineage.slice(0, deepAt < 0 ? undefined : deepAt).filter((type) => isLate || !factsOf(type)?.showsInstances);
+}
+
+/** A wildcard means the methods that the class has. A field that is named, or annotated, was plainly meant. */
+function unreachableArrowField(pass: Pass, candidate: Candidate): string | undefined {
+  const { holder, context } = pass;
+  const { names, annotations } = candidate.needs;
+  if (holder.role !== 'prototype' || names.length + annotations.length === 0 || holder.isDeep) return undefined;
+  const types = unseenClasses(pass);
+  const annotated = types
+    .flatMap((type) => [...(notesOf(type)?.instanceAnnotations ?? [])])
+    .filter(([, marks]) => [...marks.keys()].some(({ annotationName }) => annotations.includes(annotationName)));
+  const field = [...names, ...annotated.map(([key]) => key)].find(
+    (key) =>
+      !(key in holder.object) &&
+      types.some((type) => hiddenMembersOf(type).arrowFields.includes(key as string)) &&
+      selects(candidate, new Description(context, key, 'method')),
+  );
+  return field === undefined
+    ? undefined
+    : `the arrow-function field ${context.typeName}.${String(field)}, which exists only on instances. ${USE_DEEP}, or make it a method`;
+}
+
+function unreachableField(pass: Pass, candidate: Candidate): string | undefined {
+  const { holder, context } = pass;
+  if (holder.role !== 'prototype') return undefined;
+  const isLate = factsOf(holder.type)?.hasUnseenInstances;
+  const fields = unseenClasses(pass).flatMap((type) => hiddenMembersOf(type).dataFields);
   const field = fields.find(
     (name) =>
       !(name in holder.object) &&

@@ -1,7 +1,18 @@
 import { runInNewContext } from 'node:vm';
 import { Weave, annotation, before, introduce, weave, weaver } from 'heddle';
 import { describe, expect, it } from 'vitest';
-import { recorder, tick, unhandledDuring } from '../support/index.js';
+import { failure, recorder, tick, unhandledDuring } from '../support/index.js';
+
+it.each(['list || drop', '@Admin'])('without deep, an arrow field that %s singles out is refused', (pointcut) => {
+  const Admin = annotation('Admin');
+  class Resource {
+    @Admin() list() {}
+    @Admin() drop = () => {};
+  }
+  expect(failure('ERR_UNWEAVABLE', () => weave(Resource, recorder().mark('auth', pointcut)))).toMatch(
+    /Resource\.drop.*deep/,
+  );
+});
 
 describe('deep', () => {
   it("reaches a base's fields for a subclass's own aspect", () => {
