@@ -36,7 +36,7 @@ export class Change {
     object: object,
     key: PropertyKey,
     descriptor: PropertyDescriptor | undefined,
-    previous = Reflect.getOwnPropertyDescriptor(object, key),
+    previous: PropertyDescriptor | undefined = Reflect.getOwnPropertyDescriptor(object, key),
   ): boolean {
     if (!put(object, key, descriptor)) return false;
     this.#undo.push(() => put(object, key, previous));

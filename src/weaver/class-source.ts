@@ -57,6 +57,18 @@ function read(tokens: readonly SourceToken[]): HiddenMembers {
 }
 
 function isFunctionAt(tokens: readonly SourceToken[], start: number): boolean {
+  if (!tokens.slice(start, start + 2).some(({ text }) => text.startsWith('__runInitializers'))) {
+    return startsFunction(tokens, start);
+  }
+  // Standard decorators are compiled to calls around the value, which then follows a comma.
+  const { depth } = tokens[start]!;
+  for (let at = start + 2; (tokens[at]?.depth ?? 0) > depth; at++) {
+    if (tokens[at]!.text === ',' && tokens[at]!.depth <= depth + 2 && startsFunction(tokens, at + 1)) return true;
+  }
+  return false;
+}
+
+function startsFunction(tokens: readonly SourceToken[], start: number): boolean {
   const depth = tokens[start]?.depth ?? 0;
   const head: string[] = [];
   for (let at = start; at < tokens.length && head.length < 5 && tokens[at]!.depth >= depth; at++) {
