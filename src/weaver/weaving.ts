@@ -1,3 +1,5 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
 import { Change } from './change.js';
 
 /** The handle of one weave. */
