@@ -7,9 +7,8 @@ const CLASS = /\[[!^]?(?:\\.|\[:[a-z]+:\]|[^\]\\[])*\]/sy;
 const CLASS_ITEM = /\[:([a-z]+):\]|(\\.|[^])(?:-(\\.|[^[]))?/gs;
 const POSIX_CLASSES = 'alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit'.split(' ');
 
-/** One character of a name: a literal, or a wildcard in picomatch's spelling. `*` alone stands for many. */
-export type Atom =
-  { readonly literal: string } | { readonly set: readonly SetItem[]; readonly negated: boolean } | '?' | '*';
+/** One character of a name: a literal, a class or `?`. `*` alone stands for many. */
+type Atom = { readonly literal: string } | { readonly set: readonly SetItem[]; readonly negated: boolean } | '?' | '*';
 export type SetItem = { readonly from: string; readonly to: string } | { readonly posix: string };
 
 /** The offset of the `]` that closes the character class opened at `at`. */
@@ -18,41 +17,35 @@ export function classEnd(text: string, at: number): number | undefined {
   return CLASS.test(text) ? CLASS.lastIndex - 1 : undefined;
 }
 
-/**
- * Checks a glob and expands its braces. picomatch reads a malformed glob as one that matches nothing, which here would
- * mean advice silently skipped.
- */
-export function parseGlob(glob: string, fail: Fail): Atom[][] {
+/** An atom, or a pair of braces. */
+export type Piece = Atom | { readonly choices: readonly (readonly Piece[])[] };
+
+/** Checks a glob. picomatch reads a malformed one as matching nothing, which here would mean advice silently skipped. */
+export function parseGlob(glob: string, fail: Fail): Piece[] {
   let at = 0;
 
-  function sequence(depth: number): Atom[][] {
-    let alternatives: Atom[][] = [[]];
+  function sequence(depth: number): Piece[] {
+    const pieces: Piece[] = [];
     while (at < glob.length && !(depth > 0 && ',}'.includes(glob.charAt(at)))) {
-      if (glob[at] === '{') {
-        const choices = braces(depth + 1);
-        limit(alternatives.length * choices.length);
-        alternatives = alternatives.flatMap((head) => choices.map((tail) => head.concat(tail)));
-      } else {
-        const next = atom();
-        for (const alternative of alternatives) alternative.push(next);
-      }
+      const piece = glob[at] === '{' ? braces(depth + 1) : atom();
+      // More than two stars mean no more than two.
+      if (piece !== '*' || pieces.at(-1) !== '*' || pieces.at(-2) !== '*') pieces.push(piece);
     }
-    return alternatives;
+    return pieces;
   }
 
-  function braces(depth: number): Atom[][] {
+  function braces(depth: number): Piece {
     if (depth > MAX_NESTING) throw new HeddleError('ERR_LIMIT', `A glob nests over ${MAX_NESTING} braces. Flatten it.`);
     const open = at;
-    const choices: Atom[][][] = [];
+    const choices: Piece[][] = [];
     do {
       at++;
       if (choices.length > 0) while (/\s/.test(glob.charAt(at))) at++;
       choices.push(sequence(depth));
-      limit(choices.flat().length);
     } while (glob[at] === ',');
     if (glob[at++] !== '}') fail(open, 'this { is never closed', 'Write {get,find}, with a space only after a comma.');
     if (choices.length < 2) fail(open, 'these braces hold no choice', 'Drop them, or list choices: {get,find}.');
-    return choices.flat();
+    return { choices };
   }
 
   function atom(): Atom {
@@ -83,13 +76,19 @@ export function parseGlob(glob: string, fail: Fail): Atom[][] {
     return { set, negated };
   }
 
-  return sequence(0);
-}
-
-function limit(combinations: number): void {
-  if (combinations <= MAX_COMBINATIONS) return;
+  const pieces = sequence(0);
+  if (combinationsOf(pieces) <= MAX_COMBINATIONS) return pieces;
   throw new HeddleError(
     'ERR_LIMIT',
     `A glob has over ${MAX_COMBINATIONS} brace combinations. Use fewer braces, or a regular expression.`,
   );
+}
+
+export function choicesOf(piece: Piece): readonly (readonly Piece[])[] | undefined {
+  return typeof piece === 'object' && 'choices' in piece ? piece.choices : undefined;
+}
+
+function combinationsOf(pieces: readonly Piece[]): number {
+  const of = (piece: Piece): number => choicesOf(piece)?.reduce((sum, choice) => sum + combinationsOf(choice), 0) ?? 1;
+  return pieces.reduce((product, piece) => product * of(piece), 1);
 }

@@ -1,5 +1,5 @@
 import picomatch from 'picomatch';
-import { parseGlob, type Atom, type SetItem } from './glob-syntax.js';
+import { choicesOf, parseGlob, type Piece, type SetItem } from './glob-syntax.js';
 import { failIn } from './syntax-error.js';
 
 export type NameTest = (name: string) => boolean;
@@ -16,33 +16,25 @@ const OPTIONS: picomatch.PicomatchOptions = {
   windows: false,
 };
 
-/** A run of a glob that has no star, and so has one length. */
-interface Run {
-  readonly length: number;
-  /** Where it first occurs in `name` from `from` on, or -1. */
-  find(name: string, from: number): number;
-  isAt(name: string, at: number): boolean;
-}
+/** Takes the places in a sequence that have been reached, in rising order, to those that one more step reaches. */
+type Advance<Items> = (reached: readonly number[], items: Items) => readonly number[];
 
 /**
  * Matches a glob against a whole name. picomatch backtracks without bound over several stars or braces, so it is given
- * only the character classes, and the runs between the stars are placed from left to right.
+ * only the character classes, and the name is read once from left to right.
  */
 export function nameGlob(glob: string): NameTest {
-  const runs = new Map<string, Run>();
-  return anyOf(parseGlob(glob, failIn(glob)).map((atoms) => wildcardTest(atoms, runs)));
+  return piecesTest(parseGlob(glob, failIn(glob)));
 }
 
 /** Matches a glob against a path: `*` stays within a folder, and `**` crosses any number of them. */
 export function pathGlob(glob: string): NameTest {
-  const runs = new Map<string, Run>();
-  const alternatives = parseGlob(glob.replace(/^\.\//, ''), failIn(glob)).map((atoms): NameTest => {
-    const steps = split(atoms, (atom) => literalOf(atom) === '/').map((segment) =>
-      segment.length > 1 && segment.every((atom) => atom === '*') ? '..' : wildcardTest(segment, runs),
-    );
-    return (path) => matchesSequence(steps, path.split('/'));
-  });
-  return anyOf(alternatives);
+  const alternatives = expand(parseGlob(glob.replace(/^\.\//, ''), failIn(glob))).map((pieces) =>
+    split(pieces, (piece) => literalOf(piece) === '/').map((segment) =>
+      segment.length > 1 && segment.every((piece) => piece === '*') ? '..' : piecesTest(segment),
+    ),
+  );
+  return (path) => alternatives.some((steps) => matchesSequence(steps, path.split('/')));
 }
 
 /** Whether the items pass the steps in turn, where `..` takes any number of items. */
@@ -50,85 +42,73 @@ export function matchesSequence<Item>(
   steps: readonly (((item: Item) => boolean) | '..')[],
   items: readonly Item[],
 ): boolean {
-  let reached = [0];
-  for (const step of steps) {
-    const [first] = reached;
-    if (first === undefined) return false;
-    reached =
-      step === '..'
-        ? Array.from({ length: items.length + 1 - first }, (_, offset) => first + offset)
-        : reached.filter((at) => at < items.length && step(items[at]!)).map((at) => at + 1);
+  return inTurn(steps.map((step) => (step === '..' ? anyNumber : one(step))))([0], items).includes(items.length);
+}
+
+function piecesTest(pieces: readonly Piece[]): NameTest {
+  if (pieces.every((piece) => piece === '*' || literalOf(piece) !== undefined)) {
+    return starsTest(split(pieces, (piece) => piece === '*').map((run) => run.map(literalOf).join('')));
   }
-  return reached.includes(items.length);
+  const advance = inTurn(pieces.map(advanceOver));
+  return (name) => advance([0], name).includes(name.length);
 }
 
-function anyOf(tests: readonly NameTest[]): NameTest {
-  return tests.length === 1 ? tests[0]! : (name) => tests.some((test) => test(name));
-}
-
-function wildcardTest(atoms: readonly Atom[], runs: Map<string, Run>): NameTest {
-  const parts = split(atoms, (atom) => atom === '*');
-  const shortest = atoms.length - parts.length + 1;
-  let test: NameTest | undefined;
-  // Built on first need: most alternatives of a huge glob are longer than any name.
-  return (name) => name.length >= shortest && (test ??= placeRuns(parts, runs))(name);
-}
-
-function placeRuns(parts: readonly Atom[][], known: Map<string, Run>): NameTest {
-  const [first, ...middle] = parts
-    .filter((part, index) => part.length > 0 || index === 0 || index === parts.length - 1)
-    .map((part) => toRun(part, known)) as [Run, ...Run[]];
+/** The usual glob, of text and stars alone. Each run between the stars goes in the first place that it can. */
+function starsTest([first = '', ...middle]: string[]): NameTest {
   const last = middle.pop();
-  if (!last) return (name) => name.length === first.length && first.isAt(name, 0);
+  if (last === undefined) return (name) => name === first;
   return (name) => {
-    if (!first.isAt(name, 0)) return false;
+    if (!name.startsWith(first)) return false;
     let at = first.length;
     for (const run of middle) {
-      const found = run.find(name, at);
+      const found = name.indexOf(run, at);
       if (found < 0) return false;
       at = found + run.length;
     }
-    return at <= name.length - last.length && last.isAt(name, name.length - last.length);
+    return at <= name.length - last.length && name.endsWith(last);
   };
 }
 
-function toRun(atoms: readonly Atom[], known: Map<string, Run>): Run {
-  const { length } = atoms;
-  if (atoms.every((atom) => literalOf(atom) !== undefined)) {
-    const text = atoms.map(literalOf).join('');
-    const last = text.charCodeAt(length - 1);
-    return {
-      length,
-      find: (name, from) => name.indexOf(text, from),
-      // Names tend to begin alike, so the last letter is the quickest to rule one out.
-      isAt: (name, at) => length === 0 || (name.charCodeAt(at + length - 1) === last && name.startsWith(text, at)),
-    };
+function advanceOver(piece: Piece): Advance<string> {
+  if (piece === '*') return anyNumber;
+  if (piece === '?') return one(() => true);
+  if ('literal' in piece) return one((char) => char === piece.literal);
+  if ('choices' in piece) {
+    const choices = piece.choices.map((choice) => inTurn(choice.map(advanceOver)));
+    return (reached, name) => [...new Set(choices.flatMap((choice) => choice(reached, name)))].sort((a, b) => a - b);
   }
-  const source = atoms.map(sourceOf).join('');
-  let run = known.get(source);
-  if (!run) {
-    const regex = new RegExp(source, 'g');
-    const find = (name: string, from: number): number => {
-      regex.lastIndex = from;
-      return regex.test(name) ? regex.lastIndex - length : -1;
-    };
-    known.set(source, (run = { length, find, isAt: (name, at) => find(name.slice(at, at + length), 0) === 0 }));
-  }
-  return run;
+  let regex: RegExp | undefined;
+  // picomatch keeps "/" out of a negated class, so it is given the plain class, which is negated here.
+  const compile = (): RegExp => new RegExp(picomatch.parse(`[${piece.set.map(itemSource).join('')}]`, OPTIONS).output);
+  return one((char: string) => (regex ??= compile()).test(char) !== piece.negated);
 }
 
-const classSources = new WeakMap<object, string>();
+function inTurn<Items>(steps: readonly Advance<Items>[]): Advance<Items> {
+  return (start, items) => {
+    let reached = start;
+    for (let step = 0; step < steps.length && reached.length > 0; step++) reached = steps[step]!(reached, items);
+    return reached;
+  };
+}
 
-function sourceOf(atom: Atom): string {
-  if (typeof atom === 'string') return '[^]';
-  if ('literal' in atom) return escape(atom.literal);
-  let source = classSources.get(atom);
-  if (source === undefined) {
-    // picomatch keeps "/" out of a negated class, so it is given the plain class, which is negated here.
-    const plain = picomatch.parse(`[${atom.set.map(itemSource).join('')}]`, OPTIONS).output;
-    classSources.set(atom, (source = atom.negated ? `[^${plain.slice(1)}` : plain));
+function one<Item>(test: (item: Item) => boolean): Advance<ArrayLike<Item>> {
+  return (reached, items) => reached.filter((at) => at < items.length && test(items[at]!)).map((at) => at + 1);
+}
+
+function anyNumber(reached: readonly number[], { length }: ArrayLike<unknown>): number[] {
+  const places: number[] = [];
+  for (let at = reached[0]!; at <= length; at++) places.push(at);
+  return places;
+}
+
+function expand(pieces: readonly Piece[]): Piece[][] {
+  let alternatives: Piece[][] = [[]];
+  for (const piece of pieces) {
+    const tails = choicesOf(piece)?.flatMap(expand);
+    if (tails) alternatives = alternatives.flatMap((head) => tails.map((tail) => head.concat(tail)));
+    else for (const alternative of alternatives) alternative.push(piece);
   }
-  return source;
+  return alternatives;
 }
 
 function itemSource(item: SetItem): string {
@@ -139,15 +119,15 @@ function escape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-function literalOf(atom: Atom): string | undefined {
-  return typeof atom === 'object' && 'literal' in atom ? atom.literal : undefined;
+function literalOf(piece: Piece): string | undefined {
+  return typeof piece === 'object' && 'literal' in piece ? piece.literal : undefined;
 }
 
-function split(atoms: readonly Atom[], isSeparator: (atom: Atom) => boolean): Atom[][] {
-  const parts: Atom[][] = [[]];
-  for (const atom of atoms) {
-    if (isSeparator(atom)) parts.push([]);
-    else parts.at(-1)!.push(atom);
+function split(pieces: readonly Piece[], isSeparator: (piece: Piece) => boolean): Piece[][] {
+  const parts: Piece[][] = [[]];
+  for (const piece of pieces) {
+    if (isSeparator(piece)) parts.push([]);
+    else parts.at(-1)!.push(piece);
   }
   return parts;
 }

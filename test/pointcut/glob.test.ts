@@ -63,3 +63,9 @@ it('agrees with a plain reference matcher', () => {
     { seed: 3, numRuns: 600 },
   );
 });
+
+it('answers 256 brace combinations before a long run of classes', () => {
+  const glob = `*${'{a,?}'.repeat(8)}${'[a-c]'.repeat(100)}b*`;
+  const [matches, fails] = [`${'a'.repeat(199)}b`, 'a'.repeat(200)];
+  expect(matching(glob, [matches, fails])).toEqual([matches]);
+});
