@@ -2,8 +2,8 @@
 
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
+import { messageOf } from '../errors.js';
 import { isPlainObject } from '../advice/options.js';
-import { messageOf } from '../config/faults.js';
 import { CommandError } from './command-error.js';
 import { toJson } from './output/json.js';
 import { relativePath } from './paths.js';

@@ -2,12 +2,12 @@
 
 import { AspectSet, type ConfiguredAspect } from '../advice/aspect-set.js';
 import { isAspect, requirePointcuts, resolveEntry } from '../advice/aspect.js';
-import { HeddleError } from '../errors.js';
+import { HeddleError, messageOf } from '../errors.js';
 import type { NamedPointcuts } from '../pointcut/named.js';
 import { toPointcut } from '../pointcut/pointcut.js';
 import { childrenOf, type Node } from '../pointcut/tree.js';
 import { isClass } from '../weaver/properties.js';
-import { Faults, messageOf, type Path } from './faults.js';
+import { Faults, type Path } from './faults.js';
 import { namedAt, pointcutAt } from './pointcuts.js';
 import { enabledEntries, replaceReferences } from './references.js';
 import type { AspectEntry, ConfigData } from './schema.js';

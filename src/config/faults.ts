@@ -70,10 +70,6 @@ export function lineAt(text: string, offset: number): number {
   return line;
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 export function repeatedKey(key: unknown): string {
   return `The key ${JSON.stringify(key)} is repeated, and one would silently replace the other. Keep one.`;
 }

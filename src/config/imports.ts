@@ -1,8 +1,7 @@
 import { dirname, isAbsolute, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { resolve } from 'import-meta-resolve';
-import { show } from '../errors.js';
-import { messageOf } from './faults.js';
+import { messageOf, show } from '../errors.js';
 import type { ConfigFile } from './read.js';
 import { referencesOf, splitReference } from './references.js';
 

@@ -2,7 +2,8 @@ import { createHash, randomUUID } from 'node:crypto';
 import { rm, writeFile } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { lineAt, messageOf, repeatedKey, type Faults, type Path } from './faults.js';
+import { messageOf } from '../errors.js';
+import { lineAt, repeatedKey, type Faults, type Path } from './faults.js';
 
 /** The parts of a syntax tree that lead from a module to the keys of its config. */
 interface Syntax {

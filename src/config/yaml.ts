@@ -1,5 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document } from 'yaml';
-import { lineAt, messageOf, repeatedKey, type Faults, type Path } from './faults.js';
+import { messageOf } from '../errors.js';
+import { lineAt, repeatedKey, type Faults, type Path } from './faults.js';
 import { isPointcutPath } from './schema.js';
 
 /** A line whose value starts with a character that YAML keeps for itself. */

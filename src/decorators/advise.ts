@@ -6,7 +6,7 @@ import type { Class } from '../pointcut/member.js';
 import { contextOf } from '../weaver/describe.js';
 import { attachDirect, directAspects, weaveDirect } from '../weaver/direct.js';
 import { readInherited, readOwn } from '../weaver/properties.js';
-import { siteOf } from '../weaver/site.js';
+import { withoutAdvice } from '../weaver/site.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
 import { placementOf, requireBrackets, type MemberDecoration, type MemberPlacement } from './placement.js';
 
@@ -77,6 +77,6 @@ function learnClass({ context, isStatic }: MemberPlacement, wrappers: readonly A
 function getterOf(key: PropertyKey): AnyFunction {
   return function () {
     const get = internally(() => (readOwn(this as object, key) ?? readInherited(this as object, key))?.descriptor.get);
-    return (siteOf(get)?.chain?.body ?? (get as AnyFunction | undefined))?.call(this);
+    return withoutAdvice(get as AnyFunction | undefined)?.call(this);
   };
 }

@@ -1,8 +1,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { assemble, type LoadedConfig } from '../config/assemble.js';
 import { importReferences } from '../config/imports.js';
-import { messageOf } from '../config/faults.js';
-import { HeddleError } from '../errors.js';
+import { HeddleError, messageOf } from '../errors.js';
 import { RUNTIME_GLOBAL } from '../transform/facts.js';
 import type { FileFilter } from '../transform/filter.js';
 import { useConfig } from '../transform/runtime/apply-config.js';

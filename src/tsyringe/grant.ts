@@ -1,6 +1,6 @@
 import type { ResolvedAspect } from '../advice/aspect.js';
 import type { InstanceOf, Position } from '../advice/link.js';
-import { HeddleError } from '../errors.js';
+import { HeddleError, messageOf } from '../errors.js';
 import { checkInstance } from '../weaver/aspect-builder.js';
 import { Layer } from '../weaver/layer.js';
 import type { Ledger } from '../weaver/ledger.js';
@@ -101,7 +101,7 @@ export class Slot {
       if (cause instanceof HeddleError) throw cause;
       throw new HeddleError(
         'ERR_ASPECT',
-        `The container could not build the aspect ${name}: ${cause instanceof Error ? cause.message : String(cause)}\n` +
+        `The container could not build the aspect ${name}: ${messageOf(cause)}\n` +
           'Make it @injectable() and register what it needs. If that differs by request, make it container-scoped.',
         { cause },
       );

@@ -1,16 +1,16 @@
 /** What is worked out once for a set of aspects and a class, and then shared by all the objects of both. */
 
 import { isAspect } from '../advice/aspect.js';
-import { classWithPrototype, lineageOf } from '../advice/class-notes.js';
+import { classWithPrototype } from '../advice/class-notes.js';
 import { Change } from '../weaver/change.js';
 import { contextOf, Description } from '../weaver/describe.js';
 import { Holder, type LayerSource } from '../weaver/holder.js';
+import { introductionsFor } from '../weaver/introductions.js';
 import type { Layer } from '../weaver/layer.js';
 import { missingCandidates } from '../weaver/missing.js';
 import { isBuiltIn } from '../weaver/plan-chain.js';
 import { coreOf, keysOf, propertyOf } from '../weaver/properties.js';
 import { refresh, weaving } from '../weaver/refresh.js';
-import { nameOf } from '../weaver/source-facts.js';
 import { WeakCollection } from '../weaver/weak-collection.js';
 import type { Grant } from './grant.js';
 import { isContainerPrototype } from './internals.js';
@@ -179,12 +179,10 @@ export class PlanFacts {
       );
     });
     const anyMissing = new Description(context, '*', 'missing');
-    const lineage = view.type
-      ? lineageOf(view.type).map((type) => ({ type, name: nameOf(type), hasMember: true }))
-      : [];
+
     const isExtended =
       missingCandidates([layer], false).some(({ matcher }) => matcher!.couldSelectMissing(anyMissing)) ||
-      layer.introductions.some(({ introduction }) => introduction.selects({ lineage }));
+      introductionsFor(view.type, layer.introductions).length > 0;
     return layer.firstOf(members) || (isExtended && anyMissing.signature);
   }
 }

@@ -1,8 +1,10 @@
 import { lineageOf } from '../advice/class-notes.js';
 import type { MemberIntroduction } from '../advice/introduction.js';
 import { HeddleError } from '../errors.js';
+import type { Class } from '../pointcut/member.js';
 import { nameOfKey } from './describe.js';
 import { parentsOf } from './holder.js';
+import type { IntroductionCandidate } from './layer.js';
 import { readOwn, slotsOf } from './properties.js';
 import { siteOf } from './site.js';
 import { nameOf } from './source-facts.js';
@@ -14,8 +16,7 @@ export function weaveIntroductions(pass: Pass): void {
   const candidates = inheritedLayers.flatMap((layer) => layer.introductions);
   if (holder.role === 'static' || !holder.type || (candidates.length === 0 && !holder.introduced)) return;
 
-  const lineage = lineageOf(holder.type).map((type) => ({ type, name: nameOf(type), hasMember: true }));
-  const matching = candidates.filter(({ introduction }) => introduction.selects({ lineage }));
+  const matching = introductionsFor(holder.type, candidates);
   for (const candidate of matching) {
     candidate.hasMatched = true;
     candidate.tally?.match(change);
@@ -36,6 +37,15 @@ export function weaveIntroductions(pass: Pass): void {
     }
   }
   change.assign(holder, 'introduced', introduced.size > 0 ? introduced : undefined);
+}
+
+/** Those of the candidates whose type pattern matches the class. */
+export function introductionsFor(
+  type: Class | undefined,
+  candidates: readonly IntroductionCandidate[],
+): IntroductionCandidate[] {
+  const lineage = type ? lineageOf(type).map((each) => ({ type: each, name: nameOf(each), hasMember: true })) : [];
+  return candidates.filter(({ introduction }) => introduction.selects({ lineage }));
 }
 
 function add({ holder, change, context }: Pass, key: PropertyKey, introduction: MemberIntroduction): boolean {

@@ -128,7 +128,7 @@ export class Site implements Gate {
 
 /** Reads, with no advice, the value that a write will replace. */
 export function previousReader(getter: AnyFunction | undefined): (target: unknown) => unknown {
-  const unadvised = siteOf(getter)?.chain?.body ?? getter;
+  const unadvised = withoutAdvice(getter);
   return (target) => {
     try {
       return unadvised && apply(unadvised, target, []);
@@ -137,6 +137,10 @@ export function previousReader(getter: AnyFunction | undefined): (target: unknow
       return undefined;
     }
   };
+}
+
+export function withoutAdvice(fn: AnyFunction | undefined): AnyFunction | undefined {
+  return siteOf(fn)?.chain?.body ?? fn;
 }
 
 function hasMoved(chain: Chain | undefined): boolean {

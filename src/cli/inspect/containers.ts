@@ -3,9 +3,9 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { container as root } from 'tsyringe';
+import { messageOf } from '../../errors.js';
 import { classesOf, real } from '../../advice/class-notes.js';
 import { isObject } from '../../advice/intrinsics.js';
-import { messageOf } from '../../config/faults.js';
 import type { Class } from '../../pointcut/member.js';
 import { ASPECT } from '../../tsyringe/grant.js';
 import { currentScope } from '../../tsyringe/granting.js';

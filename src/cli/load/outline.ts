@@ -1,7 +1,7 @@
 /** Reads from a file's source what importing it cannot reveal. */
 
 import { visitorKeys, type Class, type Node } from 'oxc-parser';
-import { messageOf } from '../../config/faults.js';
+import { messageOf } from '../../errors.js';
 import { parseSource, positionAt } from '../../transform/parse.js';
 
 export interface FunctionOutline {
