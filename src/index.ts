@@ -20,15 +20,15 @@ export {
   Before,
   type AspectOptions,
 } from './decorators/aspect.js';
-export type { ClassDecoration, MemberDecoration } from './decorators/placement.js';
+export type { ClassDecoration, MemberDecoration } from './decorators/decorated.js';
 export { Weave, type WeaveDecoratorOptions } from './decorators/weave.js';
 export { HeddleError, type HeddleErrorCode } from './errors.js';
 export type { MemberDescription, MemberKind } from './pointcut/member.js';
 export { pointcut, type Pointcut, type PointcutLike } from './pointcut/pointcut.js';
 export { on, type TypedPointcut } from './pointcut/typed.js';
 export { advise } from './weaver/advise.js';
-export { explain, type Explanation } from './weaver/explain.js';
-export type { AdviceSummary } from './weaver/ledger.js';
+export { explain, type Explanation } from './weaver/diagnostics/explain.js';
+export type { AdviceSummary } from './weaver/core/match-tracker.js';
 export { weave, type WeaveOptions } from './weaver/weave.js';
 export { Weaver, weaver } from './weaver/weaver.js';
 export type { Weaving } from './weaver/weaving.js';

@@ -2,7 +2,7 @@ import { HeddleError, show } from '../errors.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';
 import { declare, type AdviceKind, type AdviceOptions, type Declaration } from './declaration.js';
-import type { AnyFunction } from './intrinsics.js';
+import type { AnyFunction } from '../intrinsics.js';
 import type {
   JoinPoint,
   JoinPointOf,

@@ -7,7 +7,7 @@ import { FunctionAdvice } from './advice.js';
 import { AspectSet, type ConfiguredAspect } from './aspect-set.js';
 import { classesOf, lineageOf, notesOf, type AdviceMethod } from './class-notes.js';
 import type { AdviceKind, Declaration } from './declaration.js';
-import { functionForm, isObject, type AnyFunction } from './intrinsics.js';
+import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
 import { MemberIntroduction } from './introduction.js';
 
 /**

@@ -3,7 +3,7 @@ import { typeTest } from '../pointcut/matcher.js';
 import type { Ancestor, Class } from '../pointcut/member.js';
 import { parseType } from '../pointcut/parser.js';
 import { classesOf, real } from './class-notes.js';
-import { isObject } from './intrinsics.js';
+import { isObject } from '../intrinsics.js';
 
 /** An aspect that adds members to classes, made by {@link introduce}. */
 export interface Introduction {

@@ -6,7 +6,7 @@ import { HeddleError, messageOf } from '../errors.js';
 import type { NamedPointcuts } from '../pointcut/named.js';
 import { toPointcut } from '../pointcut/pointcut.js';
 import { childrenOf, type Node } from '../pointcut/tree.js';
-import { isClass } from '../weaver/properties.js';
+import { isClass } from '../weaver/core/properties.js';
 import { Faults, type Path } from './faults.js';
 import { namedAt, pointcutAt } from './pointcuts.js';
 import { enabledEntries, replaceReferences } from './references.js';

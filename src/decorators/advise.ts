@@ -1,14 +1,14 @@
 import type { AspectLike } from '../advice/aspect.js';
 import { classesOf, lineageOf, notesOf } from '../advice/class-notes.js';
-import { internally, type AnyFunction } from '../advice/intrinsics.js';
+import { internally, type AnyFunction } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
-import { contextOf } from '../weaver/describe.js';
-import { attachDirect, directAspects, weaveDirect } from '../weaver/direct.js';
-import { readInherited, readOwn } from '../weaver/properties.js';
-import { withoutAdvice } from '../weaver/site.js';
+import { contextOf } from '../weaver/core/member-info.js';
+import { attachDirect, directAspects, weaveDirect } from '../weaver/features/direct.js';
+import { readInherited, readOwn } from '../weaver/core/properties.js';
+import { withoutAdvice } from '../weaver/core/shadow.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
-import { placementOf, requireBrackets, type MemberDecoration, type MemberPlacement } from './placement.js';
+import { placementOf, requireBrackets, type MemberDecoration, type MemberPlacement } from './decorated.js';
 
 /**
  * Puts advice on this one method or accessor. It needs no pointcut, no `@Weave` and no registration. On an accessor,

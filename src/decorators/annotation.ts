@@ -2,10 +2,10 @@ import { annotating, type Annotations } from '../advice/class-notes.js';
 import { HeddleError, show } from '../errors.js';
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import { IDENTIFIER } from '../pointcut/parser.js';
-import { Change } from '../weaver/change.js';
-import { holdersFor } from '../weaver/holder.js';
+import { Change } from '../weaver/core/transaction.js';
+import { holdersFor } from '../weaver/core/target.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { placementOf, requireBrackets, type ClassPlacement, type MemberPlacement } from './placement.js';
+import { placementOf, requireBrackets, type ClassPlacement, type MemberPlacement } from './decorated.js';
 
 /** A marker for classes and members, made by {@link annotation}. */
 export interface Annotation<Value = undefined> extends AnnotationKey<Value> {

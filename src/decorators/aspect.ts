@@ -13,7 +13,7 @@ import { HeddleError } from '../errors.js';
 import { parseNamed } from '../pointcut/named.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';
-import { classPlacementOf, placementOf, requireBrackets, type ClassDecoration } from './placement.js';
+import { classPlacementOf, placementOf, requireBrackets, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Aspect}. */
 export interface AspectOptions {

@@ -1,13 +1,13 @@
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
 import { real } from '../advice/class-notes.js';
 import { checkOptions } from '../advice/options.js';
-import { Change } from '../weaver/change.js';
+import { Change } from '../weaver/core/transaction.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { standInFor, weaveStaticInstances } from '../weaver/stand-in.js';
+import { standInFor, weaveStaticInstances } from '../weaver/features/deep.js';
 import { addLayer, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
 import { checkInjectionOrder } from './injection-order.js';
-import { classPlacementOf, requireBrackets, type ClassDecoration } from './placement.js';
+import { classPlacementOf, requireBrackets, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Weave}. */
 export interface WeaveDecoratorOptions extends WeaveOptions {

@@ -1,4 +1,4 @@
-import { isObject } from '../advice/intrinsics.js';
+import { isObject } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
 import { isEqual } from './equality.js';
 import { format } from './format.js';

@@ -1,4 +1,4 @@
-import { isPromise, keepExtras, waitFor } from '../advice/promises.js';
+import { isPromise, keepExtras, waitFor } from '../advice/chain/promises.js';
 import type { Member } from '../pointcut/member.js';
 import { format } from './format.js';
 import type { Watch } from './watch.js';

@@ -1,8 +1,8 @@
 import { HeddleError } from '../errors.js';
 import { toPointcut, type ParsedPointcut } from '../pointcut/pointcut.js';
 import { childrenOf, type Node } from '../pointcut/tree.js';
-import { Change } from '../weaver/change.js';
-import { isClass } from '../weaver/properties.js';
+import { Change } from '../weaver/core/transaction.js';
+import { isClass } from '../weaver/core/properties.js';
 import type { LoggedCall } from './call-log.js';
 import { remove } from './placement.js';
 import { checkFields, checkRecorded, checkSelection, isLocked } from './reach.js';

@@ -4,10 +4,10 @@
  */
 
 import { around } from '../advice/advice.js';
-import type { Call } from '../advice/call.js';
-import { internally } from '../advice/intrinsics.js';
+import type { Call } from '../advice/chain/call.js';
+import { internally } from '../intrinsics.js';
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import type { Link } from '../advice/link.js';
+import type { Link } from '../advice/chain/interceptor.js';
 import { noteOutcome, tick, type LoggedCall } from './call-log.js';
 import type { Answer } from './answers.js';
 import type { Expectation } from './expectation.js';

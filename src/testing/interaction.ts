@@ -1,6 +1,6 @@
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import { rejected, resolved } from '../advice/promises.js';
-import { internally } from '../advice/intrinsics.js';
+import { rejected, resolved } from '../advice/chain/promises.js';
+import { internally } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
 import type { Answer } from './answers.js';
 import { ArgumentList } from './argument-list.js';

@@ -1,15 +1,15 @@
 import { around } from '../advice/advice.js';
-import type { Call } from '../advice/call.js';
+import type { Call } from '../advice/chain/call.js';
 import { lineageOf } from '../advice/class-notes.js';
-import { functionForm, isObject, type AnyFunction } from '../advice/intrinsics.js';
+import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
 import { HeddleError, show } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
-import { Change } from '../weaver/change.js';
-import { hiddenMembersOf } from '../weaver/class-source.js';
-import { nameOfKey, type Description } from '../weaver/describe.js';
-import { keysOf } from '../weaver/properties.js';
-import { sourceTokens } from '../weaver/source-tokens.js';
+import { Change } from '../weaver/core/transaction.js';
+import { hiddenMembersOf } from '../weaver/source/declarations.js';
+import { nameOfKey, type Description } from '../weaver/core/member-info.js';
+import { keysOf } from '../weaver/core/properties.js';
+import { sourceTokens } from '../weaver/source/tokens.js';
 import { markUnique } from './equality.js';
 import { InnerLayer, place, Stage } from './placement.js';
 

@@ -5,11 +5,11 @@
 
 import type { Advice } from '../advice/advice.js';
 import { resolveAspects } from '../advice/aspect.js';
-import { Rank, type Link } from '../advice/link.js';
-import type { Change } from '../weaver/change.js';
-import type { Description } from '../weaver/describe.js';
-import { holdersFor, type Holder } from '../weaver/holder.js';
-import { Layer, nextPosition } from '../weaver/layer.js';
+import { Rank, type Link } from '../advice/chain/interceptor.js';
+import type { Change } from '../weaver/core/transaction.js';
+import type { Description } from '../weaver/core/member-info.js';
+import { holdersFor, type Holder } from '../weaver/core/target.js';
+import { Layer, nextPosition } from '../weaver/core/deployment.js';
 import { refreshFamilies } from '../weaver/refresh.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
 

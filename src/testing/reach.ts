@@ -4,12 +4,12 @@ import { lineageOf } from '../advice/class-notes.js';
 import { HeddleError } from '../errors.js';
 import type { Class, MemberKind } from '../pointcut/member.js';
 import { print } from '../pointcut/printer.js';
-import { hiddenMembersOf } from '../weaver/class-source.js';
-import { contextOf, Description } from '../weaver/describe.js';
-import { holderOf, holdersFor } from '../weaver/holder.js';
-import { noMatchError } from '../weaver/no-match.js';
-import { readOwn } from '../weaver/properties.js';
-import { factsOf } from '../weaver/source-facts.js';
+import { hiddenMembersOf } from '../weaver/source/declarations.js';
+import { contextOf, Description } from '../weaver/core/member-info.js';
+import { holderOf, holdersFor } from '../weaver/core/target.js';
+import { noMatchError } from '../weaver/diagnostics/no-match.js';
+import { readOwn } from '../weaver/core/properties.js';
+import { factsOf } from '../weaver/source/facts.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
 import type { Watch } from './watch.js';
 

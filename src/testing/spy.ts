@@ -1,8 +1,8 @@
-import { internally } from '../advice/intrinsics.js';
+import { internally } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
-import { USE_TRANSFORM } from '../weaver/needs.js';
-import { transform } from '../weaver/source-facts.js';
+import { USE_TRANSFORM } from '../pointcut/needs.js';
+import { transform } from '../weaver/source/facts.js';
 import { checkTarget } from '../weaver/weaver.js';
 import type { RecordedCall } from './call-log.js';
 import { Coverage } from './coverage.js';

@@ -1,7 +1,7 @@
 /** Has each class enrol itself. Its public methods stay as they are written, since the weaver can reach those. */
 
 import type { Class, Node } from 'oxc-parser';
-import { reportSteps, stepsAfter } from './aftermath.js';
+import { reportSteps, stepsAfter } from './following-statements.js';
 import { isDecoration } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { ClassFacts, MemberFacts } from './facts.js';

@@ -1,9 +1,9 @@
 import type { ResolvedAspect } from '../advice/aspect.js';
-import type { InstanceOf, Position } from '../advice/link.js';
+import type { InstanceOf, Position } from '../advice/chain/interceptor.js';
 import { HeddleError, messageOf } from '../errors.js';
-import { checkInstance } from '../weaver/aspect-builder.js';
-import { Layer } from '../weaver/layer.js';
-import type { Ledger } from '../weaver/ledger.js';
+import { checkInstance } from '../weaver/core/aspect-builder.js';
+import { Layer } from '../weaver/core/deployment.js';
+import type { Ledger } from '../weaver/core/match-tracker.js';
 import { isPerContainer, newContext, sharingOf, type Container, type Registration } from './internals.js';
 
 /** The token under which a container's aspects are registered, before or after `weaveContainer`. */

@@ -3,9 +3,9 @@
 import { Lifecycle } from 'tsyringe';
 import { isAspect, requirePointcuts, resolveAspects, type ResolvedAspect } from '../advice/aspect.js';
 import { classesOf } from '../advice/class-notes.js';
-import { Rank } from '../advice/link.js';
+import { Rank } from '../advice/chain/interceptor.js';
 import { HeddleError, show } from '../errors.js';
-import { Change } from '../weaver/change.js';
+import { Change } from '../weaver/core/transaction.js';
 import { ASPECT, Grant, type GrantTerms } from './grant.js';
 import { isPerContainer, type Container, type Provider, type Registration } from './internals.js';
 import { dress, Placement, placementBehind, placements, planWithTokens } from './placement.js';

@@ -2,16 +2,16 @@
 
 import { isAspect } from '../advice/aspect.js';
 import { classWithPrototype } from '../advice/class-notes.js';
-import { Change } from '../weaver/change.js';
-import { contextOf, Description } from '../weaver/describe.js';
-import { Holder, type LayerSource } from '../weaver/holder.js';
-import { introductionsFor } from '../weaver/introductions.js';
-import type { Layer } from '../weaver/layer.js';
-import { missingCandidates } from '../weaver/missing.js';
-import { isBuiltIn } from '../weaver/plan-chain.js';
-import { coreOf, keysOf, propertyOf } from '../weaver/properties.js';
+import { Change } from '../weaver/core/transaction.js';
+import { contextOf, Description } from '../weaver/core/member-info.js';
+import { Holder, type LayerSource } from '../weaver/core/target.js';
+import { introductionsFor } from '../weaver/features/introductions.js';
+import type { Layer } from '../weaver/core/deployment.js';
+import { missingCandidates } from '../weaver/features/missing.js';
+import { isBuiltIn } from '../weaver/core/plan-chain.js';
+import { coreOf, keysOf, propertyOf } from '../weaver/core/properties.js';
 import { refresh, weaving } from '../weaver/refresh.js';
-import { WeakCollection } from '../weaver/weak-collection.js';
+import { WeakCollection } from '../weaver/core/weak-collection.js';
 import type { Grant } from './grant.js';
 import { isContainerPrototype } from './internals.js';
 import { Untracked } from './untracked.js';

@@ -1,16 +1,16 @@
 /** Weaves one resolved object. */
 
-import { isObject, type AnyFunction } from '../advice/intrinsics.js';
-import { sameLinks } from '../advice/link.js';
+import { isObject, type AnyFunction } from '../intrinsics.js';
+import { sameLinks } from '../advice/chain/interceptor.js';
 import { HeddleError } from '../errors.js';
-import { Change } from '../weaver/change.js';
-import { contextOf, Description, nameOfKey } from '../weaver/describe.js';
-import { Holder, holderOf } from '../weaver/holder.js';
-import { clashError } from '../weaver/introductions.js';
-import { coreOf, isClass } from '../weaver/properties.js';
+import { Change } from '../weaver/core/transaction.js';
+import { contextOf, Description, nameOfKey } from '../weaver/core/member-info.js';
+import { Holder, holderOf } from '../weaver/core/target.js';
+import { clashError } from '../weaver/features/introductions.js';
+import { coreOf, isClass } from '../weaver/core/properties.js';
 import { refresh } from '../weaver/refresh.js';
-import { createStamp } from '../weaver/stamp.js';
-import { WeakCollection } from '../weaver/weak-collection.js';
+import { createStamp } from '../weaver/core/private-weak-map.js';
+import { WeakCollection } from '../weaver/core/weak-collection.js';
 import type { Grant } from './grant.js';
 import { MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
 import type { Scope } from './scope.js';

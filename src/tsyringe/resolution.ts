@@ -1,10 +1,10 @@
 /** Follows one resolution down through its dependencies, and weaves what each step gives. */
 
-import { internally } from '../advice/intrinsics.js';
-import { isPromise, keepExtras, waitFor } from '../advice/promises.js';
+import { internally } from '../intrinsics.js';
+import { isPromise, keepExtras, waitFor } from '../advice/chain/promises.js';
 import { HeddleError } from '../errors.js';
-import { holderOf } from '../weaver/holder.js';
-import { isClass } from '../weaver/properties.js';
+import { holderOf } from '../weaver/core/target.js';
+import { isClass } from '../weaver/core/properties.js';
 import { Slot, type Grant } from './grant.js';
 import { namesOfToken, type Container } from './internals.js';
 import { adopt, Delayed, dress, Placement, placements, planWithTokens, type Held } from './placement.js';

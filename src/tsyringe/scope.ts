@@ -1,6 +1,6 @@
-import { Ledger } from '../weaver/ledger.js';
-import { createStamp } from '../weaver/stamp.js';
-import type { WeakCollection } from '../weaver/weak-collection.js';
+import { Ledger } from '../weaver/core/match-tracker.js';
+import { createStamp } from '../weaver/core/private-weak-map.js';
+import type { WeakCollection } from '../weaver/core/weak-collection.js';
 import type { Grant, Slot } from './grant.js';
 import type { Container, Provider, Registration } from './internals.js';
 import { Anchor, Outfit } from './outfit.js';

@@ -1,6 +1,6 @@
 /** An object that several containers hand out can carry only the aspect instances that they all have. */
 
-import { isObject } from '../advice/intrinsics.js';
+import { isObject } from '../intrinsics.js';
 import { isPlainObject } from '../advice/options.js';
 import { HeddleError } from '../errors.js';
 import type { Grant } from './grant.js';

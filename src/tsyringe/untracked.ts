@@ -1,6 +1,6 @@
 import { childrenOf, type Node } from '../pointcut/tree.js';
-import { Description, type Context } from '../weaver/describe.js';
-import type { Layer } from '../weaver/layer.js';
+import { Description, type Context } from '../weaver/core/member-info.js';
+import type { Layer } from '../weaver/core/deployment.js';
 
 /** All in which two objects of one class can differ to a pointcut. */
 export interface Outline {

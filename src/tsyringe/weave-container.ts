@@ -1,9 +1,9 @@
 import type { DependencyContainer } from 'tsyringe';
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
-import { internally } from '../advice/intrinsics.js';
-import { Change } from '../weaver/change.js';
-import type { AdviceSummary } from '../weaver/ledger.js';
-import { WeakCollection } from '../weaver/weak-collection.js';
+import { internally } from '../intrinsics.js';
+import { Change } from '../weaver/core/transaction.js';
+import type { AdviceSummary } from '../weaver/core/match-tracker.js';
+import { WeakCollection } from '../weaver/core/weak-collection.js';
 import { createWeaving, type Weaving } from '../weaver/weaving.js';
 import { addGrants, createGrant, currentScope, granting } from './granting.js';
 import { installHooks } from './hooks.js';

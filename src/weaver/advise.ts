@@ -1,10 +1,10 @@
 import type { AspectLike } from '../advice/aspect.js';
-import { internally, type AnyFunction } from '../advice/intrinsics.js';
+import { internally, type AnyFunction } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
-import { contextOf } from './describe.js';
-import { directAspects, weaveDirect } from './direct.js';
-import { isClass } from './properties.js';
-import { nameOf } from './source-facts.js';
+import { contextOf } from './core/member-info.js';
+import { directAspects, weaveDirect } from './features/direct.js';
+import { isClass } from './core/properties.js';
+import { nameOf } from './source/facts.js';
 import { stateOf, weaver } from './weaver.js';
 
 /**

@@ -1,16 +1,16 @@
 /** The one way in which anything is woven or unweaved: change a holder's layers, then refresh it. */
 
-import { arrange } from '../advice/link.js';
-import { Change } from './change.js';
-import { contextOf, Description } from './describe.js';
-import { parentsOf, type Holder } from './holder.js';
-import { weaveIntroductions } from './introductions.js';
-import { selectFrom } from './layer.js';
-import { weaveMissing } from './missing.js';
-import { checkTiming } from './plan-chain.js';
-import { keysOf } from './properties.js';
-import { checkReach } from './reach.js';
-import { weaveProperty, type Pass } from './weave-property.js';
+import { arrange } from '../advice/chain/interceptor.js';
+import { Change } from './core/transaction.js';
+import { contextOf, Description } from './core/member-info.js';
+import { parentsOf, type Holder } from './core/target.js';
+import { weaveIntroductions } from './features/introductions.js';
+import { selectFrom } from './core/deployment.js';
+import { weaveMissing } from './features/missing.js';
+import { checkTiming } from './core/plan-chain.js';
+import { keysOf } from './core/properties.js';
+import { checkReach } from './diagnostics/gaps.js';
+import { weaveProperty, type Pass } from './core/weave-property.js';
 
 /** Counts the refreshes of classes, so that what is remembered about them can tell when it is out of date. */
 export const weaving = { revision: 0 };

@@ -1,14 +1,14 @@
 import { isAspect, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
 import { classesOf, lineageOf } from '../advice/class-notes.js';
-import { Rank } from '../advice/link.js';
+import { Rank } from '../advice/chain/interceptor.js';
 import { checkOptions, isPlainObject } from '../advice/options.js';
 import type { Class } from '../pointcut/member.js';
-import { Change } from './change.js';
-import { holdersFor, type Holder } from './holder.js';
-import { Layer, nextPosition } from './layer.js';
-import { noMatchError } from './no-match.js';
+import { Change } from './core/transaction.js';
+import { holdersFor, type Holder } from './core/target.js';
+import { Layer, nextPosition } from './core/deployment.js';
+import { noMatchError } from './diagnostics/no-match.js';
 import { refreshFamilies } from './refresh.js';
-import { standInFor } from './stand-in.js';
+import { standInFor } from './features/deep.js';
 import { checkTarget, someAspects, stateOf, weaver, type WeaverState } from './weaver.js';
 import { createWeaving, type Weaving } from './weaving.js';
 

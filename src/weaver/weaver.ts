@@ -1,14 +1,14 @@
 import { requirePointcuts, resolveAspects, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
-import { internally, isObject } from '../advice/intrinsics.js';
-import { Rank } from '../advice/link.js';
+import { internally, isObject } from '../intrinsics.js';
+import { Rank } from '../advice/chain/interceptor.js';
 import { HeddleError, show } from '../errors.js';
-import { AspectBuilder } from './aspect-builder.js';
-import { Change } from './change.js';
-import { holdersFor, type Holder } from './holder.js';
-import { Layer, nextPosition } from './layer.js';
-import { Ledger, type AdviceSummary } from './ledger.js';
+import { AspectBuilder } from './core/aspect-builder.js';
+import { Change } from './core/transaction.js';
+import { holdersFor, type Holder } from './core/target.js';
+import { Layer, nextPosition } from './core/deployment.js';
+import { Ledger, type AdviceSummary } from './core/match-tracker.js';
 import { refreshFamilies } from './refresh.js';
-import { WeakCollection } from './weak-collection.js';
+import { WeakCollection } from './core/weak-collection.js';
 import { createWeaving, type Weaving } from './weaving.js';
 
 /** The side of a weaver that the rest of the engine works with. */

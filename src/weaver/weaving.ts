@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-import { Change } from './change.js';
+import { Change } from './core/transaction.js';
 
 /** The handle of one weave. */
 export interface Weaving<Target = unknown> extends Disposable {

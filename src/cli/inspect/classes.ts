@@ -1,8 +1,8 @@
 import { classesOf, lineageOf, real } from '../../advice/class-notes.js';
 import type { Class } from '../../pointcut/member.js';
 import type { FileFilter } from '../../transform/filter.js';
-import { isClass } from '../../weaver/properties.js';
-import { factsOf, nameOf, recordFacts } from '../../weaver/source-facts.js';
+import { isClass } from '../../weaver/core/properties.js';
+import { factsOf, nameOf, recordFacts } from '../../weaver/source/facts.js';
 import { weaver } from '../../weaver/weaver.js';
 import type { Application, Definition } from '../load/application.js';
 import { outlineOf, type ClassOutline, type MemberOutline } from '../load/outline.js';

@@ -5,7 +5,7 @@ import { types } from 'node:util';
 import { container as root } from 'tsyringe';
 import { messageOf } from '../../errors.js';
 import { classesOf, real } from '../../advice/class-notes.js';
-import { isObject } from '../../advice/intrinsics.js';
+import { isObject } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { ASPECT } from '../../tsyringe/grant.js';
 import { currentScope } from '../../tsyringe/granting.js';
@@ -13,7 +13,7 @@ import { nameOfToken, registrarOf, sharingOf, type Container, type Registration 
 import { Placement, placements } from '../../tsyringe/placement.js';
 import { deliver, Step } from '../../tsyringe/resolution.js';
 import { scopeOf, type Scope } from '../../tsyringe/scope.js';
-import type { Layer } from '../../weaver/layer.js';
+import type { Layer } from '../../weaver/core/deployment.js';
 import type { Binding } from '../load/application.js';
 import type { Classes } from './classes.js';
 

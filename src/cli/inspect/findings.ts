@@ -1,9 +1,9 @@
 /** What `heddle check` fails on, but for the rules and the lock. */
 
 import type { ResolvedAspect } from '../../advice/aspect.js';
-import { allFlowsOf } from '../../advice/control-flow.js';
+import { allFlowsOf } from '../../advice/chain/control-flow.js';
 import { print } from '../../pointcut/printer.js';
-import type { Layer } from '../../weaver/layer.js';
+import type { Layer } from '../../weaver/core/deployment.js';
 import type { Finding } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import type { JudgedSubject, Miss } from './misses.js';

@@ -1,11 +1,11 @@
 import { dirname } from 'node:path';
 import { isAspect, resolveAspects } from '../../advice/aspect.js';
-import { internally } from '../../advice/intrinsics.js';
+import { internally } from '../../intrinsics.js';
 import { readConfig, type ConfigFile } from '../../config/read.js';
 import type { Matcher } from '../../pointcut/matcher.js';
 import type { FileFilter } from '../../transform/filter.js';
-import type { Layer } from '../../weaver/layer.js';
-import { nameOf } from '../../weaver/source-facts.js';
+import type { Layer } from '../../weaver/core/deployment.js';
+import { nameOf } from '../../weaver/source/facts.js';
 import { stateOf } from '../../weaver/weaver.js';
 import { Application } from '../load/application.js';
 import { WORKING_FOLDER } from '../paths.js';

@@ -4,14 +4,14 @@
  */
 
 import { lineageOf, real } from '../../advice/class-notes.js';
-import type { AnyFunction } from '../../advice/intrinsics.js';
+import type { AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { weaveInstance } from '../../transform/runtime/instances.js';
-import { Change } from '../../weaver/change.js';
-import { holderFor, holderOf } from '../../weaver/holder.js';
+import { Change } from '../../weaver/core/transaction.js';
+import { holderFor, holderOf } from '../../weaver/core/target.js';
 import { refresh } from '../../weaver/refresh.js';
-import { factsOf, recordFacts } from '../../weaver/source-facts.js';
-import { prepareSubclass } from '../../weaver/stand-in.js';
+import { factsOf, recordFacts } from '../../weaver/source/facts.js';
+import { prepareSubclass } from '../../weaver/features/deep.js';
 import type { ClassOutline, FunctionOutline, MemberOutline } from '../load/outline.js';
 
 export type MembersOf = (type: Class) => readonly MemberOutline[];

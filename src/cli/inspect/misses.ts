@@ -1,9 +1,9 @@
 /** Finds the advice that is meant for a member and does not run there, and says why not. */
 
 import { lineageOf } from '../../advice/class-notes.js';
-import { holderOf } from '../../weaver/holder.js';
-import { factsOf } from '../../weaver/source-facts.js';
-import { sourceTokens } from '../../weaver/source-tokens.js';
+import { holderOf } from '../../weaver/core/target.js';
+import { factsOf } from '../../weaver/source/facts.js';
+import { sourceTokens } from '../../weaver/source/tokens.js';
 import { distinct, identityOf, runsOn, selects, usesOf, type Row, type Subject, type Use } from './subject.js';
 
 export interface Miss {

@@ -1,15 +1,15 @@
 /** Reads off each member the chain that a call of it would run. */
 
 import { classesOf, lineageOf } from '../../advice/class-notes.js';
-import type { AnyFunction } from '../../advice/intrinsics.js';
+import type { AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { Description, type Context } from '../../weaver/describe.js';
-import { attachDirect } from '../../weaver/direct.js';
-import { selectionsOf } from '../../weaver/explain.js';
-import { holderOf, parentsOf, type Holder } from '../../weaver/holder.js';
-import type { Selection } from '../../weaver/layer.js';
-import { keysOf, readInherited, readOwn, slotsOf, type Descriptor } from '../../weaver/properties.js';
-import { siteOf, type Site } from '../../weaver/site.js';
+import { Description, type Context } from '../../weaver/core/member-info.js';
+import { attachDirect } from '../../weaver/features/direct.js';
+import { selectionsOf } from '../../weaver/diagnostics/explain.js';
+import { holderOf, parentsOf, type Holder } from '../../weaver/core/target.js';
+import type { Selection } from '../../weaver/core/deployment.js';
+import { keysOf, readInherited, readOwn, slotsOf, type Descriptor } from '../../weaver/core/properties.js';
+import { siteOf, type Site } from '../../weaver/core/shadow.js';
 import type { Classes } from './classes.js';
 import { deepClassesOf, functionLike } from './likeness.js';
 import type { Row } from './subject.js';

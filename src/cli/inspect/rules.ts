@@ -1,4 +1,4 @@
-import type { Link } from '../../advice/link.js';
+import type { Link } from '../../advice/chain/interceptor.js';
 import { namedAt } from '../../config/pointcuts.js';
 import type { ConfigFile } from '../../config/read.js';
 import { Matcher } from '../../pointcut/matcher.js';

@@ -1,9 +1,9 @@
 import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
-import type { Link } from '../../advice/link.js';
+import type { Link } from '../../advice/chain/interceptor.js';
 import type { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
-import type { Description } from '../../weaver/describe.js';
-import type { Layer } from '../../weaver/layer.js';
+import type { Description } from '../../weaver/core/member-info.js';
+import type { Layer } from '../../weaver/core/deployment.js';
 import { labelOf, type TargetReport } from '../report.js';
 
 /** One advice, with the aspect or the config entry that it came by. */

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { real } from '../../advice/class-notes.js';
-import { internally, isObject } from '../../advice/intrinsics.js';
+import { internally, isObject } from '../../intrinsics.js';
 import { origins } from '../../advice/origin.js';
 import type { Class } from '../../pointcut/member.js';
 import type { Weaving } from '../../weaver/weaving.js';

@@ -1,7 +1,7 @@
 import { assemble, type LoadedConfig } from '../../config/assemble.js';
 import type { ConfigData } from '../../config/schema.js';
-import { siteOf } from '../../weaver/site.js';
-import { transform } from '../../weaver/source-facts.js';
+import { siteOf } from '../../weaver/core/shadow.js';
+import { transform } from '../../weaver/source/facts.js';
 import { weaver } from '../../weaver/weaver.js';
 import { early } from './cell.js';
 

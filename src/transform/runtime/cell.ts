@@ -1,6 +1,6 @@
-import { apply, type AnyFunction } from '../../advice/intrinsics.js';
-import type { Holder } from '../../weaver/holder.js';
-import { recordFacts, type Cell } from '../../weaver/source-facts.js';
+import { apply, type AnyFunction } from '../../intrinsics.js';
+import type { Holder } from '../../weaver/core/target.js';
+import { recordFacts, type Cell } from '../../weaver/source/facts.js';
 import type { Params } from '../facts.js';
 
 /** The cells made so far, until the config is applied. Files that its aspects import have to run before that. */

@@ -1,12 +1,12 @@
 /** Entries that are made at run time, for methods whose source stays as it is. */
 
-import { tryGenerating } from '../../advice/compile.js';
-import { apply, construct, type AnyFunction } from '../../advice/intrinsics.js';
-import { disguise } from '../../weaver/disguise.js';
-import { holderOf, type Holder } from '../../weaver/holder.js';
-import { keysOf, readOwn, slotsOf } from '../../weaver/properties.js';
-import { siteOf } from '../../weaver/site.js';
-import { factsOf, recordFacts } from '../../weaver/source-facts.js';
+import { tryGenerating } from '../../advice/chain/compile.js';
+import { apply, construct, type AnyFunction } from '../../intrinsics.js';
+import { disguise } from '../../weaver/core/copy-function.js';
+import { holderOf, type Holder } from '../../weaver/core/target.js';
+import { keysOf, readOwn, slotsOf } from '../../weaver/core/properties.js';
+import { siteOf } from '../../weaver/core/shadow.js';
+import { factsOf, recordFacts } from '../../weaver/source/facts.js';
 import { keepFast, SourceCell } from './cell.js';
 
 let serial = 0;

@@ -1,7 +1,7 @@
 /** What transformed code calls. It is no part of the public API, and changes with the transform. */
 
-import { internally } from '../../advice/intrinsics.js';
-import { transform } from '../../weaver/source-facts.js';
+import { internally } from '../../intrinsics.js';
+import { transform } from '../../weaver/source/facts.js';
 import { SourceModule, type Hoisted } from './source-module.js';
 
 export { applyConfig } from './apply-config.js';

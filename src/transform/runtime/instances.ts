@@ -1,12 +1,12 @@
 /** Weaves what exists only on objects: fields that hold functions, and data fields if advice asks for those. */
 
 import { classesOf } from '../../advice/class-notes.js';
-import { internally } from '../../advice/intrinsics.js';
-import { Change } from '../../weaver/change.js';
-import { holderFor, holderOf, parentsOf } from '../../weaver/holder.js';
+import { internally } from '../../intrinsics.js';
+import { Change } from '../../weaver/core/transaction.js';
+import { holderFor, holderOf, parentsOf } from '../../weaver/core/target.js';
 import { refresh, weaving } from '../../weaver/refresh.js';
-import { factsOf, recordFacts } from '../../weaver/source-facts.js';
-import { createStamp } from '../../weaver/stamp.js';
+import { factsOf, recordFacts } from '../../weaver/source/facts.js';
+import { createStamp } from '../../weaver/core/private-weak-map.js';
 
 const verdicts = createStamp<{ readonly revision: number; readonly wantsFields: boolean }>();
 

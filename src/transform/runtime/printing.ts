@@ -1,6 +1,6 @@
 /** Functions are sent to workers and browsers as text, where an entry's text means nothing. So it prints as its body. */
 
-import { apply, type AnyFunction } from '../../advice/intrinsics.js';
+import { apply, type AnyFunction } from '../../intrinsics.js';
 
 const sourceOf = Function.prototype.toString;
 const bodies = new WeakMap<object, AnyFunction>();

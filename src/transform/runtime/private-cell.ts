@@ -1,5 +1,5 @@
-import { apply, internally, type AnyFunction } from '../../advice/intrinsics.js';
-import { createStamp, type Stamp } from '../../weaver/stamp.js';
+import { apply, internally, type AnyFunction } from '../../intrinsics.js';
+import { createStamp, type Stamp } from '../../weaver/core/private-weak-map.js';
 import type { PrivateFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { entryFor } from './entries.js';

@@ -1,8 +1,8 @@
-import { construct, functionForm, internally, type AnyFunction } from '../../advice/intrinsics.js';
-import { Change } from '../../weaver/change.js';
-import { Holder } from '../../weaver/holder.js';
+import { construct, functionForm, internally, type AnyFunction } from '../../intrinsics.js';
+import { Change } from '../../weaver/core/transaction.js';
+import { Holder } from '../../weaver/core/target.js';
 import { refresh } from '../../weaver/refresh.js';
-import { recordFacts } from '../../weaver/source-facts.js';
+import { recordFacts } from '../../weaver/source/facts.js';
 import { stateOf, weaver } from '../../weaver/weaver.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';

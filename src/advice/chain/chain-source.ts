@@ -1,0 +1,153 @@
+/**
+ * Writes the source of a generated chain. It sees only the chain's shape, so no text of the user's can enter it.
+ *
+ * The code is flat, and takes its data as parameters, which unlike constants need no check at each use. Both keep it
+ * within V8's budget for inlining.
+ */
+
+import type { Chain } from './chain.js';
+import type { AdviceKind } from '../declaration.js';
+import { hasPlainPromises } from './outcomes.js';
+
+/** What advice is called on: `none` for a function, else its aspect's `sole` instance, or one found `byTarget`. */
+type Receiver = 'none' | 'sole' | 'byTarget';
+
+export interface Shape {
+  readonly arity: number;
+  readonly isAsync: boolean;
+  /** Whether its promises are sure to have no extra members. */
+  readonly isPlain: boolean;
+  readonly isInherited: boolean;
+  readonly constructs: boolean;
+  readonly links: readonly { readonly kind: AdviceKind; readonly receiver: Receiver }[];
+}
+
+export function shapeOf(chain: Chain): Shape {
+  return {
+    arity: chain.arity,
+    isAsync: chain.facts.isAsync,
+    isPlain: hasPlainPromises(chain),
+    isInherited: chain.inherited !== undefined,
+    constructs: chain.constructs !== undefined,
+    links: chain.links.map(({ advice, instanceOf }) => ({
+      kind: advice.kind,
+      receiver: !instanceOf ? 'none' : instanceOf.sole ? 'sole' : 'byTarget',
+    })),
+  };
+}
+
+/** A function body, which returns a function from a chain of this shape and its gate to the wrapper. */
+export function factorySource(shape: Shape): string {
+  const data = dataOf(shape);
+  return `function create(chain, gate, ${Object.keys(data).join(', ')}) {
+      ${shape.links.map((_, at) => declarations(shape, at)).join('\n')}
+      ${wrapper(shape)}
+    }
+    return (chain, gate) => create(chain, gate, ${Object.values(data).join(', ')});`;
+}
+
+/** The names that the code uses, and where in the chain each comes from. */
+function dataOf({ links, isInherited, constructs }: Shape): Record<string, string> {
+  const data: Record<string, string> = { facts: 'chain.facts', body: 'chain.body' };
+  if (constructs) data.constructs = 'chain.constructs';
+  if (isInherited) for (const name of ['parent', 'key', 'seen']) data[name] = `chain.inherited.${name}`;
+  links.forEach(({ receiver }, at) => {
+    data[`link${at}`] = `chain.links[${at}]`;
+    data[`invoke${at}`] = `invokerOf(chain.links[${at}])`;
+    if (receiver === 'none') return;
+    if (receiver === 'sole') data[`sole${at}`] = `chain.links[${at}].instanceOf.sole`;
+    data[`instanceOf${at}`] = `chain.links[${at}].instanceOf`;
+    data[`key${at}`] = `chain.links[${at}].advice.key`;
+  });
+  return data;
+}
+
+function wrapper(shape: Shape): string {
+  const params = list(shape, (index) => `p${index}`);
+  const body = `
+    if (gate.current !== chain${shape.isInherited ? ' || parent[key] !== seen' : ''}) return gate.forward(this, arguments);
+    if (arguments.length !== ${shape.arity}) return apply(anyArity, this, arguments);
+    const target = this, args = [${params}];
+    ${entrance(shape, 0)}`;
+  const anyArity = `function anyArity(...args) { const target = this; ${entrance(shape, 0)} }`;
+  if (!shape.constructs) return `${anyArity} return { wrapper(${params}) { ${body} } }.wrapper;`;
+  return `${anyArity} return function wrapper(${params}) {
+    if (new.target) return construct(constructs, arguments, new.target === wrapper ? constructs : new.target);
+    ${body}
+  };`;
+}
+
+/** What the link's own statements refer to. */
+function declarations(shape: Shape, at: number): string {
+  const { kind } = shape.links[at]!;
+  if (kind === 'before') return `var rest${at};`;
+  if (kind === 'around') {
+    const copy = `args = args.length === ${shape.arity} ? [${items(shape)}] : copyArgs(args);`;
+    return `function inner${at}(target, args) { ${at + 1 < shape.links.length ? copy : ''} ${entrance(shape, at + 1)} }`;
+  }
+  if (!shape.isPlain) return '';
+  const onValue =
+    kind === 'afterThrowing' ? 'undefined' : `(result) => { ${afterValue(shape, at, true)} return result; }`;
+  const onError =
+    kind === 'afterReturning' ? 'undefined' : `(error) => onThrow(invoke${at}, link${at}, jp, error, true)`;
+  return `function settle${at}(jp, promise) { return waitFor(promise, ${onValue}, ${onError}); }`;
+}
+
+/** Where a caller or `proceed` enters with `target` and `args`. There is a join point only if some advice will see it. */
+function entrance(shape: Shape, at: number): string {
+  const kind = shape.links[at]?.kind;
+  const start = kind && kind !== 'around' ? 'const jp = new Call(target, args, facts);' : '';
+  const run = `let result; ${start} ${step(shape, at)}`;
+  return shape.isAsync
+    ? `try { ${run} return asPromise(result); } catch (error) { return rejected(error); }`
+    : `${run} return result;`;
+}
+
+/** Statements that run the links from `at` inwards, and the body, and set `result`. */
+function step(shape: Shape, at: number): string {
+  const kind = shape.links[at]?.kind;
+  if (kind === undefined || kind === 'around') {
+    const hasJoinPoint = at > 0 && shape.links[at - 1]!.kind !== 'around';
+    const run = kind
+      ? `const own = new ProceedingCall(target, args, facts, inner${at}); result = ${invocation(shape, at, 'own')};`
+      : `result = args.length === ${shape.arity} ? call(body, target, ${items(shape)}) : apply(body, target, args);`;
+    return `{ ${hasJoinPoint ? 'const { target, args } = jp;' : ''} ${run} }`;
+  }
+  const next = step(shape, at + 1);
+  if (kind === 'before') {
+    return `result = ${invocation(shape, at, 'jp')};
+      if (result === undefined || !interrupts(result)) { ${next} }
+      else result = afterBefore(result, link${at}, jp, rest${at} ??= stepsFrom(chain, ${at + 1}));`;
+  }
+  const onPromise = shape.isPlain ? `settle${at}(jp, result)` : `onPromise(invoke${at}, link${at}, jp, result, chain)`;
+  const finish = `if (isPromise(result)) result = ${onPromise}; else { ${afterValue(shape, at, shape.isAsync)} }`;
+  if (kind === 'afterReturning') return `${next} ${finish}`;
+  return `after${at}: {
+    try { ${next} } catch (error) { result = onThrow(invoke${at}, link${at}, jp, error, ${shape.isAsync}); break after${at}; }
+    ${finish}
+  }`;
+}
+
+function afterValue(shape: Shape, at: number, mayWait: boolean): string {
+  const { kind } = shape.links[at]!;
+  if (kind === 'afterThrowing') return '';
+  return `const answer = ${invocation(shape, at, 'jp', kind === 'afterReturning' ? ', result' : '')};
+    if (answer !== undefined) result = afterAfter(answer, link${at}, jp, result, ${mayWait});`;
+}
+
+function invocation({ links }: Shape, at: number, jp: string, more = ''): string {
+  const callee = {
+    none: `invoke${at}`,
+    sole: `(sole${at}.instance === undefined && instanceOf${at}(), sole${at}.instance)[key${at}]`,
+    byTarget: `instanceOf${at}(${jp}.target)[key${at}]`,
+  };
+  return `${callee[links[at]!.receiver]}(${jp}${more})`;
+}
+
+function items(shape: Shape): string {
+  return list(shape, (index) => `args[${index}]`);
+}
+
+function list({ arity }: Shape, item: (index: number) => string): string {
+  return Array.from({ length: arity }, (_, index) => item(index)).join(', ');
+}

@@ -1,0 +1,153 @@
+/** Runs any chain, as nested closures. It is the reference for what a chain does. */
+
+import { Call, ProceedingCall, type CallFacts, type Inner } from './call.js';
+import type { Chain, Gate } from './chain.js';
+import type { Flow } from './control-flow.js';
+import { apply, construct, copyArgs, engine, internally, type AnyFunction } from '../../intrinsics.js';
+import { interceptSteps, isIterator, iterateLater } from './iteration.js';
+import type { Link } from './interceptor.js';
+import {
+  afterBefore,
+  asPromise,
+  asyncAdviceError,
+  invokerOf,
+  onIterator,
+  onPromise,
+  onThrow,
+  onValue,
+} from './outcomes.js';
+import type { Step } from './outcomes.js';
+import { isPromise, isThenable, rejected } from './promises.js';
+
+/** Lets a `typed` method's own synchronous throw or plain result through, though its advice's must be a promise. */
+interface BodyOutcome {
+  outcome: unknown;
+}
+
+const NO_OUTCOME = Symbol();
+
+export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
+  const { body, inherited, isBuiltIn, constructs } = chain;
+  const own: BodyOutcome | undefined = chain.timing === 'typed' ? { outcome: NO_OUTCOME } : undefined;
+  const step = stepsFrom(chain, 0, own);
+  const enter = entrance(step, chain, own);
+  const factsFor = factsOfCall(chain);
+
+  const { wrapper } = {
+    wrapper(this: unknown, ...args: unknown[]): unknown {
+      if (gate.current !== chain || (inherited && inherited.parent[inherited.key] !== inherited.seen)) {
+        return gate.forward(this, args);
+      }
+      if (isBuiltIn && engine.depth > 0) return apply(body, this, args);
+      return enter(new Call(this, args, factsFor ? factsFor(this) : chain.facts));
+    },
+  } as Record<'wrapper', AnyFunction>;
+  if (!constructs) return wrapper;
+  return function constructible(this: unknown, ...args: unknown[]): unknown {
+    const newTarget = new.target as unknown as AnyFunction | undefined;
+    if (!newTarget) return apply(wrapper, this, args);
+    return construct(constructs, args, newTarget === constructible ? constructs : newTarget);
+  };
+}
+
+/** Runs the links from `start` inwards, and the body. Generated code hands a call over to this once it has had to wait. */
+export function stepsFrom(chain: Chain, start: number, own?: BodyOutcome): Step {
+  return internally(() =>
+    chain.links.slice(start).reduceRight((next, link) => linkStep(link, next, chain, own), bodyStep(chain.body, own)),
+  );
+}
+
+function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): Step {
+  if (!own) return (jp) => apply(body, jp.target, jp.args);
+  return (jp) => {
+    try {
+      const result = apply(body, jp.target, jp.args);
+      if (!isThenable(result)) own.outcome = result;
+      return result;
+    } catch (error) {
+      throw (own.outcome = error);
+    }
+  };
+}
+
+/** Where a caller, or `proceed`, enters the chain. Here an asynchronous member's errors become rejections. */
+function entrance(step: Step, { facts, generator }: Chain, own: BodyOutcome | undefined, isOutermost = true): Step {
+  if (!facts.isAsync) return step;
+  const deliver =
+    generator === 'async'
+      ? (result: unknown): unknown => (isPromise(result) ? iterateLater(result) : result)
+      : asPromise;
+  return (jp) => {
+    try {
+      const result = step(jp);
+      return own && own.outcome === result ? result : deliver(result);
+    } catch (error) {
+      if (own && own.outcome === error) throw error;
+      return deliver(rejected(error));
+    } finally {
+      if (own && isOutermost) own.outcome = NO_OUTCOME;
+    }
+  };
+}
+
+function linkStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | undefined): Step {
+  const { guard, flow } = link;
+  const step = flow ? flowStep(flow, next, chain) : adviceStep(link, next, chain, own);
+  return guard ? (jp) => (guard() ? step(jp) : next(jp)) : step;
+}
+
+function adviceStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | undefined): Step {
+  const invoke = invokerOf(link);
+  const { kind, isAsyncFunction } = link.advice;
+  const { isAsync } = chain.facts;
+
+  if (kind === 'before') {
+    return (jp) => {
+      const answer = invoke(jp);
+      return answer === undefined ? next(jp) : afterBefore(answer, link, jp, next);
+    };
+  }
+  if (kind === 'around') {
+    if (isAsyncFunction && !isAsync) {
+      // Weaving refuses this. It comes about when the advice that made the method asynchronous is unweaved.
+      return (jp) => {
+        throw asyncAdviceError(link, jp.signature, jp.kind, 'is an async function');
+      };
+    }
+    const enter = entrance(next, chain, own, false);
+    const inner: Inner = (target, args, facts) => enter(new Call(target, copyArgs(args), facts));
+    return (jp) => invoke(new ProceedingCall(jp.target, jp.args, jp.facts, inner));
+  }
+  return (jp) => {
+    let result: unknown;
+    try {
+      result = next(jp);
+    } catch (error) {
+      return onThrow(invoke, link, jp, error, isAsync);
+    }
+    if (isPromise(result)) return onPromise(invoke, link, jp, result, chain);
+    return chain.generator ? onIterator(invoke, link, jp, result, chain) : onValue(invoke, link, jp, result, isAsync);
+  };
+}
+
+function flowStep(flow: Flow, next: Step, { generator }: Chain): Step {
+  return (jp) => {
+    const result = flow.during(() => next(jp));
+    if (!generator) return result;
+    // A generator's body runs in its caller's context, a step at a time.
+    const iterator = generator === 'async' && isPromise(result) ? iterateLater(result) : result;
+    return isIterator(iterator) ? interceptSteps(iterator, (step) => flow.during(step)) : iterator;
+  };
+}
+
+function factsOfCall({ facts, links, readPrevious }: Chain): ((target: unknown) => CallFacts) | undefined {
+  if (!readPrevious) return undefined;
+  // A getter may have effects, so it runs unasked only where advice could ask too late.
+  const isEager = links.some(({ advice }) => advice.kind !== 'before');
+  return (target) => {
+    let read: { value: unknown } | undefined;
+    const previous = (): unknown => (read ??= { value: readPrevious(target) }).value;
+    if (isEager) previous();
+    return { ...facts, previous };
+  };
+}

@@ -1,0 +1,110 @@
+/**
+ * Runs the common chains as generated code. Its only purpose is to give each list of advice call sites of its own, with
+ * a fixed number of arguments, so that V8 can inline the advice and drop the join point. The rules are in outcomes.ts.
+ */
+
+import { Call, ProceedingCall } from './call.js';
+import { factorySource, shapeOf, type Shape } from './chain-source.js';
+import type { Chain, Gate } from './chain.js';
+import { stepsFrom } from './closure-chain.js';
+import { apply, call, construct, copyArgs, type AnyFunction } from '../../intrinsics.js';
+import type { Link } from './interceptor.js';
+import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
+import { isPromise, rejected, waitFor } from './promises.js';
+
+type Factory = (chain: Chain, gate: Gate) => AnyFunction;
+
+interface Entry {
+  factory: Factory | undefined;
+  /** The entries for chains with one more link. */
+  readonly next: Map<number, Entry>;
+}
+
+/** All that generated code can see. */
+const RUNTIME = {
+  Call,
+  ProceedingCall,
+  apply,
+  call,
+  construct,
+  copyArgs,
+  afterAfter,
+  afterBefore,
+  asPromise,
+  interrupts,
+  invokerOf,
+  onPromise,
+  onThrow,
+  isPromise,
+  rejected,
+  waitFor,
+  stepsFrom,
+};
+const MAX_ARITY = 8;
+const MAX_LINKS = 32;
+/** Past this many, chains of one shape share their code whatever their advice, so that the cache stays bounded. */
+const MAX_SPECIALISED = 4096;
+
+const KINDS = { around: 0, before: 1, after: 2, afterReturning: 3, afterThrowing: 4 };
+const RECEIVERS = { none: 0, sole: 1, byTarget: 2 };
+
+const cache: Entry = { factory: undefined, next: new Map() };
+let generated = 0;
+const idsBySource = new Map<string, number>();
+const idsByFunction = new WeakMap<AnyFunction, number>();
+
+export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
+  return (
+    arity <= MAX_ARITY &&
+    links.length <= MAX_LINKS &&
+    timing !== 'typed' &&
+    !generator &&
+    !isBuiltIn &&
+    !readPrevious &&
+    links.every(({ guard, flow, advice }) => !guard && !flow && (facts.isAsync || !advice.isAsyncFunction))
+  );
+}
+
+/** Throws where code generation is forbidden. */
+export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction {
+  const shape = shapeOf(chain);
+  const entry = entryFor(shape, chain.links, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
+  return (entry.factory ??= generate(shape))(chain, gate);
+}
+
+/** The cache's entry for that shape, with that advice or with any. It is found by numbers, as a string is slow to build. */
+function entryFor(shape: Shape, links: readonly Link[] | undefined, mayAdd: boolean): Entry | undefined {
+  const { arity, isAsync, isPlain, isInherited, constructs } = shape;
+  let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +isInherited * 2 + +constructs, mayAdd);
+  for (let at = 0; entry && at < shape.links.length; at++) {
+    const { kind, receiver } = shape.links[at]!;
+    const advice = links ? sourceId(links[at]!.advice.fn) : -1;
+    entry = follow(entry, advice * 16 + KINDS[kind] * 3 + RECEIVERS[receiver], mayAdd);
+  }
+  return mayAdd || entry?.factory ? entry : undefined;
+}
+
+function follow({ next }: Entry, key: number, mayAdd: boolean): Entry | undefined {
+  if (mayAdd && !next.has(key)) next.set(key, { factory: undefined, next: new Map() });
+  return next.get(key);
+}
+
+/** Closures of one piece of code share an id, so that advice made afresh for each request generates nothing new. */
+function sourceId(fn: AnyFunction): number {
+  let id = idsByFunction.get(fn);
+  if (id === undefined) {
+    const source = Function.prototype.toString.call(fn);
+    id = idsBySource.get(source) ?? idsBySource.size;
+    if (id < MAX_SPECIALISED) idsBySource.set(source, id);
+    idsByFunction.set(fn, id);
+  }
+  return id;
+}
+
+function generate(shape: Shape): Factory {
+  // V8 shares type feedback between equal sources, hence the serial number.
+  const source = `'use strict'; // ${generated++}\n${factorySource(shape)}`;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval
+  const load = new Function(...Object.keys(RUNTIME), source) as (...runtime: unknown[]) => Factory;
+  return load(...Object.values(RUNTIME));
+}

@@ -1,0 +1,46 @@
+import 'reflect-metadata';
+import type { AnyFunction } from '../../intrinsics.js';
+
+const sharedGetters = new WeakSet<object>();
+
+/** Makes a wrapper look like the function that it stands for. */
+export function disguise(wrapper: AnyFunction, model: AnyFunction): void {
+  const prototype = Reflect.getPrototypeOf(model);
+  if (prototype !== Function.prototype) Reflect.setPrototypeOf(wrapper, prototype);
+  for (const key of Reflect.ownKeys(model)) {
+    if (isSloppyExtra(model, key) || (key === 'length' && model.length === wrapper.length)) continue;
+    const descriptor = Reflect.getOwnPropertyDescriptor(model, key)!;
+    const isState = descriptor.writable && key !== 'prototype' && key !== 'name';
+    Reflect.defineProperty(wrapper, key, isState ? sharedWith(model, key, descriptor) : descriptor);
+  }
+  copyMetadata(model, wrapper);
+}
+
+/** Gives a function what others have put on its wrapper in the belief that it was the function. */
+export function handBack(wrapper: AnyFunction, original: AnyFunction): void {
+  for (const key of Reflect.ownKeys(wrapper)) {
+    if (Object.hasOwn(original, key)) continue;
+    const descriptor = Reflect.getOwnPropertyDescriptor(wrapper, key)!;
+    const isShared = sharedGetters.has(Reflect.get(descriptor, 'get') as object);
+    const plain = { value: isShared && (Reflect.get(wrapper, key) as unknown), writable: true, configurable: true };
+    Reflect.defineProperty(original, key, isShared ? { ...plain, enumerable: descriptor.enumerable! } : descriptor);
+  }
+  copyMetadata(wrapper, original);
+}
+
+export function copyMetadata(from: object, to: object, key?: string | symbol): void {
+  for (const metadataKey of Reflect.getOwnMetadataKeys(from, key!) as unknown[]) {
+    Reflect.defineMetadata(metadataKey, Reflect.getOwnMetadata(metadataKey, from, key!), to, key!);
+  }
+}
+
+/** A function's own code goes on using its own properties, such as a cache or a count, so a copy would go stale. */
+function sharedWith(model: object, key: PropertyKey, { enumerable = false }: PropertyDescriptor): PropertyDescriptor {
+  const get = (): unknown => Reflect.get(model, key);
+  sharedGetters.add(get);
+  return { enumerable, configurable: true, get, set: (value: unknown) => void Reflect.set(model, key, value) };
+}
+
+function isSloppyExtra(fn: object, key: PropertyKey): boolean {
+  return (key === 'arguments' || key === 'caller') && !Reflect.getOwnPropertyDescriptor(fn, key)!.enumerable;
+}

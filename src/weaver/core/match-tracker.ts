@@ -1,0 +1,89 @@
+import type { Flow } from '../../advice/chain/control-flow.js';
+import type { AdviceKind } from '../../advice/declaration.js';
+import { HeddleError } from '../../errors.js';
+import type { Change } from './transaction.js';
+
+/** One advice, as `explain` and `unmatched` report it. */
+export interface AdviceSummary {
+  /** The `name` option, else `Aspect.method`, else the function's name, else the kind. */
+  readonly name: string;
+  readonly kind: AdviceKind | 'introduction';
+  readonly order: number;
+  /** As it was written. Advice that was put straight on a member may have none. */
+  readonly pointcut: string | undefined;
+}
+
+/** Whether one advice has matched anywhere. It holds no class or object, since a ledger may live for ever. */
+export class Tally {
+  readonly summary: AdviceSummary;
+  isMatched = false;
+  /** The layers that report it, and how many of them require it. */
+  watchers = 0;
+  requirers = 0;
+  readonly #flows: readonly Flow[];
+  readonly #open: Set<Tally>;
+
+  constructor(summary: AdviceSummary, flows: readonly Flow[], open: Set<Tally>) {
+    this.summary = summary;
+    this.#flows = flows;
+    this.#open = open;
+  }
+
+  /** Advice that waits for a control flow which never starts has not matched. */
+  get isSettled(): boolean {
+    return this.isMatched && this.#flows.every((flow) => flow.isWoven);
+  }
+
+  match(change: Change | undefined): void {
+    if (this.isMatched) return;
+    this.isMatched = true;
+    this.#file();
+    change?.onUndo(() => {
+      this.isMatched = false;
+      this.#file();
+    });
+  }
+
+  watch(by: 1 | -1, isRequired: boolean): void {
+    this.watchers += by;
+    if (isRequired) this.requirers += by;
+    this.#file();
+  }
+
+  #file(): void {
+    if (this.watchers > 0 && !this.isSettled) this.#open.add(this);
+    else this.#open.delete(this);
+  }
+}
+
+/** Keeps track, for a weaver or a container, of the advice that has matched nothing. */
+export class Ledger {
+  readonly #tallies = new WeakMap<object, Tally>();
+  readonly #open = new Set<Tally>();
+
+  tallyFor(advice: object, summary: () => AdviceSummary, flows: readonly Flow[]): Tally {
+    let tally = this.#tallies.get(advice);
+    if (!tally) this.#tallies.set(advice, (tally = new Tally(summary(), flows, this.#open)));
+    return tally;
+  }
+
+  unmatched(): AdviceSummary[] {
+    return this.#unsettled().map(({ summary }) => ({ ...summary }));
+  }
+
+  verify(): void {
+    const lines = this.#unsettled()
+      .filter(({ requirers }) => requirers > 0)
+      .map(({ summary: { name, pointcut } }) => `\n  ${name}: ${pointcut}`);
+    if (lines.length === 0) return;
+    throw new HeddleError(
+      'ERR_NO_MATCH',
+      `Required advice has matched nothing.${lines.join('')}\nMend the pointcut, or verify later: a container's class ` +
+        'counts once it has been resolved, and a subclass or a field under deep once it has been constructed.',
+    );
+  }
+
+  #unsettled(): Tally[] {
+    return [...this.#open].filter((tally) => !tally.isSettled);
+  }
+}

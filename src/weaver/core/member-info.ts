@@ -1,0 +1,198 @@
+import 'reflect-metadata';
+import {
+  annotating,
+  lineageOf,
+  notesOf,
+  classWithPrototype,
+  real,
+  type Annotations,
+} from '../../advice/class-notes.js';
+import { functionForm, type AnyFunction } from '../../intrinsics.js';
+import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../../pointcut/member.js';
+import { constructorParamNamesOf, paramNamesOf } from '../source/param-names.js';
+import { siteOf } from './shadow.js';
+import { factsOf, nameOf } from '../source/facts.js';
+
+/** What all the members of one holder share. */
+export interface Context {
+  /** A decorator may learn the class only after it has woven the member. */
+  type: Class | undefined;
+  typeName: string;
+  readonly isStatic: boolean;
+  readonly tokens: readonly string[];
+  readonly module: string | undefined;
+}
+
+export function contextOf(
+  type: Class | undefined,
+  isStatic: boolean,
+  tokens: readonly string[] = [],
+  module?: string,
+): Context {
+  return { type, typeName: type ? nameOf(type) : '', isStatic, tokens, module };
+}
+
+/** The class as its users have it: its stand-in, if a decorator has put one in its place. */
+function visible(type: Class): Class {
+  const shown = (type.prototype as object | undefined)?.constructor as Class | undefined;
+  return shown && real(shown) === type ? shown : type;
+}
+
+export function nameOfKey(key: PropertyKey): string {
+  return typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
+}
+
+/** Describes a member to matchers and join points. Whatever is dear is worked out only when asked for. */
+export class Description implements Member {
+  readonly context: Context;
+  readonly key: PropertyKey;
+  readonly name: string;
+  readonly kind: MemberKind;
+  readonly visibility: Member['visibility'];
+  /** The function as its author wrote it. A field, a constructor and a missing method have none. */
+  readonly declared: AnyFunction | undefined;
+  /** The object that has the property, if any has. */
+  readonly owner: object | undefined;
+  private knownLineage: readonly Ancestor[] | undefined;
+  private knownAnnotations: { readonly revision: number; readonly values: Annotations } | undefined;
+
+  constructor(
+    context: Context,
+    key: PropertyKey,
+    kind: MemberKind,
+    declared?: AnyFunction,
+    owner?: object,
+    isPrivate = false,
+  ) {
+    this.context = context;
+    this.key = key;
+    this.name = nameOfKey(key);
+    this.kind = kind;
+    this.visibility = isPrivate ? 'private' : typeof key === 'symbol' ? 'symbol' : 'public';
+    this.declared = declared;
+    this.owner = owner;
+  }
+
+  get type(): Class | undefined {
+    return this.context.type;
+  }
+
+  get visibleType(): Class | undefined {
+    return this.type && visible(this.type);
+  }
+
+  get typeName(): string {
+    return this.context.typeName;
+  }
+
+  get signature(): string {
+    return this.typeName ? `${this.typeName}.${this.name}` : this.name;
+  }
+
+  get isStatic(): boolean {
+    return this.context.isStatic;
+  }
+
+  get tokens(): readonly string[] {
+    return this.context.tokens;
+  }
+
+  get isAsync(): boolean {
+    return (this.declared !== undefined && functionForm(this.declared).startsWith('Async')) || this.returnsPromise;
+  }
+
+  /** Only the class that declares the method counts: an override may return something else. */
+  get returnsPromise(): boolean {
+    if (this.kind !== 'method' || !this.owner) return false;
+    return Reflect.getOwnMetadata('design:returntype', this.written.owner!, this.key as string) === Promise;
+  }
+
+  get module(): string | undefined {
+    const { owner } = this;
+    const declaringClass = typeof owner === 'function' ? owner : owner && classWithPrototype(owner);
+    return this.context.module ?? factsOf(declaringClass ?? this.type)?.module;
+  }
+
+  get paramNames(): readonly (string | undefined)[] {
+    if (this.kind === 'new') return constructorParamNamesOf(this.type!);
+    return this.declared ? paramNamesOf(this.written.declared!) : [];
+  }
+
+  get lineage(): readonly Ancestor[] {
+    if (!this.type) return [];
+    if (!this.knownLineage) {
+      const types = lineageOf(this.type);
+      const has = (type: Class): boolean => this.key in this.sideOf(type);
+      // No class shows an instance's own members, so any of them may have declared one.
+      const isUnplaced = this.kind === 'new' || !has(this.type);
+      const hasMember = (type: Class): boolean =>
+        this.visibility === 'private' ? type === types[0] : isUnplaced || has(type);
+      this.knownLineage = types.map((type) => ({ type, name: nameOf(type), hasMember: hasMember(type) }));
+    }
+    return this.knownLineage;
+  }
+
+  get annotationNames(): readonly string[] {
+    return Array.from(this.annotations().keys(), ({ annotationName }) => annotationName);
+  }
+
+  /** Libraries put metadata on the property, on the method's function, or on the class. */
+  get metadataKeys(): readonly string[] {
+    const sides = this.lineage.map(({ type }) => this.sideOf(type));
+    const functions = [this.owner ?? {}, ...sides].flatMap((side) => {
+      const { value, get, set } = (Object.getOwnPropertyDescriptor(side, this.key) ?? {}) as Record<string, unknown>;
+      return [value, get, set];
+    });
+    const subjects = [this.declared, ...functions, ...this.lineage.flatMap(({ type }) => [type, visible(type)])];
+    const keys: unknown[] = [
+      ...[this.owner ?? {}, ...sides].flatMap((side): unknown[] =>
+        Reflect.getOwnMetadataKeys(side, this.key as string),
+      ),
+      ...subjects.flatMap((subject): unknown[] =>
+        typeof subject === 'function' ? Reflect.getOwnMetadataKeys(subject) : [],
+      ),
+    ];
+    return keys.flatMap((key) =>
+      typeof key === 'symbol' ? (key.description ?? []) : typeof key === 'string' ? key : [],
+    );
+  }
+
+  annotation<Value>(annotation: AnnotationKey<Value>): Value | undefined {
+    return this.annotations().get(annotation) as Value | undefined;
+  }
+
+  hasAnnotation(annotation: AnnotationKey): boolean {
+    return this.annotations().has(annotation);
+  }
+
+  /** A bound copy of a method, as `this.save = this.save.bind(this)` makes, shows nothing of how that was written. */
+  private get written(): Pick<Description, 'declared' | 'owner'> {
+    const { declared, type, key } = this;
+    if (!type || declared?.name !== `bound ${this.name}`) return this;
+    const owner = lineageOf(type)
+      .map((each) => this.sideOf(each))
+      .find((side) => Object.hasOwn(side, key));
+    const method = owner && (Object.getOwnPropertyDescriptor(owner, key)!.value as AnyFunction | undefined);
+    if (typeof method !== 'function' || method.length !== declared.length) return this;
+    return siteOf(method)?.member ?? { declared: method, owner };
+  }
+
+  private annotations(): Annotations {
+    if (!this.type) return new Map();
+    if (this.knownAnnotations?.revision !== annotating.revision) {
+      const notes = lineageOf(this.type).map(notesOf).reverse();
+      const onMember = notes.map((own) =>
+        (this.isStatic ? own?.staticAnnotations : own?.instanceAnnotations)?.get(this.key),
+      );
+      const values = new Map(
+        [...notes.map((own) => own?.annotations), ...onMember].flatMap((found) => [...(found ?? [])]),
+      );
+      this.knownAnnotations = { revision: annotating.revision, values };
+    }
+    return this.knownAnnotations.values;
+  }
+
+  private sideOf(type: Class): object {
+    return this.isStatic ? type : ((type.prototype as object | undefined) ?? {});
+  }
+}

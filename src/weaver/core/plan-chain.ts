@@ -1,0 +1,79 @@
+import type { Chain, Timing } from '../../advice/chain/chain.js';
+import { compile } from '../../advice/chain/compile.js';
+import { functionForm, type AnyFunction } from '../../intrinsics.js';
+import type { Link } from '../../advice/chain/interceptor.js';
+import { asyncAdviceError } from '../../advice/chain/outcomes.js';
+import type { Description } from './member-info.js';
+import type { Selection } from './deployment.js';
+
+const GENERATORS = {
+  Function: undefined,
+  AsyncFunction: undefined,
+  GeneratorFunction: 'sync',
+  AsyncGeneratorFunction: 'async',
+} as const;
+
+export function planChain(
+  { member, links }: Selection,
+  body: AnyFunction,
+  { inherited, readPrevious }: Partial<Pick<Chain, 'inherited' | 'readPrevious'>> = {},
+): Chain {
+  const { name, kind, typeName, signature, declared = body } = member;
+  const form = functionForm(declared);
+  const timing = timingOf(member, links);
+  const isOldStyle = form === 'Function' && member.declared !== undefined && Object.hasOwn(declared, 'prototype');
+  return {
+    facts: { name, kind, typeName, signature, isAsync: timing !== 'sync', member, previous: undefined },
+    links,
+    body,
+    arity: member.kind === 'set' ? 1 : arityOf(declared),
+    timing,
+    generator: GENERATORS[form],
+    constructs: isOldStyle ? declared : undefined,
+    isBuiltIn: isBuiltIn(declared),
+    inherited,
+    readPrevious,
+  };
+}
+
+/** A wrapper for a chain that nobody keeps: whoever calls it looks it up afresh each time. */
+export function compileFixed(selection: Selection, body: AnyFunction): AnyFunction {
+  const chain = planChain(selection, body);
+  return compile(chain, { current: chain, forward: () => undefined });
+}
+
+/** Refuses advice that is certain to return a promise where nothing can wait for one. */
+export function checkTiming({ member, links }: Selection): void {
+  const neverWaits = member.kind === 'set' || member.kind === 'new';
+  for (const link of links) {
+    const { kind, async, isAsyncFunction } = link.advice;
+    if (link.flow || !(async || isAsyncFunction)) continue;
+    // After-advice may yet find that the method has returned a promise.
+    if (neverWaits || ((kind === 'before' || kind === 'around') && timingOf(member, links) === 'sync')) {
+      throw asyncAdviceError(
+        link,
+        member.signature,
+        member.kind,
+        async ? 'has { async: true }' : 'is an async function',
+      );
+    }
+  }
+}
+
+function timingOf(member: Description, links: readonly Link[]): Timing {
+  if (member.declared && functionForm(member.declared).startsWith('Async')) return 'declared';
+  if (links.some(({ advice, flow }) => advice.async && !flow)) return 'forced';
+  return member.returnsPromise ? 'typed' : 'sync';
+}
+
+function arityOf({ length }: AnyFunction): number {
+  return Number.isInteger(length) && length >= 0 ? length : 0;
+}
+
+/** A bound function prints as native code too, but with no name. */
+export function isBuiltIn(fn: { readonly name: string }): boolean {
+  const source = Function.prototype.toString.call(fn);
+  return (
+    source.length < 80 && /^function [^(]+\(\) \{\s*\[native code\]\s*\}$/.test(source) && !fn.name.startsWith('bound ')
+  );
+}

@@ -1,0 +1,115 @@
+/** Advice that is put straight on one function, by `@Advise` or `advise`, with no holder and no scanning. */
+
+import { resolveAspects, type ResolvedAspect } from '../../advice/aspect.js';
+import { internally, type AnyFunction } from '../../intrinsics.js';
+import { arrange, Rank, type InstanceOf } from '../../advice/chain/interceptor.js';
+import { HeddleError } from '../../errors.js';
+import type { Class, MemberKind } from '../../pointcut/member.js';
+import { print } from '../../pointcut/printer.js';
+import { Change } from '../core/transaction.js';
+import { Description, type Context } from '../core/member-info.js';
+import { Layer, nextPosition, selectFrom } from '../core/deployment.js';
+import { checkTiming, planChain } from '../core/plan-chain.js';
+import { coreOf } from '../core/properties.js';
+import { previousReader, Site, siteOf } from '../core/shadow.js';
+import { nameOf } from '../source/facts.js';
+
+export interface DirectMember {
+  readonly context: Context;
+  readonly key: PropertyKey;
+  readonly owner?: object | undefined;
+  readonly isPrivate?: boolean;
+  readonly functions: readonly { readonly kind: MemberKind; readonly fn: AnyFunction }[];
+  /** Reads an accessor's value, where its getter is not among the functions. */
+  readonly getter?: AnyFunction | undefined;
+  /** For a member whose class is not known yet: picks that class out, given it or a subclass. */
+  readonly findClass?: (type: Class) => Class | undefined;
+}
+
+const unattached = new WeakMap<Site, NonNullable<DirectMember['findClass']>>();
+const NAMES = ['typeName', 'signature'] as const;
+/** What a bundler or a minifier may have called a class. Other names are final, and cost a call no getter. */
+const COMPILERS_NAME = /^_|^.{1,3}$/;
+
+export function directAspects(owner: string, given: readonly unknown[]): readonly ResolvedAspect[] {
+  const aspects = resolveAspects(given);
+  if (aspects.length === 0)
+    throw new HeddleError('ERR_ASPECT', `${owner} was given no advice. Give it some, such as before(fn).`);
+  const introduction = aspects.find((aspect) => aspect.introduction);
+  if (introduction) {
+    throw new HeddleError(
+      'ERR_ASPECT',
+      `${owner} is for one member, and ${introduction.name} is for classes. Give it to weave or @Weave.`,
+    );
+  }
+  return aspects;
+}
+
+/** Returns a wrapper for each of the member's functions, or the function itself if no advice selects it. */
+export function weaveDirect(
+  aspects: readonly ResolvedAspect[],
+  { context, key, owner, isPrivate, functions, getter, findClass }: DirectMember,
+  instanceFor: (aspect: ResolvedAspect) => InstanceOf,
+): AnyFunction[] {
+  return Change.weave((change) => {
+    const layer = new Layer(aspects, { position: nextPosition(Rank.member, 0, true), instanceFor, isStrict: true });
+    refuseContextual(layer, key);
+    const wrappers = functions.map(({ kind, fn }) => {
+      const core = coreOf(fn, key, undefined);
+      const member = new Description(context, key, kind, core.declared, owner, isPrivate);
+      const selected = selectFrom([layer], member, change);
+      if (selected.length === 0) return fn;
+      const selection = { member, links: arrange([...selected, ...core.links]) };
+      checkTiming(selection);
+      const readPrevious =
+        kind === 'set' ? previousReader(functions.find((each) => each.kind === 'get')?.fn ?? getter) : undefined;
+      const site = new Site('direct', fn, member, core);
+      if (findClass && !context.type) unattached.set(site, findClass);
+      return site.run(planChain(selection, core.body, { readPrevious }), fn, core, change);
+    });
+    const [idle] = layer.idleAspects();
+    if (!idle) return wrappers;
+    throw new HeddleError(
+      'ERR_NO_MATCH',
+      `${idle.name} was put on ${String(key)}, but its pointcut ${idle.advice[0]!.pointcut} does not select it. Leave the pointcut out, or mend it.`,
+    );
+  });
+}
+
+/** Tells a directly woven member its class, once that or a subclass turns up. */
+export function attachDirect(wrapper: unknown, seen: Class | undefined): void {
+  const site = siteOf(wrapper);
+  const type = site && seen && unattached.get(site)?.(seen);
+  if (!type) return;
+  unattached.delete(site);
+  site.member.context.type = type;
+  if (site.member.isStatic && COMPILERS_NAME.test(nameOf(type))) nameWhenAsked(site, type);
+  else name(site, type);
+}
+
+function name({ member, chain }: Site, type: Class): void {
+  Object.defineProperty(member.context, 'typeName', { value: nameOf(type), writable: true });
+  for (const key of NAMES) Object.defineProperty(chain!.facts, key, { value: member[key], writable: true });
+}
+
+/** esbuild gives a class its own name back only after the initialisers of its static decorators have run. */
+function nameWhenAsked(site: Site, type: Class): void {
+  const defer = (subject: object, key: string): unknown =>
+    Object.defineProperty(subject, key, {
+      get: (): unknown => internally((): unknown => (name(site, type), Reflect.get(subject, key))),
+    });
+  defer(site.member.context, 'typeName');
+  for (const key of NAMES) defer(site.chain!.facts, key);
+}
+
+/** A member's decorator runs before its class exists, and before the decorators above it. */
+function refuseContextual({ candidates }: Layer, key: PropertyKey): void {
+  for (const { needs, link } of candidates) {
+    if (!needs.contextual || link.flow) continue;
+    throw new HeddleError(
+      'ERR_ASPECT',
+      `${link.advice.name} was put straight on ${String(key)}, where ${print(needs.contextual)} in its pointcut cannot be ` +
+        'judged. Leave the pointcut out, or give the advice to weave or @Weave.',
+    );
+  }
+}
