@@ -8,7 +8,7 @@ export type HeddleErrorCode =
   | 'ERR_CONFIG'
   | 'ERR_LIMIT';
 
-/** Every error that Heddle raises. Branch on `code`; the message names the cause and the mend, and may be reworded. */
+/** Every error that Heddle raises. Branch on `code`; the message names the cause and the fix, and may be reworded. */
 export class HeddleError extends Error {
   readonly code: HeddleErrorCode;
 

@@ -181,11 +181,11 @@ function settle(
 }
 
 function notAnAspect(given: unknown): HeddleError {
-  let mend =
+  let fix =
     'Give an @Aspect() class, an instance of one, an advice such as before(…), a loaded config, or an array of these.';
-  if (given === undefined) mend += ' A circular import can leave a class undefined.';
-  else if (given instanceof Promise) mend = 'Await it first, as in await loadConfig().';
+  if (given === undefined) fix += ' A circular import can leave a class undefined.';
+  else if (given instanceof Promise) fix = 'Await it first, as in await loadConfig().';
   else if (typeof given === 'function')
-    mend = `Mark a class with @Aspect(), or wrap a function: before(pointcut, fn). ${mend}`;
-  return new HeddleError('ERR_ASPECT', `Expected an aspect, but got ${show(given)}. ${mend}`);
+    fix = `Mark a class with @Aspect(), or wrap a function: before(pointcut, fn). ${fix}`;
+  return new HeddleError('ERR_ASPECT', `Expected an aspect, but got ${show(given)}. ${fix}`);
 }

@@ -34,19 +34,19 @@ const realClasses = new WeakMap<object, Class>();
 /** The notes for a class, or for its metadata object, to be written to. */
 export function notesFor(owner: object): ClassNotes {
   let found = typeof owner === 'function' ? notesOf(owner as Class) : notes.get(owner);
-  if (!found) notes.set(real(owner), (found = new ClassNotes()));
+  if (!found) notes.set(unwrapClass(owner), (found = new ClassNotes()));
   return found;
 }
 
 export function notesOf(type: Class): ClassNotes | undefined {
-  const own = notes.get(real(type));
+  const own = notes.get(unwrapClass(type));
   if (own || Symbol.metadata === undefined) return own;
   return notes.get(Object.getOwnPropertyDescriptor(type, Symbol.metadata)?.value as object);
 }
 
 /** Joins a class to its metadata object, which it is given only after its decorators have run. */
 export function shareNotes(type: Class, metadata: object): void {
-  notes.set(real(type), notesFor(metadata));
+  notes.set(unwrapClass(type), notesFor(metadata));
 }
 
 export function registerStandIn(standIn: Class, type: Class): void {
@@ -54,14 +54,14 @@ export function registerStandIn(standIn: Class, type: Class): void {
 }
 
 /** The class behind a stand-in. Anything else is itself. */
-export function real<Value extends object>(value: Value): Value {
+export function unwrapClass<Value extends object>(value: Value): Value {
   return (typeof value === 'function' && (realClasses.get(value) as Value | undefined)) || value;
 }
 
 /** The class that an object is the prototype of. Runs no getter. */
 export function classWithPrototype(prototype: object): Class | undefined {
   const type: unknown = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-  return typeof type === 'function' ? real(type as Class) : undefined;
+  return typeof type === 'function' ? unwrapClass(type as Class) : undefined;
 }
 
 /** The classes that an object is an instance or the prototype of, the most derived first, leaving out `Object`. */
@@ -79,5 +79,5 @@ export function classesOf(object: object | null): Class[] {
 /** A class and its ancestors. */
 export function lineageOf(type: Class): Class[] {
   const ancestors = classesOf((type.prototype as object | undefined) ?? null);
-  return ancestors[0] === real(type) ? ancestors : [real(type), ...ancestors];
+  return ancestors[0] === unwrapClass(type) ? ancestors : [unwrapClass(type), ...ancestors];
 }

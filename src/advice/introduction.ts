@@ -2,7 +2,7 @@ import { HeddleError, show } from '../errors.js';
 import { typeTest } from '../pointcut/matcher.js';
 import type { Ancestor, Class } from '../pointcut/member.js';
 import { parseType } from '../pointcut/parser.js';
-import { classesOf, real } from './class-notes.js';
+import { classesOf, unwrapClass } from './class-notes.js';
 import { isObject } from '../intrinsics.js';
 
 /** An aspect that adds members to classes, made by {@link introduce}. */
@@ -19,7 +19,7 @@ export class MemberIntroduction implements Introduction {
   constructor(typePattern: unknown, source: unknown) {
     if (typeof typePattern === 'function') {
       this.typePattern = typePattern.name;
-      this.selects = ({ lineage }) => lineage.some(({ type }) => type === real(typePattern));
+      this.selects = ({ lineage }) => lineage.some(({ type }) => type === unwrapClass(typePattern));
     } else if (typeof typePattern === 'string' || typePattern instanceof RegExp) {
       this.typePattern = String(typePattern);
       this.selects = typeTest(parseType(this.typePattern));

@@ -1,4 +1,4 @@
-/** Tools that show where advice was declared switch this on. A stack is too dear to take otherwise. */
+/** Tools that show where advice was declared switch this on. A stack is too costly to take otherwise. */
 export const origins = { recording: false };
 
 /** The stack at a declaration, if stacks are being recorded. */

@@ -8,7 +8,7 @@ import { attachDirect, directAspects, weaveDirect } from '../weaver/features/dir
 import { readInherited, readOwn } from '../weaver/core/properties.js';
 import { withoutAdvice } from '../weaver/core/shadow.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
-import { placementOf, requireBrackets, type MemberDecoration, type MemberPlacement } from './decorated.js';
+import { decoratedBy, requireBrackets, type MemberDecoration, type DecoratedMember } from './decorated.js';
 
 /**
  * Puts advice on this one method or accessor. It needs no pointcut, no `@Weave` and no registration. On an accessor,
@@ -26,21 +26,21 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
   requireBrackets('@Advise', advice);
   const aspects = directAspects('@Advise()', advice);
   return (...args: unknown[]): unknown => {
-    const placement = placementOf('@Advise', args);
-    if (placement.on === 'class') {
+    const decorated = decoratedBy('@Advise', args);
+    if (decorated.on === 'class') {
       throw new HeddleError(
         'ERR_ASPECT',
-        `@Advise is on the class ${placement.type.name}, but goes on a member. Use @Weave there.`,
+        `@Advise is on the class ${decorated.type.name}, but goes on a member. Use @Weave there.`,
       );
     }
-    const { key, type, owner, isStatic, isPrivate, notes } = placement;
-    if (placement.on === 'field') {
+    const { key, type, owner, isStatic, isPrivate, notes } = decorated;
+    if (decorated.on === 'field') {
       throw new HeddleError(
         'ERR_UNWEAVABLE',
         `Advice cannot be put straight on the field ${String(key)}. Make it a method or an accessor, or select it from @Weave({ deep: true }).`,
       );
     }
-    const entries = Object.entries(placement.functions);
+    const entries = Object.entries(decorated.functions);
     const functions = entries.map(
       ([slot, fn]) => ({ kind: slot === 'value' ? 'method' : (slot as 'get' | 'set'), fn }) as const,
     );
@@ -55,13 +55,13 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
       findClass,
     };
     const wrappers = weaveDirect(aspects, member, stateOf(weaver).builder.instanceFor);
-    learnClass(placement, wrappers);
-    return placement.replacement(Object.fromEntries(entries.map(([slot], index) => [slot, wrappers[index]])));
+    learnClass(decorated, wrappers);
+    return decorated.replacement(Object.fromEntries(entries.map(([slot], index) => [slot, wrappers[index]])));
   };
 }
 
 /** A standard decorator first meets its class when that is defined, for a static member, or else constructed. */
-function learnClass({ context, isStatic }: MemberPlacement, wrappers: readonly AnyFunction[]): void {
+function learnClass({ context, isStatic }: DecoratedMember, wrappers: readonly AnyFunction[]): void {
   let isKnown = false;
   context?.addInitializer(function (this: unknown) {
     if (isKnown) return;

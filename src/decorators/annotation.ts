@@ -2,10 +2,10 @@ import { annotating, type Annotations } from '../advice/class-notes.js';
 import { HeddleError, show } from '../errors.js';
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import { IDENTIFIER } from '../pointcut/parser.js';
-import { Change } from '../weaver/core/transaction.js';
-import { holdersFor } from '../weaver/core/target.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
+import { targetsFor } from '../weaver/core/target.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { placementOf, requireBrackets, type ClassPlacement, type MemberPlacement } from './decorated.js';
+import { decoratedBy, requireBrackets, type DecoratedClass, type DecoratedMember } from './decorated.js';
 
 /** A marker for classes and members, made by {@link annotation}. */
 export interface Annotation<Value = undefined> extends AnnotationKey<Value> {
@@ -35,33 +35,33 @@ export function annotation<Value = undefined>(name: string): Annotation<Value> {
   const marker = (...given: unknown[]): ((...args: unknown[]) => void) => {
     requireBrackets(`@${name}`, given);
     return (...args) => {
-      const placement = placementOf(`@${name}`, args);
-      if (placement.on === 'class' && placement.notes.hasWeave) {
+      const decorated = decoratedBy(`@${name}`, args);
+      if (decorated.on === 'class' && decorated.notes.hasWeave) {
         throw new HeddleError(
           'ERR_ASPECT',
-          `@${name} is above @Weave on ${placement.type.name}, and @Weave sees only the decorators below it. Move @Weave to the top.`,
+          `@${name} is above @Weave on ${decorated.type.name}, and @Weave sees only the decorators below it. Move @Weave to the top.`,
         );
       }
-      annotationsAt(placement).set(key, given[0]);
+      annotationsAt(decorated).set(key, given[0]);
       annotating.revision++;
-      if (placement.type) reweave(placement.type);
+      if (decorated.type) reweave(decorated.type);
     };
   };
   const key = Object.assign(marker, { annotationName: name });
   return key;
 }
 
-function annotationsAt(placement: ClassPlacement | MemberPlacement): Annotations {
-  const { notes } = placement;
-  if (placement.on === 'class') return notes.annotations;
-  const byMember = placement.isStatic ? notes.staticAnnotations : notes.instanceAnnotations;
-  if (!byMember.has(placement.key)) byMember.set(placement.key, new Map());
-  return byMember.get(placement.key)!;
+function annotationsAt(decorated: DecoratedClass | DecoratedMember): Annotations {
+  const { notes } = decorated;
+  if (decorated.on === 'class') return notes.annotations;
+  const byMember = decorated.isStatic ? notes.staticAnnotations : notes.instanceAnnotations;
+  if (!byMember.has(decorated.key)) byMember.set(decorated.key, new Map());
+  return byMember.get(decorated.key)!;
 }
 
 /** A decorator that is called by hand may come after the class has been woven. */
 function reweave(type: Class): void {
   // A class that is not woven yet must be left so, since more of its decorators may follow.
-  const holders = holdersFor(type).flatMap((holder) => (holder.isWoven ? holder : holder.descendants()));
-  if (holders.length > 0) Change.weave((change) => refreshFamilies(holders, change));
+  const holders = targetsFor(type).flatMap((holder) => (holder.isWoven ? holder : holder.descendants()));
+  if (holders.length > 0) WeaveTransaction.weave((transaction) => refreshFamilies(holders, transaction));
 }

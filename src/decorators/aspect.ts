@@ -13,7 +13,7 @@ import { HeddleError } from '../errors.js';
 import { parseNamed } from '../pointcut/named.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';
-import { classPlacementOf, placementOf, requireBrackets, type ClassDecoration } from './decorated.js';
+import { classDecoratedBy, decoratedBy, requireBrackets, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Aspect}. */
 export interface AspectOptions {
@@ -54,7 +54,7 @@ export function Aspect(...given: unknown[]): ClassDecoration {
   const [options = {}] = given as [AspectOptions?];
   checkOptions('@Aspect()', options, { order: 'a number', name: 'a string', pointcuts: 'an object' });
   const mark = { name: options.name, order: options.order, pointcuts: parseNamed(options.pointcuts ?? {}) };
-  return (...args) => void (classPlacementOf('@Aspect', args).notes.aspect = mark);
+  return (...args) => void (classDecoratedBy('@Aspect', args).notes.aspect = mark);
 }
 
 /** Marks advice that runs before the method, and throws to refuse the call. Without a pointcut, config must give one. */
@@ -132,15 +132,15 @@ function adviceDecorator(decorator: string, kind: AdviceKind, given: readonly un
   const [pointcut, options] = given.length === 1 && isPlainObject(given[0]) ? [undefined, given[0]] : given;
   const declaration = declare(`${decorator}()`, kind, pointcut, options);
   return (...args) => {
-    const placement = placementOf(decorator, args);
-    if (placement.on !== 'method' || placement.isStatic || placement.isPrivate) {
-      const place = placement.on === 'class' ? `the class ${placement.type.name}` : String(placement.key);
+    const decorated = decoratedBy(decorator, args);
+    if (decorated.on !== 'method' || decorated.isStatic || decorated.isPrivate) {
+      const place = decorated.on === 'class' ? `the class ${decorated.type.name}` : String(decorated.key);
       throw new HeddleError(
         'ERR_ASPECT',
         `${decorator} is on ${place}, but advice must be a public instance method of an @Aspect() class.`,
       );
     }
-    const { key, notes } = placement;
+    const { key, notes } = decorated;
     // Of two on one method, the upper is applied last, and is further out.
     const below = notes.adviceMethods.findIndex((method) => method.key === key);
     notes.adviceMethods.splice(below < 0 ? notes.adviceMethods.length : below, 0, { ...declaration, key });

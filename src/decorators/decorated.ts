@@ -18,7 +18,7 @@ export interface MemberDecoration {
   (owner: object, key: string | symbol, descriptor: object): void;
 }
 
-export interface ClassPlacement {
+export interface DecoratedClass {
   readonly on: 'class';
   readonly type: Class;
   readonly notes: ClassNotes;
@@ -26,7 +26,7 @@ export interface ClassPlacement {
   readonly whenDefined?: (finish: () => void) => void;
 }
 
-export interface MemberPlacement {
+export interface DecoratedMember {
   readonly on: 'method' | 'accessor' | 'field';
   readonly key: PropertyKey;
   readonly isStatic: boolean;
@@ -34,14 +34,14 @@ export interface MemberPlacement {
   readonly notes: ClassNotes;
   readonly functions: { readonly value?: AnyFunction; readonly get?: AnyFunction; readonly set?: AnyFunction };
   /** What the decorator must return to put other functions in their place. */
-  replacement(functions: MemberPlacement['functions']): unknown;
+  replacement(functions: DecoratedMember['functions']): unknown;
   /** Only a legacy decorator is told its class, and only a standard one has a context. */
   readonly owner?: object;
   readonly type?: Class;
   readonly context?: ClassMemberDecoratorContext;
 }
 
-export function placementOf(decorator: string, args: readonly unknown[]): ClassPlacement | MemberPlacement {
+export function decoratedBy(decorator: string, args: readonly unknown[]): DecoratedClass | DecoratedMember {
   const [first, second, third] = args;
   if (typeof second === 'object' && second !== null) return standard(decorator, first, second as DecoratorContext);
   const isObject = typeof first === 'function' || (typeof first === 'object' && first !== null);
@@ -55,11 +55,11 @@ export function placementOf(decorator: string, args: readonly unknown[]): ClassP
   return { on: 'class', type: first as Class, notes: notesFor(first) };
 }
 
-export function classPlacementOf(decorator: string, args: readonly unknown[]): ClassPlacement {
-  const placement = placementOf(decorator, args);
-  if (placement.on === 'class') return placement;
-  const mend = decorator === '@Weave' ? 'Move it there, or use @Advise for one member.' : 'Move it there.';
-  throw new HeddleError('ERR_ASPECT', `${decorator} is on ${String(placement.key)}, but goes on a class. ${mend}`);
+export function classDecoratedBy(decorator: string, args: readonly unknown[]): DecoratedClass {
+  const decorated = decoratedBy(decorator, args);
+  if (decorated.on === 'class') return decorated;
+  const fix = decorator === '@Weave' ? 'Move it there, or use @Advise for one member.' : 'Move it there.';
+  throw new HeddleError('ERR_ASPECT', `${decorator} is on ${String(decorated.key)}, but goes on a class. ${fix}`);
 }
 
 /** Catches `@Marker` written without its brackets, which would otherwise do nothing. */
@@ -71,7 +71,7 @@ export function requireBrackets(decorator: string, args: readonly unknown[]): vo
   }
 }
 
-function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): MemberPlacement {
+function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): DecoratedMember {
   const isStatic = typeof owner === 'function';
   const type = (isStatic ? owner : owner.constructor) as Class;
   const functions = functionsIn(descriptor ?? {});
@@ -80,7 +80,7 @@ function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescr
   return { on, key, isStatic, isPrivate: false, notes: notesFor(type), functions, replacement, owner, type };
 }
 
-function standard(decorator: string, value: unknown, context: DecoratorContext): ClassPlacement | MemberPlacement {
+function standard(decorator: string, value: unknown, context: DecoratorContext): DecoratedClass | DecoratedMember {
   const metadata = context.metadata as object | undefined;
   if (!metadata) {
     throw new HeddleError(
@@ -116,7 +116,7 @@ function standard(decorator: string, value: unknown, context: DecoratorContext):
   return { ...member, on, functions: { [slot]: value }, replacement: (functions) => functions[slot] };
 }
 
-function functionsIn(descriptor: object): MemberPlacement['functions'] {
+function functionsIn(descriptor: object): DecoratedMember['functions'] {
   const slots = ['value', 'get', 'set'].map((slot): [string, unknown] => [slot, Reflect.get(descriptor, slot)]);
   return Object.fromEntries(slots.filter(([, fn]) => typeof fn === 'function'));
 }

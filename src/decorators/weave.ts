@@ -1,22 +1,22 @@
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
-import { real } from '../advice/class-notes.js';
+import { unwrapClass } from '../advice/class-notes.js';
 import { checkOptions } from '../advice/options.js';
-import { Change } from '../weaver/core/transaction.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { refreshFamilies } from '../weaver/refresh.js';
 import { standInFor, weaveStaticInstances } from '../weaver/features/deep.js';
-import { addLayer, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
+import { addDeployment, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
 import { checkInjectionOrder } from './injection-order.js';
-import { classPlacementOf, requireBrackets, type ClassDecoration } from './decorated.js';
+import { classDecoratedBy, requireBrackets, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Weave}. */
 export interface WeaveDecoratorOptions extends WeaveOptions {
-  /** The weaver to enrol in, which also builds and reports on these aspects. The default is {@link weaver}. */
+  /** The weaver to enroll in, which also builds and reports on these aspects. The default is {@link weaver}. */
   readonly weaver?: Weaver | undefined;
 }
 
 /**
- * Weaves a class in place with these aspects and its ancestors', and enrols it in the default weaver. It sees only the
+ * Weaves a class in place with these aspects and its ancestors', and enrolls it in the default weaver. It sees only the
  * decorators below it. On a base class, give it `deep`, or subclasses without `@Weave()` of their own go unadvised.
  *
  * @example
@@ -37,27 +37,27 @@ export function Weave(...given: object[]): ClassDecoration {
   requirePointcuts(aspects);
 
   return (...args) => {
-    const placement = classPlacementOf('@Weave', args);
-    const { type } = placement;
-    if (options.deep && real(type) === type) checkInjectionOrder(type);
+    const decorated = classDecoratedBy('@Weave', args);
+    const { type } = decorated;
+    if (options.deep && unwrapClass(type) === type) checkInjectionOrder(type);
     // Static initialisers may call its methods, so it is woven now, even if the checks must wait for its static fields.
-    const { holders, layer } = Change.weave((change) => {
-      const added = addLayer(type, aspects, options, state, true, change);
-      state.enroll(added.holders, change);
-      refreshFamilies(added.holders, change);
-      if (placement.whenDefined) change.unreachable = undefined;
-      else checkMatched(added.layer, added.holders);
+    const { holders, deployment } = WeaveTransaction.weave((transaction) => {
+      const added = addDeployment(type, aspects, options, state, true, transaction);
+      state.enroll(added.holders, transaction);
+      refreshFamilies(added.holders, transaction);
+      if (decorated.whenDefined) transaction.unreachable = undefined;
+      else checkMatched(added.deployment, added.holders);
       return added;
     });
-    placement.whenDefined?.(() =>
-      Change.weave((change) => {
-        refreshFamilies(holders, change);
-        checkMatched(layer, holders);
+    decorated.whenDefined?.(() =>
+      WeaveTransaction.weave((transaction) => {
+        refreshFamilies(holders, transaction);
+        checkMatched(deployment, holders);
       }),
     );
-    layer.report({ requireAll: layer.isDeep && !options.optional });
-    placement.notes.hasWeave = true;
-    if (!layer.isDeep) return undefined;
+    deployment.report({ requireAll: deployment.isDeep && !options.optional });
+    decorated.notes.hasWeave = true;
+    if (!deployment.isDeep) return undefined;
 
     weaveStaticInstances(type);
     const standIn = standInFor(type);

@@ -11,8 +11,8 @@ export function parseExecution(signature: string, at: number, fail: Fail): Node 
   const words = head.trim().split(/\s+/);
   const target = words.pop()!;
   const ours = target.split('.').filter(Boolean).slice(-2).join('.') || '*Service.get*';
-  const refuse = (part: string, cause: string, mend = `Write ${ours}, or execution(* ${ours}(..)).`): never =>
-    fail(at + Math.max(0, signature.indexOf(part)), cause, mend);
+  const refuse = (part: string, cause: string, fix = `Write ${ours}, or execution(* ${ours}(..)).`): never =>
+    fail(at + Math.max(0, signature.indexOf(part)), cause, fix);
 
   if (params === undefined) refuse(target, 'execution() needs a parameter list');
   if (words.length === 0) refuse(target, 'execution() needs * for the return type');
@@ -31,7 +31,7 @@ export function parseExecution(signature: string, at: number, fail: Fail): Node 
     refuse(target, 'this is not Type.method', `Classes have no packages: write ${ours}, and module(…) for a folder.`);
 
   const glob = (text: string): Pattern => {
-    parseGlob(text, (_, cause, mend) => refuse(text, cause, mend));
+    parseGlob(text, (_, cause, fix) => refuse(text, cause, fix));
     return { form: /^(and|or|not)$/.test(text) ? 'exact' : 'glob', text };
   };
   return { is: 'name', name: glob(name!), ...(type && { type: { pattern: glob(type), subtypes: plus === '+' } }) };

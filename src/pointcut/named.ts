@@ -40,9 +40,9 @@ export function expand(pointcut: ParsedPointcut, named: NamedPointcuts): Node {
     if (node.is !== 'reference') return mapChildren(node, (child) => visit(child, within, path));
 
     const { name } = node;
-    const fail = (cause: string, mend: string): never => {
+    const fail = (cause: string, fix: string): never => {
       const at = within.text.search(new RegExp(`(?<![\\w$])${name.replaceAll('$', '\\$')}\\s*\\(`));
-      throw syntaxError(within.text, Math.max(at, 0), cause, mend);
+      throw syntaxError(within.text, Math.max(at, 0), cause, fix);
     };
     if (path.includes(name)) {
       fail(`${name}() refers to itself`, `Break the cycle ${[...path, name].map((step) => `${step}()`).join(' -> ')}.`);

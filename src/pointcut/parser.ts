@@ -90,8 +90,8 @@ class Parser {
     if (!IDENTIFIER.test(name)) this.#fail(at, "@ needs an annotation's exact name", 'Write it as in @Audited.');
     this.#index++;
     if (this.#next.is === '(') {
-      const mend = /^(annotation|within)$/.test(name) ? 'Write @Name.' : `Drop the brackets: @${name}.`;
-      this.#fail(this.#next.at, 'an annotation takes no arguments in a pointcut', mend);
+      const fix = /^(annotation|within)$/.test(name) ? 'Write @Name.' : `Drop the brackets: @${name}.`;
+      this.#fail(this.#next.at, 'an annotation takes no arguments in a pointcut', fix);
     }
     return { is: 'annotation', name };
   }
@@ -120,8 +120,8 @@ class Parser {
         return parseExecution(signature.text, signature.at, this.#fail);
       }
       if (isEmpty && IDENTIFIER.test(is)) return { is: 'reference', name: is };
-      const mend = `To select methods, drop the brackets: ${is}. The designators are ${DESIGNATORS.join(', ')}.`;
-      return this.#fail(at, `${is}() names no pointcut`, FROM_SPRING.get(is) ?? mend);
+      const fix = `To select methods, drop the brackets: ${is}. The designators are ${DESIGNATORS.join(', ')}.`;
+      return this.#fail(at, `${is}() names no pointcut`, FROM_SPRING.get(is) ?? fix);
     });
   }
 
@@ -136,12 +136,12 @@ class Parser {
     const { is, at, text, pattern } = this.#next;
     if (!pattern) {
       const isWord = /^\w/.test(text) || /^(and|or|not)$/.test(this.#tokens[this.#index - 1]?.text ?? '');
-      let mend = 'Put one here: a glob such as *Fizz*, a /regular expression/ or a "quoted name".';
-      if (is === '.') mend = 'In a glob, * alone means "anything". Put a regular expression between slashes.';
-      else if (isWord) mend += ' A method named and, or or not needs the quotes.';
-      this.#fail(at, `${wanted} is missing`, mend);
+      let fix = 'Put one here: a glob such as *Fizz*, a /regular expression/ or a "quoted name".';
+      if (is === '.') fix = 'In a glob, * alone means "anything". Put a regular expression between slashes.';
+      else if (isWord) fix += ' A method named and, or or not needs the quotes.';
+      this.#fail(at, `${wanted} is missing`, fix);
     }
-    if (pattern.form === 'glob') parseGlob(text, (offset, cause, mend) => this.#fail(at + offset, cause, mend));
+    if (pattern.form === 'glob') parseGlob(text, (offset, cause, fix) => this.#fail(at + offset, cause, fix));
     this.#index++;
     return pattern;
   }

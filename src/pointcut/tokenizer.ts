@@ -110,7 +110,7 @@ function readRegex(text: string, at: number, fail: Fail): Token {
   try {
     new RegExp(source, flags);
   } catch (error) {
-    fail(at, 'this regular expression is not valid', `${(error as Error).message}. Mend it, or write a glob: *Fizz*.`);
+    fail(at, 'this regular expression is not valid', `${(error as Error).message}. Fix it, or write a glob: *Fizz*.`);
   }
   return { is: 'pattern', at, text: whole, pattern: { form: 'regex', text: source, flags } };
 }

@@ -23,7 +23,7 @@ export function narrow(owner: string, count: Count, bounds: Count): Count {
   const narrowed = { ...count, ...bounds };
   const { min = 0, max = Infinity } = narrowed;
   if (min <= max) return narrowed;
-  throw new HeddleError('ERR_ASPECT', `${owner} asks for at least ${min} and at most ${max}. Swap them, or mend one.`);
+  throw new HeddleError('ERR_ASPECT', `${owner} asks for at least ${min} and at most ${max}. Swap them, or fix one.`);
 }
 
 export function describeCount({ min = 0, max = Infinity }: Count): string {

@@ -1,7 +1,7 @@
 import { HeddleError } from '../errors.js';
 import { toPointcut, type ParsedPointcut } from '../pointcut/pointcut.js';
 import { childrenOf, type Node } from '../pointcut/tree.js';
-import { Change } from '../weaver/core/transaction.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { isClass } from '../weaver/core/properties.js';
 import type { LoggedCall } from './call-log.js';
 import { remove } from './placement.js';
@@ -61,7 +61,7 @@ export class Coverage {
 
   end(): void {
     const placements = this.#all().flatMap((watch) => watch.placements);
-    Change.unweave((change) => remove(placements, change));
+    WeaveTransaction.unweave((transaction) => remove(placements, transaction));
   }
 
   #all(): Watch[] {
@@ -81,16 +81,16 @@ export class Coverage {
   /** Weaves a pointcut for a moment, which is the one sure way to learn what it selects and whether that can be reached. */
   #probe(pointcut: ParsedPointcut, name: string, check: (watch: Watch) => void): Watch {
     const probe = this.#start(pointcut, { name }, check);
-    Change.unweave((change) => remove(probe.placements, change));
+    WeaveTransaction.unweave((transaction) => remove(probe.placements, transaction));
     return probe;
   }
 
   #start(pointcut: ParsedPointcut, options: WatchOptions, check: (watch: Watch) => void): Watch {
-    return Change.weave((change) => {
+    return WeaveTransaction.weave((transaction) => {
       const watch = new Watch(this.#script, this.#target, pointcut, options);
-      watch.start(change);
+      watch.start(transaction);
       // What the weaver could not reach is the better explanation of why nothing is selected.
-      if (!change.unreachable || watch.needs.access) check(watch);
+      if (!transaction.unreachable || watch.needs.access) check(watch);
       return watch;
     });
   }

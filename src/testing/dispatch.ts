@@ -7,11 +7,11 @@ import { around } from '../advice/advice.js';
 import type { Call } from '../advice/chain/call.js';
 import { internally } from '../intrinsics.js';
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import type { Link } from '../advice/chain/interceptor.js';
+import type { Interceptor } from '../advice/chain/interceptor.js';
 import { noteOutcome, tick, type LoggedCall } from './call-log.js';
 import type { Answer } from './answers.js';
 import type { Expectation } from './expectation.js';
-import { InnerLayer, Stage } from './placement.js';
+import { InnerDeployment, Stage } from './placement.js';
 import type { Watch } from './watch.js';
 
 /** Nothing runs between the notes on a call and its dispatch, so these are always of one call. */
@@ -19,8 +19,10 @@ let noted: Watch[] = [];
 /** How many inspections are under way, one within another. */
 let inspecting = 0;
 
-export const DISPATCH: Link = new InnerLayer(around('*', dispatch, { name: 'spy', order: Infinity }), Stage.answer)
-  .candidates[0]!.link;
+export const DISPATCH: Interceptor = new InnerDeployment(
+  around('*', dispatch, { name: 'spy', order: Infinity }),
+  Stage.answer,
+).advisors[0]!.interceptor;
 
 export function note(watch: Watch): void {
   // Array.prototype.push may be spied on.

@@ -25,9 +25,10 @@ interface Miss {
 
 export function tooMany(expectation: Expectation): string {
   const latestFirst = expectation.calls.toReversed().map((call) => [describeCall(call)]);
-  return [`Too many calls of ${tally(expectation)}`, ...section('Its calls, the latest first:', latestFirst)].join(
-    '\n',
-  );
+  return [
+    `Too many calls of ${matchRecord(expectation)}`,
+    ...section('Its calls, the latest first:', latestFirst),
+  ].join('\n');
 }
 
 export function tooFew(expectation: Expectation, calls: readonly LoggedCall[], all: readonly Expectation[]): string {
@@ -44,7 +45,7 @@ export function tooFew(expectation: Expectation, calls: readonly LoggedCall[], a
   });
   const listed = section('Unmatched calls, the most similar first:', ranked(misses));
   return [
-    `Too few calls of ${tally(expectation)}`,
+    `Too few calls of ${matchRecord(expectation)}`,
     ...(listed.length > 0 ? listed : ['  There were no unmatched calls.']),
   ].join('\n');
 }
@@ -71,7 +72,7 @@ export function matcherThrew(call: LoggedCall, error: unknown): string {
   return `Matching the arguments of ${describeCall(call)} threw ${format(error)}. A matcher has to answer for any value.`;
 }
 
-function tally(expectation: Expectation): string {
+function matchRecord(expectation: Expectation): string {
   return `${expectation.toString()}: expected ${describeCount(expectation.count)}, got ${expectation.calls.length}.`;
 }
 

@@ -5,13 +5,13 @@ import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
 import type { ProceedingJoinPoint } from '../advice/join-point.js';
 import { HeddleError, show } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
-import { Change } from '../weaver/core/transaction.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { hiddenMembersOf } from '../weaver/source/declarations.js';
-import { nameOfKey, type Description } from '../weaver/core/member-info.js';
+import { nameOfKey, type MemberInfo } from '../weaver/core/member-info.js';
 import { keysOf } from '../weaver/core/properties.js';
 import { sourceTokens } from '../weaver/source/tokens.js';
 import { markUnique } from './equality.js';
-import { InnerLayer, place, Stage } from './placement.js';
+import { InnerDeployment, place, Stage } from './placement.js';
 
 /** The platform calls these to print or convert any object, and needs a real answer. */
 const LEFT_ALONE: readonly PropertyKey[] = [Symbol.toStringTag, Symbol.for('nodejs.util.inspect.custom')];
@@ -32,7 +32,7 @@ export function mock<Instance extends object>(type: Class<Instance> | { readonly
   if (!isObject(prototype)) {
     throw new HeddleError('ERR_UNWEAVABLE', `mock() needs a class, but got ${show(type)}. For an object, use spy().`);
   }
-  return Change.weave((change) => {
+  return WeaveTransaction.weave((transaction) => {
     const instance = Object.create(prototype) as Instance;
     markUnique(instance);
     for (const each of lineageOf(type as Class)) addFields(instance, each);
@@ -41,15 +41,15 @@ export function mock<Instance extends object>(type: Class<Instance> | { readonly
     const names = ['*', ...symbols.map((key) => JSON.stringify(nameOfKey(key)))];
     const everything = names.flatMap((name) => [name, `get(${name})`, `set(${name})`]);
     // What the test itself assigns to the mock is not the class's code, and is left as it is.
-    const admits = ({ owner, key }: Description): boolean => owner !== instance && !LEFT_ALONE.includes(key);
+    const admits = ({ owner, key }: MemberInfo): boolean => owner !== instance && !LEFT_ALONE.includes(key);
     const advice = around(everything, doNothing, { name: 'mock()', order: Infinity });
-    place([{ layer: new InnerLayer(advice, Stage.idle, { admits }), target: instance }], change);
+    place([{ deployment: new InnerDeployment(advice, Stage.idle, { admits }), target: instance }], transaction);
     return instance;
   });
 }
 
 function doNothing(jp: ProceedingJoinPoint): unknown {
-  const { declared, key } = (jp as unknown as Call).facts.member as Description;
+  const { declared, key } = (jp as unknown as Call).facts.member as MemberInfo;
   const form = declared && functionForm(declared);
   if (form === 'GeneratorFunction' || key === Symbol.iterator) return (function* (): Generator {})();
   if (form === 'AsyncGeneratorFunction' || key === Symbol.asyncIterator)

@@ -5,11 +5,11 @@
 
 import type { Advice } from '../advice/advice.js';
 import { resolveAspects } from '../advice/aspect.js';
-import { Rank, type Link } from '../advice/chain/interceptor.js';
-import type { Change } from '../weaver/core/transaction.js';
-import type { Description } from '../weaver/core/member-info.js';
-import { holdersFor, type Holder } from '../weaver/core/target.js';
-import { Layer, nextPosition } from '../weaver/core/deployment.js';
+import { Rank, type Interceptor } from '../advice/chain/interceptor.js';
+import type { WeaveTransaction } from '../weaver/core/transaction.js';
+import type { MemberInfo } from '../weaver/core/member-info.js';
+import { targetsFor, type WeaveTarget } from '../weaver/core/target.js';
+import { Deployment, nextPosition } from '../weaver/core/deployment.js';
 import { refreshFamilies } from '../weaver/refresh.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
 
@@ -18,12 +18,12 @@ export const Stage = { note: Rank.member + 1, answer: Rank.member + 2, idle: Ran
 
 export interface InnerOptions {
   /** Has the last word on each member that the pointcut selects. */
-  readonly admits?: (member: Description) => boolean;
-  /** Goes on every member that gets the advice, and runs there once however many layers bring it. */
-  readonly companion?: Link;
+  readonly admits?: (member: MemberInfo) => boolean;
+  /** Goes on every member that gets the advice, and runs there once however many deployments bring it. */
+  readonly companion?: Interceptor;
 }
 
-export class InnerLayer extends Layer {
+export class InnerDeployment extends Deployment {
   readonly #options: InnerOptions;
 
   /** The advice must have `order: Infinity`. */
@@ -33,45 +33,46 @@ export class InnerLayer extends Layer {
     this.#options = options;
   }
 
-  override select(member: Description, into: Link[], change: Change | undefined): void {
+  override select(member: MemberInfo, into: Interceptor[], transaction: WeaveTransaction | undefined): void {
     const { admits, companion } = this.#options;
-    const links: Link[] = [];
-    super.select(member, links, change);
-    const isSelected = links.some(({ flow }) => !flow);
+    const interceptors: Interceptor[] = [];
+    super.select(member, interceptors, transaction);
+    const isSelected = interceptors.some(({ flow }) => !flow);
     if (isSelected && admits && !admits(member)) return;
-    into.push(...links, ...(isSelected && companion ? [companion] : []));
+    into.push(...interceptors, ...(isSelected && companion ? [companion] : []));
   }
 }
 
-/** Where a layer goes: on a class or an object, or with no target in the default weaver. */
+/** Where a deployment goes: on a class or an object, or with no target in the default weaver. */
 export interface Placement {
-  readonly layer: Layer;
+  readonly deployment: Deployment;
   readonly target: object | undefined;
 }
 
-export function place(placements: readonly Placement[], change: Change): void {
-  for (const { layer, target } of placements) {
-    for (const holder of target ? holdersFor(target) : []) holder.followAncestors();
-    for (const owner of ownersFor(target)) change.assign(owner, 'layers', [...owner.layers, layer]);
+export function place(placements: readonly Placement[], transaction: WeaveTransaction): void {
+  for (const { deployment, target } of placements) {
+    for (const holder of target ? targetsFor(target) : []) holder.followAncestors();
+    for (const owner of ownersFor(target)) transaction.assign(owner, 'deployments', [...owner.deployments, deployment]);
   }
-  refresh(placements, change);
+  refresh(placements, transaction);
 }
 
-export function remove(placements: readonly Placement[], change: Change): void {
-  for (const { layer, target } of placements) {
-    for (const owner of ownersFor(target)) owner.layers = owner.layers.filter((other) => other !== layer);
+export function remove(placements: readonly Placement[], transaction: WeaveTransaction): void {
+  for (const { deployment, target } of placements) {
+    for (const owner of ownersFor(target))
+      owner.deployments = owner.deployments.filter((other) => other !== deployment);
   }
-  refresh(placements, change);
+  refresh(placements, transaction);
 }
 
-function ownersFor(target: object | undefined): { layers: readonly Layer[] }[] {
-  return target ? holdersFor(target) : [stateOf(weaver)];
+function ownersFor(target: object | undefined): { deployments: readonly Deployment[] }[] {
+  return target ? targetsFor(target) : [stateOf(weaver)];
 }
 
-function refresh(placements: readonly Placement[], change: Change): void {
+function refresh(placements: readonly Placement[], transaction: WeaveTransaction): void {
   const targets = [...new Set(placements.map(({ target }) => target))];
-  const holders = targets.flatMap((target): Holder[] =>
-    target ? holdersFor(target) : stateOf(weaver).enrolled.list(),
+  const holders = targets.flatMap((target): WeaveTarget[] =>
+    target ? targetsFor(target) : stateOf(weaver).enrolled.list(),
   );
-  refreshFamilies(holders, change);
+  refreshFamilies(holders, transaction);
 }

@@ -5,8 +5,8 @@ import { HeddleError } from '../errors.js';
 import type { Class, MemberKind } from '../pointcut/member.js';
 import { print } from '../pointcut/printer.js';
 import { hiddenMembersOf } from '../weaver/source/declarations.js';
-import { contextOf, Description } from '../weaver/core/member-info.js';
-import { holderOf, holdersFor } from '../weaver/core/target.js';
+import { contextOf, MemberInfo } from '../weaver/core/member-info.js';
+import { targetOf, targetsFor } from '../weaver/core/target.js';
 import { noMatchError } from '../weaver/diagnostics/no-match.js';
 import { readOwn } from '../weaver/core/properties.js';
 import { factsOf } from '../weaver/source/facts.js';
@@ -14,10 +14,10 @@ import { stateOf, weaver } from '../weaver/weaver.js';
 import type { Watch } from './watch.js';
 
 /** Whether the member's property is one that no weaving can change. */
-export function isLocked({ kind, key, type, isStatic, owner }: Description, target: object | undefined): boolean {
+export function isLocked({ kind, key, type, isStatic, owner }: MemberInfo, target: object | undefined): boolean {
   if (kind !== 'method') return false;
   const side = isStatic ? type : (type?.prototype as object | undefined);
-  const isInstanceOwn = owner !== undefined && holderOf(owner)?.role === 'object';
+  const isInstanceOwn = owner !== undefined && targetOf(owner)?.role === 'object';
   const object = typeof target === 'object' ? target : isInstanceOwn ? owner : side;
   if (!object) return false;
   const own = readOwn(object, key);
@@ -25,23 +25,23 @@ export function isLocked({ kind, key, type, isStatic, owner }: Description, targ
 }
 
 export function checkSelection(watch: Watch): void {
-  const { name: owner, target, candidates, needs } = watch;
+  const { name: owner, target, advisors, needs } = watch;
   const isMatched = watch.reached.size > 0 || needs.missing;
   const hasFields = checkFields(watch, isMatched);
-  const idle = candidates.find(({ link: { flow } }) => flow && !flow.isWoven);
+  const idle = advisors.find(({ interceptor: { flow } }) => flow && !flow.isWoven);
   if (idle) {
     throw new HeddleError(
       'ERR_NO_MATCH',
       `${owner} depends on the control flow of ${print(idle.matcher!.tree)}, which selects nothing that this spy covers. ` +
-        'Mend the pointcut, or under the source transform use spy() with no target.',
+        'Fix the pointcut, or under the source transform use spy() with no target.',
     );
   }
   if (isMatched || hasFields) return;
 
   const lines = target
     ? [
-        ...noMatchError(candidates[0]!.link.aspect, holdersFor(target)).message.split('\n').filter(isForSpies),
-        '  Mend the pointcut.',
+        ...noMatchError(advisors[0]!.interceptor.aspect, targetsFor(target)).message.split('\n').filter(isForSpies),
+        '  Fix the pointcut.',
       ]
     : [
         `${owner} selects nothing in the transformed modules that have loaded.`,
@@ -61,11 +61,11 @@ function isForSpies(line: string): boolean {
  * the weaver. Returns whether it selects any that are reached that way.
  */
 export function checkFields(watch: Watch, isMatched: boolean): boolean {
-  const holders = watch.target ? holdersFor(watch.target) : stateOf(weaver).enrolled.list();
+  const holders = watch.target ? targetsFor(watch.target) : stateOf(weaver).enrolled.list();
   let hasFields = false;
   for (const { role, type } of holders) {
     const lineage = role === 'prototype' ? lineageOf(type!) : [];
-    const deepAt = lineage.findIndex((each) => holderOf(each)?.isDeep);
+    const deepAt = lineage.findIndex((each) => targetOf(each)?.isDeep);
     lineage.forEach((declaring, at) => {
       const field = selectedField(watch, type!, declaring, isMatched);
       if (field === undefined) return;
@@ -80,11 +80,11 @@ export function checkFields(watch: Watch, isMatched: boolean): boolean {
   return hasFields;
 }
 
-function selectedField({ matcher }: Watch, type: Class, declaring: Class, isMatched: boolean): Description | undefined {
+function selectedField({ matcher }: Watch, type: Class, declaring: Class, isMatched: boolean): MemberInfo | undefined {
   const { arrowFields, dataFields } = hiddenMembersOf(declaring);
   const context = contextOf(type, false);
-  const described = (names: readonly string[], kind: MemberKind): Description[] =>
-    names.filter((name) => !(name in type.prototype)).map((name) => new Description(context, name, kind));
+  const described = (names: readonly string[], kind: MemberKind): MemberInfo[] =>
+    names.filter((name) => !(name in type.prototype)).map((name) => new MemberInfo(context, name, kind));
   // Where something else matches, the weaver tells the fields that were meant from those that only back an accessor.
   const data = isMatched ? [] : [...described(dataFields, 'get'), ...described(dataFields, 'set')];
   return [...described(arrowFields, 'method'), ...data].find((field) => matcher.select(field) !== false);

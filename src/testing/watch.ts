@@ -4,20 +4,20 @@ import type { JoinPoint } from '../advice/join-point.js';
 import type { Matcher } from '../pointcut/matcher.js';
 import type { Member } from '../pointcut/member.js';
 import type { ParsedPointcut } from '../pointcut/pointcut.js';
-import type { Change } from '../weaver/core/transaction.js';
-import type { Description } from '../weaver/core/member-info.js';
-import { holderOf } from '../weaver/core/target.js';
-import type { Candidate } from '../weaver/core/deployment.js';
+import type { WeaveTransaction } from '../weaver/core/transaction.js';
+import type { MemberInfo } from '../weaver/core/member-info.js';
+import { targetOf } from '../weaver/core/target.js';
+import type { Advisor } from '../weaver/core/deployment.js';
 import type { Needs } from '../pointcut/needs.js';
 import { DISPATCH, note } from './dispatch.js';
-import { InnerLayer, place, Stage, type Placement } from './placement.js';
+import { InnerDeployment, place, Stage, type Placement } from './placement.js';
 import type { Script } from './script.js';
 
 export interface WatchOptions {
   /** Names the watch in errors and in `explain`. */
   readonly name: string;
   /** Says which selected members to leave out. */
-  readonly skips?: (member: Description) => boolean;
+  readonly skips?: (member: MemberInfo) => boolean;
 }
 
 /** One pointcut of one spy, woven so that its calls reach that spy's script. */
@@ -41,32 +41,35 @@ export class Watch {
       if (!isObject || jp.target === target || jp.name[0] !== '#') note(this);
     };
     const advice = before(pointcut, onCall, { name, order: Infinity });
-    const layerFor = (isWanted: (member: Description) => boolean): InnerLayer =>
-      new InnerLayer(advice, Stage.note, {
+    const deploymentFor = (isWanted: (member: MemberInfo) => boolean): InnerDeployment =>
+      new InnerDeployment(advice, Stage.note, {
         companion: DISPATCH,
         admits: (member) => isWanted(member) && this.#reach(member, skips),
       });
-    const layer = layerFor(() => true);
+    const deployment = deploymentFor(() => true);
     // A private method can be woven only for its whole class, so there the calls on other objects are passed over.
-    const declaring = isObject && layer.candidates[0]!.needs.privateMethods ? classesOf(target) : [];
-    const prototypes = declaring.map(({ prototype }) => prototype as object).filter((each) => holderOf(each)?.cells);
+    const declaring = isObject && deployment.advisors[0]!.needs.privateMethods ? classesOf(target) : [];
+    const prototypes = declaring.map(({ prototype }) => prototype as object).filter((each) => targetOf(each)?.cells);
     this.placements = [
-      { layer, target },
-      ...prototypes.map((each) => ({ layer: layerFor(({ visibility }) => visibility === 'private'), target: each })),
+      { deployment, target },
+      ...prototypes.map((each) => ({
+        deployment: deploymentFor(({ visibility }) => visibility === 'private'),
+        target: each,
+      })),
     ];
   }
 
   /** That of the pointcut, and then one for each control flow in it. */
-  get candidates(): readonly Candidate[] {
-    return this.placements[0]!.layer.candidates;
+  get advisors(): readonly Advisor[] {
+    return this.placements[0]!.deployment.advisors;
   }
 
   get matcher(): Matcher {
-    return this.candidates[0]!.matcher!;
+    return this.advisors[0]!.matcher!;
   }
 
   get needs(): Needs {
-    return this.candidates[0]!.needs;
+    return this.advisors[0]!.needs;
   }
 
   /** The member's signature if the pointcut just names one, and otherwise the pointcut. */
@@ -77,8 +80,8 @@ export class Watch {
     return signatures.size === 1 && signature!.endsWith(`.${text}`) ? signature! : text;
   }
 
-  start(change: Change): void {
-    place(this.placements, change);
+  start(transaction: WeaveTransaction): void {
+    place(this.placements, transaction);
   }
 
   /** Whether the pointcut selects every call of the member. */
@@ -86,7 +89,7 @@ export class Watch {
     return this.matcher.select(member) === true;
   }
 
-  #reach(member: Description, skips: WatchOptions['skips']): boolean {
+  #reach(member: MemberInfo, skips: WatchOptions['skips']): boolean {
     if (skips?.(member)) {
       this.hasSkipped = true;
       return false;

@@ -1,4 +1,4 @@
-/** Has each class enrol itself. Its public methods stay as they are written, since the weaver can reach those. */
+/** Has each class enroll itself. Its public methods stay as they are written, since the weaver can reach those. */
 
 import type { Class, Node } from 'oxc-parser';
 import { reportSteps, stepsAfter } from './following-statements.js';
@@ -15,9 +15,9 @@ const ONCE =
 
 export function rewriteClass(draft: Draft, type: Class): void {
   const handle = draft.newName();
-  const anchor = anchorOf(type);
+  const enclosing = enclosingStatement(type);
   const variables = type.type === 'ClassDeclaration' ? (type.id ? [type.id.name] : []) : variablesOf(type);
-  const steps = anchor ? stepsAfter(type, anchor, variables) : [];
+  const steps = enclosing ? stepsAfter(type, enclosing, variables) : [];
   const isDecoratedHere = hasDecorators(type);
 
   draft.text.appendLeft(type.body.start + 1, `static{${handle}.define(${selfIn(type)})}`);
@@ -29,17 +29,17 @@ export function rewriteClass(draft: Draft, type: Class): void {
   const lastDecorator = type.decorators.at(-1);
   if (lastDecorator) draft.text.appendLeft(lastDecorator.end, ` @${handle}.define `);
   const assigned = rewriteFields(draft, type, handle);
-  const privates = rewritePrivates(draft, type, anchor?.parent ?? undefined);
+  const privates = rewritePrivates(draft, type, enclosing?.parent ?? undefined);
   rewriteStatics(draft, type, handle);
   if (isDecoratedHere && !steps.some((step) => step.isDecoration)) {
     // Legacy decorators, which only a declaration can have, run after all its static code.
-    if (type.type === 'ClassDeclaration') draft.text.appendLeft(anchor!.end, `;${handle}.settle();`);
+    if (type.type === 'ClassDeclaration') draft.text.appendLeft(enclosing!.end, `;${handle}.settle();`);
     else draft.text.appendLeft(type.body.end - 1, `;static{${handle}.settle(this)}`);
   }
   reportSteps(draft, steps, handle, 'update');
 
   const constructor = constructorOf(type);
-  const ownName = anchor || type.id ? undefined : inferredName(type);
+  const ownName = enclosing || type.id ? undefined : inferredName(type);
   const facts: ClassFacts = {
     name: draft.compiledName(type) ?? type.id?.name ?? variables[0] ?? inferredName(type) ?? propertyNameOf(type) ?? '',
     ...(ownName && { ownName }),
@@ -50,14 +50,14 @@ export function rewriteClass(draft: Draft, type: Class): void {
     ...(draft.mayFreeze && { mayBeFrozen: true }),
   };
   const cells = [...privates.cells].map(([cell, each]) => `,${cell}=${handle}.cell(${literal(each)})`);
-  declareBefore(draft, type, anchor, `const ${handle}=${draft.module}.class(${literal(facts)})${cells.join('')};`);
+  declareBefore(draft, type, enclosing, `const ${handle}=${draft.module}.class(${literal(facts)})${cells.join('')};`);
 }
 
-/** Enrols each function whose prototype is given methods beside it. */
+/** Enrolls each function whose prototype is given methods beside it. */
 export function rewriteConstructorFunctions(draft: Draft): void {
   const seen = new Set<Node>();
   for (const write of draft.prototypeWrites) {
-    const statement = anchorOf(write);
+    const statement = enclosingStatement(write);
     const name = write.type === 'AssignmentExpression' ? pathOf(write.left)!.split('.')[0]! : '';
     const statements = (statement && siblingsOf(statement)) ?? [];
     const fn = statements.map((each) => functionNamed(each, name)).find(Boolean);
@@ -84,16 +84,18 @@ export function rewriteConstructorFunctions(draft: Draft): void {
 }
 
 /** The statement that evaluates the node exactly once, and before which another statement may go. */
-function anchorOf(node: Node): Node | undefined {
+function enclosingStatement(node: Node): Node | undefined {
   if (siblingsOf(node)) return ONCE.test(node.type) ? node : undefined;
   const { parent } = node;
-  return !parent || parent.type === 'ClassBody' || parent.type.includes('Function') ? undefined : anchorOf(parent);
+  return !parent || parent.type === 'ClassBody' || parent.type.includes('Function')
+    ? undefined
+    : enclosingStatement(parent);
 }
 
 /** A class may be evaluated many times, and each evaluation needs variables of its own. */
-function declareBefore(draft: Draft, type: Class, anchor: Node | undefined, declaration: string): void {
-  if (anchor) {
-    draft.text.prependRight(startOf(anchor), declaration);
+function declareBefore(draft: Draft, type: Class, enclosing: Node | undefined, declaration: string): void {
+  if (enclosing) {
+    draft.text.prependRight(startOf(enclosing), declaration);
     return;
   }
   const outside = [type.superClass, ...type.body.body.map((member) => ('key' in member ? member.key : null))];

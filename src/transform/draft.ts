@@ -84,8 +84,8 @@ export class Draft {
     return keys.map((key) => this.#compiledNames.get(key)).find((name) => name !== undefined);
   }
 
-  refuse(node: Node, cause: string, mend: string): HeddleError {
-    return untransformable(this.#file, this.#source, node.start, cause, mend);
+  refuse(node: Node, cause: string, fix: string): HeddleError {
+    return untransformable(this.#file, this.#source, node.start, cause, fix);
   }
 
   #survey(node: Node): boolean {

@@ -6,16 +6,16 @@ import type { Draft } from './draft.js';
 import { carriersOf, findOwn, isInert, isNamingCall, pathOf, siblingsOf, valueOf } from './syntax.js';
 
 /** An expression whose value is not used, and which may change the class that it knows by `variable`. */
-export interface Step {
+export interface FollowingStatement {
   readonly expression: Node;
   readonly variable: string;
   readonly isDecoration: boolean;
 }
 
-const stepsOfLists = new WeakMap<readonly Node[], Map<string, Step[]>>();
+const stepsOfLists = new WeakMap<readonly Node[], Map<string, FollowingStatement[]>>();
 
 /** The steps beside `statement` that end after `node`, and write to a member of one of the variables or pass it on. */
-export function stepsAfter(node: Node, statement: Node, variables: readonly string[]): Step[] {
+export function stepsAfter(node: Node, statement: Node, variables: readonly string[]): FollowingStatement[] {
   const statements = siblingsOf(statement)!;
   let byVariable = stepsOfLists.get(statements);
   if (!byVariable) {
@@ -34,7 +34,7 @@ export function stepsAfter(node: Node, statement: Node, variables: readonly stri
 }
 
 /** Calls `method` of the class's handle after each step, unless a step that calls no method comes next. */
-export function reportSteps(draft: Draft, steps: readonly Step[], handle: string, method: string): void {
+export function reportSteps(draft: Draft, steps: readonly FollowingStatement[], handle: string, method: string): void {
   const lastDecoration = steps.findLast((step) => step.isDecoration);
   steps.forEach((step, at) => {
     const next = steps[at + 1];
@@ -44,13 +44,13 @@ export function reportSteps(draft: Draft, steps: readonly Step[], handle: string
   });
 }
 
-function follows(draft: Draft, step: Step, next: Step): boolean {
+function follows(draft: Draft, step: FollowingStatement, next: FollowingStatement): boolean {
   const gap = draft.sourceOf({ start: step.expression.end, end: next.expression.start });
   return /^[\s,;()]*$/.test(gap.replace(/\/\*[^]*?\*\/|\/\/.*/g, ''));
 }
 
-function index(expressions: readonly Node[]): Map<string, Step[]> {
-  const byVariable = new Map<string, Step[]>();
+function index(expressions: readonly Node[]): Map<string, FollowingStatement[]> {
+  const byVariable = new Map<string, FollowingStatement[]>();
   const isAction = ({ type }: Node): boolean => type === 'CallExpression' || type === 'AssignmentExpression';
   for (const expression of expressions) {
     // tsc makes a static block into an arrow function that is called at once.

@@ -24,7 +24,7 @@ export function parseSource(file: string, source: string): ParsedSource {
   // CommonJS may return from its top level.
   if (error && !result.module.hasModuleSyntax) result = parse('commonjs');
   if (error && result.errors.length > 0) {
-    throw untransformable(file, source, error.labels[0]?.start ?? 0, error.message.replace(/\.$/, ''), 'Mend it');
+    throw untransformable(file, source, error.labels[0]?.start ?? 0, error.message.replace(/\.$/, ''), 'Fix it');
   }
   return { program: result.program, hasModuleSyntax: result.module.hasModuleSyntax };
 }
@@ -35,10 +35,10 @@ export function positionAt(source: string, offset: number): { line: number; colu
   return { line: lines.length, column: lines.at(-1)!.length + 1 };
 }
 
-export function untransformable(file: string, source: string, at: number, cause: string, mend: string): HeddleError {
+export function untransformable(file: string, source: string, at: number, cause: string, fix: string): HeddleError {
   const { line, column } = positionAt(source, at);
   return new HeddleError(
     'ERR_UNWEAVABLE',
-    `${file}:${line}:${column} cannot be transformed: ${cause}. ${mend}, or add the file to weave.exclude.`,
+    `${file}:${line}:${column} cannot be transformed: ${cause}. ${fix}, or add the file to weave.exclude.`,
   );
 }

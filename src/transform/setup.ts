@@ -36,7 +36,7 @@ export function warn(message: string): void {
 /** `files` are the ones that a build has read. Without them, those on disk count. */
 export function warnOfUnmatched({ config, filter }: Setup, files?: readonly string[]): void {
   const cause = files
-    ? 'matches no file in this build. Mend it, and see that what it names is not external'
+    ? 'matches no file in this build. Fix it, and see that what it names is not external'
     : "matches no file or package. Paths are relative to the config's folder";
   for (const entry of filter.unmatched(files)) warn(`${config.path}: weave.include ${JSON.stringify(entry)} ${cause}.`);
 }

@@ -17,7 +17,7 @@ export interface SourceFile {
 }
 
 /**
- * Rewrites a file so that its members can be reached, and enrol themselves in the default weaver. It knows nothing of
+ * Rewrites a file so that its members can be reached, and enroll themselves in the default weaver. It knows nothing of
  * pointcuts or advice. The result is in the same language as the source, with every line where it was.
  */
 export function transformSource({ file, source, module, runtime }: SourceFile): MagicString {

@@ -1,9 +1,9 @@
 import type { ResolvedAspect } from '../advice/aspect.js';
-import type { InstanceOf, Position } from '../advice/chain/interceptor.js';
+import type { AspectInstanceFactory, Position } from '../advice/chain/interceptor.js';
 import { HeddleError, messageOf } from '../errors.js';
 import { checkInstance } from '../weaver/core/aspect-builder.js';
-import { Layer } from '../weaver/core/deployment.js';
-import type { Ledger } from '../weaver/core/match-tracker.js';
+import { Deployment } from '../weaver/core/deployment.js';
+import type { MatchTracker } from '../weaver/core/match-tracker.js';
 import { isPerContainer, newContext, sharingOf, type Container, type Registration } from './internals.js';
 
 /** The token under which a container's aspects are registered, before or after `weaveContainer`. */
@@ -11,7 +11,7 @@ export const ASPECT: unique symbol = Symbol.for('heddle.aspect');
 
 export interface GrantTerms {
   readonly position: Position;
-  readonly ledger: Ledger;
+  readonly tracker: MatchTracker;
   /** The `ASPECT` registration that it came by, if it says how to build the aspect. */
   readonly registration: Registration | undefined;
   readonly isActive: () => boolean;
@@ -24,7 +24,7 @@ export interface GrantTerms {
 /** One aspect that a container has been given. */
 export class Grant {
   readonly aspect: ResolvedAspect;
-  readonly layer: Layer;
+  readonly deployment: Deployment;
   readonly terms: GrantTerms;
   /** Set once there is one instance for all objects. */
   onlySlot: Slot | undefined;
@@ -34,8 +34,12 @@ export class Grant {
   constructor(aspect: ResolvedAspect, terms: GrantTerms) {
     this.aspect = aspect;
     this.terms = terms;
-    const instanceOf: InstanceOf = (target) => this.onlySlot?.get() ?? terms.instanceByObject(this, target);
-    this.layer = new Layer([aspect], { position: terms.position, ledger: terms.ledger, instanceFor: () => instanceOf });
+    const instanceOf: AspectInstanceFactory = (target) => this.onlySlot?.get() ?? terms.instanceByObject(this, target);
+    this.deployment = new Deployment([aspect], {
+      position: terms.position,
+      tracker: terms.tracker,
+      instanceFor: () => instanceOf,
+    });
   }
 
   /** Whether each container builds its own. It is settled on first need, so that the class may be registered late. */

@@ -5,7 +5,7 @@ import { isAspect, requirePointcuts, resolveAspects, type ResolvedAspect } from 
 import { classesOf } from '../advice/class-notes.js';
 import { Rank } from '../advice/chain/interceptor.js';
 import { HeddleError, show } from '../errors.js';
-import { Change } from '../weaver/core/transaction.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { ASPECT, Grant, type GrantTerms } from './grant.js';
 import { isPerContainer, type Container, type Provider, type Registration } from './internals.js';
 import { dress, Placement, placementBehind, placements, planWithTokens } from './placement.js';
@@ -115,9 +115,9 @@ function grantRegistered(
     const pooled = (parent.pool ??= new WeakMap()).get(first!.identity) ?? [];
     parent.pool.set(first!.identity, pooled);
     const index = sequence * 2 + (isPerContainer(registration) ? 1 : 0);
-    if (pooled[index]?.terms.ledger !== parent.nearestTerm!.ledger) {
+    if (pooled[index]?.terms.tracker !== parent.nearestTerm!.tracker) {
       pooled[index] = createGrant(first!, scope, sequence, { registration, isPooled: true, isActive: always });
-      pooled[index].layer.report();
+      pooled[index].deployment.report();
     }
     return addGrants(container, scope, [pooled[index]]);
   }
@@ -125,9 +125,9 @@ function grantRegistered(
     createGrant(aspect, scope, sequence, { registration, isActive: () => scope.isWoven }),
   );
   addGrants(container, scope, grants);
-  for (const { aspect, layer } of grants) {
+  for (const { aspect, deployment } of grants) {
     // Advice made afresh for each request would pile up in the report of the container above.
-    layer.report({ onlyUnchecked: !scope.term && aspect.advice[0]?.key === undefined });
+    deployment.report({ onlyUnchecked: !scope.term && aspect.advice[0]?.key === undefined });
   }
   return grants;
 }
@@ -140,7 +140,7 @@ export function createGrant(
 ): Grant {
   return new Grant(aspect, {
     position: { rank: Rank.container, depth: scope.depth, sequence },
-    ledger: scope.nearestTerm!.ledger,
+    tracker: scope.nearestTerm!.tracker,
     registration: undefined,
     isPooled: false,
     instanceByObject,
@@ -154,7 +154,8 @@ export function addGrants(container: Container, scope: Scope, grants: Grant[]): 
   scope.grants = [...before, ...grants];
   granting.revision++;
   try {
-    if (scope.hasResolved) Change.weave((change) => reachResolved(container, scope, grants, change));
+    if (scope.hasResolved)
+      WeaveTransaction.weave((transaction) => reachResolved(container, scope, grants, transaction));
   } catch (error) {
     scope.grants = before;
     scope.refit();
@@ -163,7 +164,12 @@ export function addGrants(container: Container, scope: Scope, grants: Grant[]): 
   return grants;
 }
 
-function reachResolved(container: Container, scope: Scope, grants: readonly Grant[], change: Change): void {
+function reachResolved(
+  container: Container,
+  scope: Scope,
+  grants: readonly Grant[],
+  transaction: WeaveTransaction,
+): void {
   const { anchors } = scope.refit();
   for (const borrowed of scope.borrowed ?? []) checkSharing(borrowed, scope, container);
   holdings.revision++;
@@ -178,10 +184,10 @@ function reachResolved(container: Container, scope: Scope, grants: readonly Gran
       for (const grant of placement.isLent ? grants : [])
         if (grant.isScoped(container)) refuseIfSelected(placement, grant);
       const next = planWithTokens(placement.home.refit().planFor(plan.prototype)!, placement.tokens);
-      change.assign(placement, 'plan', next);
+      transaction.assign(placement, 'plan', next);
       placement.survey(object);
       slotsFor(placement, container);
-      dress(object, placement, change);
+      dress(object, placement, transaction);
     }
   }
 }

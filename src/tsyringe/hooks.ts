@@ -3,7 +3,7 @@
  * Containers that are not woven pass straight through, and the last unweave takes the hooks off.
  */
 
-import { real } from '../advice/class-notes.js';
+import { unwrapClass } from '../advice/class-notes.js';
 import { injectionOrderError } from '../decorators/injection-order.js';
 import type { Class } from '../pointcut/member.js';
 import { ASPECT } from './grant.js';
@@ -102,7 +102,7 @@ function hook(prototype: Hooked): () => void {
       if (!step) return construct.call(this, type, context);
       if (isDelayed(type)) return delay(type, context, step);
       const instance =
-        real(type as Class) === type
+        unwrapClass(type as Class) === type
           ? construct.call(this, type, context)
           : constructStandIn(this, type as Class, context);
       return step.isInRegistration ? instance : deliver(instance, step);
@@ -110,7 +110,7 @@ function hook(prototype: Hooked): () => void {
   };
 
   function constructStandIn(container: Container, standIn: Class, context: unknown): unknown {
-    if (container.isRegistered(real(standIn), true) && (standIn.prototype as object).constructor === standIn) {
+    if (container.isRegistered(unwrapClass(standIn), true) && (standIn.prototype as object).constructor === standIn) {
       throw injectionOrderError(standIn);
     }
     try {

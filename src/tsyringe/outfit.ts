@@ -2,12 +2,12 @@
 
 import { isAspect } from '../advice/aspect.js';
 import { classWithPrototype } from '../advice/class-notes.js';
-import { Change } from '../weaver/core/transaction.js';
-import { contextOf, Description } from '../weaver/core/member-info.js';
-import { Holder, type LayerSource } from '../weaver/core/target.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
+import { contextOf, MemberInfo } from '../weaver/core/member-info.js';
+import { WeaveTarget, type DeploymentSource } from '../weaver/core/target.js';
 import { introductionsFor } from '../weaver/features/introductions.js';
-import type { Layer } from '../weaver/core/deployment.js';
-import { missingCandidates } from '../weaver/features/missing.js';
+import type { Deployment } from '../weaver/core/deployment.js';
+import { missingAdvisors } from '../weaver/features/missing.js';
 import { isBuiltIn } from '../weaver/core/plan-chain.js';
 import { coreOf, keysOf, propertyOf } from '../weaver/core/properties.js';
 import { refresh, weaving } from '../weaver/refresh.js';
@@ -25,7 +25,7 @@ export class Anchor {
 const prototypesOfViews = new WeakMap<object, object | null>();
 
 /** The aspects that apply in a container. Containers with the same aspects share one outfit. */
-export class Outfit implements LayerSource {
+export class Outfit implements DeploymentSource {
   readonly grants: readonly Grant[];
   readonly anchors: readonly Anchor[];
   readonly #extended = new WeakMap<Grant | Anchor, Outfit>();
@@ -36,8 +36,8 @@ export class Outfit implements LayerSource {
     this.anchors = anchors;
   }
 
-  get layers(): readonly Layer[] {
-    return this.activeGrants.map(({ layer }) => layer);
+  get deployments(): readonly Deployment[] {
+    return this.activeGrants.map(({ deployment }) => deployment);
   }
 
   get activeGrants(): readonly Grant[] {
@@ -77,11 +77,11 @@ export const MAX_TRACKED = 1000;
 export class Plan {
   readonly outfit: Outfit;
   readonly prototype: object | null;
-  readonly view: Holder;
+  readonly view: WeaveTarget;
   /** The objects that a late aspect can reach, and that unweaving can give their prototype back. */
   readonly objects = new WeakCollection<object>();
   /** The objects that have woven properties of their own. These are all remembered. */
-  readonly holders = new WeakCollection<Holder>();
+  readonly holders = new WeakCollection<WeaveTarget>();
   count = 0;
   /** Stands for the objects beyond those. */
   readonly untracked = new Untracked();
@@ -91,9 +91,9 @@ export class Plan {
   constructor(outfit: Outfit, prototype: object | null, tokens: readonly string[]) {
     this.outfit = outfit;
     this.prototype = prototype;
-    this.view = new Holder(Object.create(prototype) as object, 'view');
+    this.view = new WeaveTarget(Object.create(prototype) as object, 'view');
     Object.assign(this.view, { sources: [outfit], inherits: true, tokens });
-    Change.weave((change) => refresh(this.view, change));
+    WeaveTransaction.weave((transaction) => refresh(this.view, transaction));
     this.view.followAncestors();
     prototypesOfViews.set(this.view.object, prototype);
     const reference = new WeakRef(this);
@@ -103,7 +103,7 @@ export class Plan {
   /** The prototype that its objects should have. */
   get worn(): object | null {
     const { view } = this;
-    return view.sites.size > 0 || view.introduced || view.trap || this.facts.awaitsAncestors
+    return view.shadows.size > 0 || view.introduced || view.trap || this.facts.awaitsAncestors
       ? view.object
       : this.prototype;
   }
@@ -119,9 +119,9 @@ export class Plan {
   }
 
   /** The signature of a member that a late aspect would miss, on an object that is beyond reach. */
-  missedBy({ layer }: Grant): string | false {
+  missedBy({ deployment }: Grant): string | false {
     const context = contextOf(this.view.type, false);
-    return this.untracked.selectedBy(layer, context, (tokens) => this.facts.selectedBy(layer, tokens));
+    return this.untracked.selectedBy(deployment, context, (tokens) => this.facts.selectedBy(deployment, tokens));
   }
 
   forTokens(tokens: readonly string[]): Plan {
@@ -144,51 +144,53 @@ export class PlanFacts {
   readonly usesTokens: boolean;
   /** The aspect classes that select something in the class, and so have to be built. */
   readonly toBuild: readonly Grant[];
-  readonly #view: Holder;
-  readonly #selected = new WeakMap<Layer, string | false>();
+  readonly #view: WeaveTarget;
+  readonly #selected = new WeakMap<Deployment, string | false>();
 
   constructor({ view, outfit }: Plan) {
-    const layers = view.allLayers();
+    const deployments = view.allDeployments();
     this.#view = view;
     const classes = view.inherits ? view.ancestors().filter((holder) => holder.isClass && holder.isWoven) : [];
     this.hasWovenClass = classes.length > 0;
     this.awaitsAncestors = this.hasWovenClass && classes[0]!.type !== view.type;
-    this.mayHaveLayers = layers.length > 0 || this.hasWovenClass;
-    this.isMethodsOnly = layers.every(({ isMethodsOnly }) => isMethodsOnly);
-    this.usesTokens = layers.some(usesTokens);
-    this.toBuild = outfit.grants.filter(({ aspect, layer }) => aspect.type && this.selectedBy(layer, view.tokens));
+    this.mayHaveLayers = deployments.length > 0 || this.hasWovenClass;
+    this.isMethodsOnly = deployments.every(({ isMethodsOnly }) => isMethodsOnly);
+    this.usesTokens = deployments.some(usesTokens);
+    this.toBuild = outfit.grants.filter(
+      ({ aspect, deployment }) => aspect.type && this.selectedBy(deployment, view.tokens),
+    );
   }
 
-  /** The signature of some member of the class that the layer selects. */
-  selectedBy(layer: Layer, tokens: readonly string[]): string | false {
-    let signature = this.#selected.get(layer);
+  /** The signature of some member of the class that the deployment selects. */
+  selectedBy(deployment: Deployment, tokens: readonly string[]): string | false {
+    let signature = this.#selected.get(deployment);
     if (signature === undefined) {
-      signature = this.#search(layer, tokens);
-      if (!usesTokens(layer)) this.#selected.set(layer, signature);
+      signature = this.#search(deployment, tokens);
+      if (!usesTokens(deployment)) this.#selected.set(deployment, signature);
     }
     return signature;
   }
 
-  #search(layer: Layer, tokens: readonly string[]): string | false {
+  #search(deployment: Deployment, tokens: readonly string[]): string | false {
     const view = this.#view;
     const context = contextOf(view.type, false, tokens);
     const members = [...keysOf(view, true)].flatMap((key) => {
       const { parts = [], owner } = propertyOf(view, key, false) ?? {};
       return parts.map(
-        ({ kind, original }) => new Description(context, key, kind, coreOf(original, key, owner).declared, owner),
+        ({ kind, original }) => new MemberInfo(context, key, kind, coreOf(original, key, owner).declared, owner),
       );
     });
-    const anyMissing = new Description(context, '*', 'missing');
+    const anyMissing = new MemberInfo(context, '*', 'missing');
 
     const isExtended =
-      missingCandidates([layer], false).some(({ matcher }) => matcher!.couldSelectMissing(anyMissing)) ||
-      introductionsFor(view.type, layer.introductions).length > 0;
-    return layer.firstOf(members) || (isExtended && anyMissing.signature);
+      missingAdvisors([deployment], false).some(({ matcher }) => matcher!.couldSelectMissing(anyMissing)) ||
+      introductionsFor(view.type, deployment.introductions).length > 0;
+    return deployment.firstOf(members) || (isExtended && anyMissing.signature);
   }
 }
 
-function usesTokens({ candidates }: Layer): boolean {
-  return candidates.some(({ needs }) => needs.tokens);
+function usesTokens({ advisors }: Deployment): boolean {
+  return advisors.some(({ needs }) => needs.tokens);
 }
 
 /** Aspects, containers and the platform's own classes. A user's subclass of a platform class is woven. */

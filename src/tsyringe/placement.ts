@@ -1,15 +1,15 @@
 /** Weaves one resolved object. */
 
 import { isObject, type AnyFunction } from '../intrinsics.js';
-import { sameLinks } from '../advice/chain/interceptor.js';
+import { sameInterceptors } from '../advice/chain/interceptor.js';
 import { HeddleError } from '../errors.js';
-import { Change } from '../weaver/core/transaction.js';
-import { contextOf, Description, nameOfKey } from '../weaver/core/member-info.js';
-import { Holder, holderOf } from '../weaver/core/target.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
+import { contextOf, MemberInfo, nameOfKey } from '../weaver/core/member-info.js';
+import { WeaveTarget, targetOf } from '../weaver/core/target.js';
 import { clashError } from '../weaver/features/introductions.js';
 import { coreOf, isClass } from '../weaver/core/properties.js';
 import { refresh } from '../weaver/refresh.js';
-import { createStamp } from '../weaver/core/private-weak-map.js';
+import { createPrivateWeakMap } from '../weaver/core/private-weak-map.js';
 import { WeakCollection } from '../weaver/core/weak-collection.js';
 import type { Grant } from './grant.js';
 import { MAX_TRACKED, type Outfit, type Plan } from './outfit.js';
@@ -54,16 +54,16 @@ export class Placement {
   }
 
   /** The signature of some member that the aspect selects. */
-  selectedBy({ layer }: Grant): string | false {
-    const inClass = this.plan.facts.selectedBy(layer, this.tokens);
-    if (inClass || (layer.isMethodsOnly && !this.functions)) return inClass;
+  selectedBy({ deployment }: Grant): string | false {
+    const inClass = this.plan.facts.selectedBy(deployment, this.tokens);
+    if (inClass || (deployment.isMethodsOnly && !this.functions)) return inClass;
     const context = contextOf(this.plan.view.type, false, this.tokens);
     const members = this.keys.flatMap((key) => {
       const fn = this.functions?.get(key);
-      if (fn) return [new Description(context, key, 'method', coreOf(fn, key, undefined).declared)];
-      return [new Description(context, key, 'get'), new Description(context, key, 'set')];
+      if (fn) return [new MemberInfo(context, key, 'method', coreOf(fn, key, undefined).declared)];
+      return [new MemberInfo(context, key, 'get'), new MemberInfo(context, key, 'set')];
     });
-    return layer.firstOf(members);
+    return deployment.firstOf(members);
   }
 
   get mayHaveOwnMembers(): boolean {
@@ -103,7 +103,7 @@ export class Delayed {
 
 export type Held = Placement | Delayed;
 
-export const placements = createStamp<Held | undefined>();
+export const placements = createPrivateWeakMap<Held | undefined>();
 
 /** The placement of a call's `this`, or of what that inherits from. */
 export function placementBehind(target: unknown): Placement | undefined {
@@ -131,12 +131,12 @@ export function adopt(object: object, placement: Placement): void {
 }
 
 /** Makes the object what its placement says. Only an object with woven properties of its own needs a transaction. */
-export function dress(object: object, placement: Placement, change?: Change): void {
+export function dress(object: object, placement: Placement, transaction?: WeaveTransaction): void {
   const { plan } = placement;
   if (plan.view.introduced) checkClashes(placement);
-  if (change || placement.mayHaveOwnMembers || holderOf(object)) {
-    if (change) dressFully(object, placement, change);
-    else Change.weave((own) => dressFully(object, placement, own));
+  if (transaction || placement.mayHaveOwnMembers || targetOf(object)) {
+    if (transaction) dressFully(object, placement, transaction);
+    else WeaveTransaction.weave((own) => dressFully(object, placement, own));
   } else if (!Reflect.setPrototypeOf(object, plan.worn)) checkCanGoWithout(plan);
 
   if (plan.count++ < MAX_TRACKED) plan.objects.add(new WeakRef(object));
@@ -146,46 +146,48 @@ export function dress(object: object, placement: Placement, change?: Change): vo
   }
 }
 
-function dressFully(object: object, placement: Placement, change: Change): void {
+function dressFully(object: object, placement: Placement, transaction: WeaveTransaction): void {
   const { plan, tokens } = placement;
-  if (!change.setPrototype(object, plan.worn)) checkCanGoWithout(plan);
-  const holder = holderOf(object) ?? (placement.mayHaveOwnMembers ? new Holder(object, 'object') : undefined);
+  if (!transaction.setPrototype(object, plan.worn)) checkCanGoWithout(plan);
+  const holder = targetOf(object) ?? (placement.mayHaveOwnMembers ? new WeaveTarget(object, 'object') : undefined);
   if (!holder) return;
-  change.assign(holder, 'tokens', tokens);
-  change.assign(holder, 'inherits', true);
-  change.assign(holder, 'ownPropertyLayers', plan.outfit.layers);
-  refresh(holder, change);
-  if (holder.sites.size === 0 && !plan.facts.hasWovenClass) return;
+  transaction.assign(holder, 'tokens', tokens);
+  transaction.assign(holder, 'inherits', true);
+  transaction.assign(holder, 'ownPropertyLayers', plan.outfit.deployments);
+  refresh(holder, transaction);
+  if (holder.shadows.size === 0 && !plan.facts.hasWovenClass) return;
   holder.followAncestors();
   plan.holders.add(holder.reference);
 }
 
 /** Takes off what is no longer active. */
-export function undress(plan: Plan, change: Change): void {
+export function undress(plan: Plan, transaction: WeaveTransaction): void {
   const { view, outfit } = plan;
-  const { layers, isOver } = outfit;
+  const { deployments, isOver } = outfit;
   if (isOver) Object.assign(view, { inherits: false, sources: NONE });
-  refresh(view, change);
+  refresh(view, transaction);
   plan.forgetFacts();
   const isCurrent = (object: object): boolean => (placements.get(object) as Placement | undefined)?.plan === plan;
   const objects = plan.objects.list().filter(isCurrent);
   for (const object of objects) {
     if (Reflect.getPrototypeOf(object) === view.object) Reflect.setPrototypeOf(object, plan.worn);
   }
-  const holders = new Set<Holder>([
+  const holders = new Set<WeaveTarget>([
     ...plan.holders.list(),
     ...view.descendants(),
-    ...objects.flatMap((object) => holderOf(object) ?? NONE),
+    ...objects.flatMap((object) => targetOf(object) ?? NONE),
   ]);
   for (const holder of holders) {
-    if (isCurrent(holder.object)) Object.assign(holder, { ownPropertyLayers: layers, inherits: !isOver });
-    refresh(holder, change);
+    if (isCurrent(holder.object)) Object.assign(holder, { ownPropertyLayers: deployments, inherits: !isOver });
+    refresh(holder, transaction);
   }
 }
 
 /** A frozen object cannot wear its view, which is no loss if that adds no advice. */
 function checkCanGoWithout({ view }: Plan): void {
-  const addsAdvice = [...view.sites.values()].flat().some(({ chain, core }) => !sameLinks(chain!.links, core.links));
+  const addsAdvice = [...view.shadows.values()]
+    .flat()
+    .some(({ chain, core }) => !sameInterceptors(chain!.interceptors, core.interceptors));
   if (!addsAdvice && !view.introduced && !view.trap) return;
   throw new HeddleError(
     'ERR_UNWEAVABLE',

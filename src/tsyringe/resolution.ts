@@ -3,7 +3,7 @@
 import { internally } from '../intrinsics.js';
 import { isPromise, keepExtras, waitFor } from '../advice/chain/promises.js';
 import { HeddleError } from '../errors.js';
-import { holderOf } from '../weaver/core/target.js';
+import { targetOf } from '../weaver/core/target.js';
 import { isClass } from '../weaver/core/properties.js';
 import { Slot, type Grant } from './grant.js';
 import { namesOfToken, type Container } from './internals.js';
@@ -101,7 +101,7 @@ export function deliver(value: unknown, step: Step): unknown {
 /** A function with methods of its own, as some clients are, counts as an object. */
 function hasMethods(fn: object): boolean {
   const isMethod = (key: string): boolean => typeof Reflect.getOwnPropertyDescriptor(fn, key)!.value === 'function';
-  return Object.keys(fn).some(isMethod) && !isClass(fn) && (holderOf(fn)?.role ?? 'object') === 'object';
+  return Object.keys(fn).some(isMethod) && !isClass(fn) && (targetOf(fn)?.role ?? 'object') === 'object';
 }
 
 export function deliverDelayed(value: object, delayed: Delayed, { container, scope, outer }: Step): object {

@@ -1,5 +1,5 @@
-import { Ledger } from '../weaver/core/match-tracker.js';
-import { createStamp } from '../weaver/core/private-weak-map.js';
+import { MatchTracker } from '../weaver/core/match-tracker.js';
+import { createPrivateWeakMap } from '../weaver/core/private-weak-map.js';
 import type { WeakCollection } from '../weaver/core/weak-collection.js';
 import type { Grant, Slot } from './grant.js';
 import type { Container, Provider, Registration } from './internals.js';
@@ -10,14 +10,14 @@ import type { Placement } from './placement.js';
 export class Term {
   weavings = 0;
   readonly anchor = new Anchor();
-  readonly ledger = new Ledger();
+  readonly tracker = new MatchTracker();
   /** No aspects, only those of each class's ancestors. */
   readonly bare = new Outfit().with(this.anchor);
 }
 
 const NONE: readonly never[] = [];
 const UNWOVEN = new Outfit();
-const scopes = createStamp<Scope>();
+const scopes = createPrivateWeakMap<Scope>();
 
 /** Heddle's side of one container. It does not refer to the container, so woven objects may refer to it. */
 export class Scope {

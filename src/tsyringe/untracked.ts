@@ -1,6 +1,6 @@
 import { childrenOf, type Node } from '../pointcut/tree.js';
-import { Description, type Context } from '../weaver/core/member-info.js';
-import type { Layer } from '../weaver/core/deployment.js';
+import { MemberInfo, type Context } from '../weaver/core/member-info.js';
+import type { Deployment } from '../weaver/core/deployment.js';
 
 /** All in which two objects of one class can differ to a pointcut. */
 export interface Outline {
@@ -43,18 +43,22 @@ export class Untracked {
     }
   }
 
-  /** The signature of a member that the layer may select. `inClass` answers for the members that the class has. */
-  selectedBy(layer: Layer, context: Context, inClass: (tokens: readonly string[]) => string | false): string | false {
-    if (this.#names > MAX_NAMES) return new Description(context, '*', 'method').signature;
-    const isUnsure = layer.candidates.some(({ matcher }) => matcher && needsTheFunction(matcher.tree));
+  /** The signature of a member that the deployment may select. `inClass` answers for the members that the class has. */
+  selectedBy(
+    deployment: Deployment,
+    context: Context,
+    inClass: (tokens: readonly string[]) => string | false,
+  ): string | false {
+    if (this.#names > MAX_NAMES) return new MemberInfo(context, '*', 'method').signature;
+    const isUnsure = deployment.advisors.some(({ matcher }) => matcher && needsTheFunction(matcher.tree));
     for (const { tokens, fields, methods } of this.#groups.values()) {
       const own = { ...context, tokens };
       const members = [
-        ...Array.from(methods, (key) => new Description(own, key, 'method')),
-        ...[...fields].flatMap((key) => [new Description(own, key, 'get'), new Description(own, key, 'set')]),
+        ...Array.from(methods, (key) => new MemberInfo(own, key, 'method')),
+        ...[...fields].flatMap((key) => [new MemberInfo(own, key, 'get'), new MemberInfo(own, key, 'set')]),
       ];
       const signature =
-        inClass(tokens) || (isUnsure && methods.size > 0 ? members[0]!.signature : layer.firstOf(members));
+        inClass(tokens) || (isUnsure && methods.size > 0 ? members[0]!.signature : deployment.firstOf(members));
       if (signature) return signature;
     }
     return false;

@@ -1,7 +1,7 @@
 import type { DependencyContainer } from 'tsyringe';
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
 import { internally } from '../intrinsics.js';
-import { Change } from '../weaver/core/transaction.js';
+import { WeaveTransaction } from '../weaver/core/transaction.js';
 import type { AdviceSummary } from '../weaver/core/match-tracker.js';
 import { WeakCollection } from '../weaver/core/weak-collection.js';
 import { createWeaving, type Weaving } from '../weaver/weaving.js';
@@ -44,7 +44,7 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
 
   let isActive = true;
   let stops: (() => void)[] = [];
-  const undo = (change: Change): void => {
+  const undo = (transaction: WeaveTransaction): void => {
     isActive = false;
     for (const stop of stops) stop();
     if (--term.weavings === 0) {
@@ -55,7 +55,7 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
       Object.assign(scope, { grants: [], seen: [], unbuilt: [], slots: undefined, borrowed: undefined });
     scope.grants = scope.grants.filter(({ terms }) => terms.isActive());
     granting.revision++;
-    for (const plan of term.anchor.plans.list()) undress(plan, change);
+    for (const plan of term.anchor.plans.list()) undress(plan, transaction);
     release();
   };
 
@@ -64,19 +64,19 @@ export function weaveContainer(container: DependencyContainer, ...aspects: Aspec
     const grants = internally(() =>
       given.map((aspect) => createGrant(aspect, scope, scope.given++, { isActive: () => isActive })),
     );
-    stops = addGrants(internal, scope, grants).map(({ layer }) => layer.report());
+    stops = addGrants(internal, scope, grants).map(({ deployment }) => deployment.report());
   } catch (error) {
-    Change.unweave(undo);
+    WeaveTransaction.unweave(undo);
     throw error;
   }
 
-  const ledger = (): Term['ledger'] => {
+  const tracker = (): Term['tracker'] => {
     if (isActive) currentScope(internal, internal);
-    return term.ledger;
+    return term.tracker;
   };
   return {
     ...createWeaving(container, undo),
-    unmatched: () => (isActive ? ledger().unmatched() : []),
-    verify: () => (isActive ? ledger().verify() : undefined),
+    unmatched: () => (isActive ? tracker().unmatched() : []),
+    verify: () => (isActive ? tracker().verify() : undefined),
   };
 }

@@ -1,9 +1,9 @@
-/** The one way in which anything is woven or unweaved: change a holder's layers, then refresh it. */
+/** The one way in which anything is woven or unweaved: change a holder's deployments, then refresh it. */
 
 import { arrange } from '../advice/chain/interceptor.js';
-import { Change } from './core/transaction.js';
-import { contextOf, Description } from './core/member-info.js';
-import { parentsOf, type Holder } from './core/target.js';
+import { WeaveTransaction } from './core/transaction.js';
+import { contextOf, MemberInfo } from './core/member-info.js';
+import { parentsOf, type WeaveTarget } from './core/target.js';
 import { weaveIntroductions } from './features/introductions.js';
 import { selectFrom } from './core/deployment.js';
 import { weaveMissing } from './features/missing.js';
@@ -16,51 +16,51 @@ import { weaveProperty, type Pass } from './core/weave-property.js';
 export const weaving = { revision: 0 };
 
 /** Refreshes the holders, and all that inherit from them, each after its ancestors. */
-export function refreshFamilies(holders: readonly Holder[], change: Change): void {
+export function refreshFamilies(holders: readonly WeaveTarget[], transaction: WeaveTransaction): void {
   const family = [...new Set([...holders, ...holders.flatMap((holder) => holder.descendants())])];
   const byDepth = family
     .map((holder) => ({ holder, depth: parentsOf(holder.object).length }))
     .sort((a, b) => a.depth - b.depth);
   if (holders.some((holder) => holder.isClass)) weaving.revision++;
-  for (const { holder } of byDepth) refresh(holder, change);
+  for (const { holder } of byDepth) refresh(holder, transaction);
 }
 
-export function refresh(holder: Holder, change: Change): void {
-  const ownLayers = holder.allLayers();
-  const isIdle = holder.sites.size === 0 && !holder.introduced && !holder.trap && !holder.construction;
-  if (isIdle && ownLayers.length + holder.sources.length === 0) return;
+export function refresh(holder: WeaveTarget, transaction: WeaveTransaction): void {
+  const ownDeployments = holder.allDeployments();
+  const isIdle = holder.shadows.size === 0 && !holder.introduced && !holder.trap && !holder.construction;
+  if (isIdle && ownDeployments.length + holder.sources.length === 0) return;
 
   // What an object inherits has already had its class's advice.
-  const inheritedLayers = holder.role === 'object' ? holder.givenLayers() : ownLayers;
+  const inheritedDeployments = holder.role === 'object' ? holder.givenDeployments() : ownDeployments;
   const pass: Pass = {
     holder,
-    change,
+    transaction,
     context: contextOf(holder.type, holder.role === 'static', holder.tokens, holder.module),
-    ownLayers,
-    inheritedLayers,
-    withFields: ownLayers.some((layer) => !layer.isMethodsOnly),
+    ownDeployments,
+    inheritedDeployments,
+    withFields: ownDeployments.some((deployment) => !deployment.isMethodsOnly),
     resync: resyncOf(holder),
   };
   weaveIntroductions(pass);
   weaveMissing(pass);
-  const keys = keysOf(holder, holder.role !== 'object' || inheritedLayers.length > 0);
-  for (const key of holder.sites.keys()) keys.add(key);
+  const keys = keysOf(holder, holder.role !== 'object' || inheritedDeployments.length > 0);
+  for (const key of holder.shadows.keys()) keys.add(key);
   for (const key of keys) weaveProperty(pass, key);
   weaveConstruction(pass);
   checkReach(pass);
 }
 
-/** Made apart from `refresh`, so that sites do not hold on to a whole pass. */
-function resyncOf(holder: Holder): () => void {
-  return () => Change.unweave((change) => refreshFamilies([holder], change));
+/** Made apart from `refresh`, so that shadows do not hold on to a whole pass. */
+function resyncOf(holder: WeaveTarget): () => void {
+  return () => WeaveTransaction.unweave((transaction) => refreshFamilies([holder], transaction));
 }
 
-function weaveConstruction({ holder, change, context, ownLayers }: Pass): void {
+function weaveConstruction({ holder, transaction, context, ownDeployments }: Pass): void {
   if (holder.role !== 'prototype') return;
   const isReached = holder.isDeep || holder.ancestors().some((ancestor) => ancestor.isDeep);
-  const member = new Description(context, 'constructor', 'new');
-  const links = isReached ? arrange(selectFrom(ownLayers, member, change)) : [];
-  if (change.isWeaving) checkTiming({ member, links });
-  if (links.length > 0 || holder.construction)
-    change.assign(holder, 'construction', links.length > 0 ? { member, links } : undefined);
+  const member = new MemberInfo(context, 'constructor', 'new');
+  const interceptors = isReached ? arrange(selectFrom(ownDeployments, member, transaction)) : [];
+  if (transaction.isWeaving) checkTiming({ member, interceptors });
+  if (interceptors.length > 0 || holder.construction)
+    transaction.assign(holder, 'construction', interceptors.length > 0 ? { member, interceptors } : undefined);
 }

@@ -3,9 +3,9 @@ import { classesOf, lineageOf } from '../advice/class-notes.js';
 import { Rank } from '../advice/chain/interceptor.js';
 import { checkOptions, isPlainObject } from '../advice/options.js';
 import type { Class } from '../pointcut/member.js';
-import { Change } from './core/transaction.js';
-import { holdersFor, type Holder } from './core/target.js';
-import { Layer, nextPosition } from './core/deployment.js';
+import { WeaveTransaction } from './core/transaction.js';
+import { targetsFor, type WeaveTarget } from './core/target.js';
+import { Deployment, nextPosition } from './core/deployment.js';
 import { noMatchError } from './diagnostics/no-match.js';
 import { refreshFamilies } from './refresh.js';
 import { standInFor } from './features/deep.js';
@@ -38,7 +38,7 @@ export const WEAVE_OPTIONS = { aspects: 'anything', deep: 'true or false', optio
 export function weave<Target extends object>(target: Target, options: WeaveOptions): Weaving<Target>;
 export function weave<Target extends object>(target: Target, ...aspects: AspectLike[]): Weaving<Target>;
 export function weave<Target extends object>(target: Target, ...given: object[]): Weaving<Target> {
-  return Change.weave((change) => {
+  return WeaveTransaction.weave((transaction) => {
     checkTarget('weave()', target);
     const options = optionsFrom(given);
     checkOptions('weave()', options, WEAVE_OPTIONS);
@@ -47,14 +47,17 @@ export function weave<Target extends object>(target: Target, ...given: object[])
     // Nothing is gained here by waiting for the first call, and a fault shows sooner.
     for (const aspect of aspects) if (aspect.type) state.builder.instanceFor(aspect)();
 
-    const { holders, layer } = addLayer(target, aspects, options, state, false, change);
-    refreshFamilies(holders, change);
-    checkMatched(layer, holders);
-    const stopReporting = layer.report({ requireAll: layer.isDeep && !options.optional, onlyUnchecked: true });
-    change.onUndo(stopReporting);
-    return createWeaving(layer.isDeep ? (standInFor(target as Class) as Target) : target, (undoing) => {
+    const { holders, deployment } = addDeployment(target, aspects, options, state, false, transaction);
+    refreshFamilies(holders, transaction);
+    checkMatched(deployment, holders);
+    const stopReporting = deployment.report({
+      requireAll: deployment.isDeep && !options.optional,
+      onlyUnchecked: true,
+    });
+    transaction.onUndo(stopReporting);
+    return createWeaving(deployment.isDeep ? (standInFor(target as Class) as Target) : target, (undoing) => {
       stopReporting();
-      for (const holder of holders) holder.layers = holder.layers.filter((other) => other !== layer);
+      for (const holder of holders) holder.deployments = holder.deployments.filter((other) => other !== deployment);
       refreshFamilies(holders, undoing);
     });
   });
@@ -65,35 +68,35 @@ export function optionsFrom<Options extends WeaveOptions>(given: readonly unknow
   return (given.length === 1 && isPlainObject(first) && !isAspect(first) ? first : { aspects: given }) as Options;
 }
 
-/** Gives a target a new layer. The caller refreshes the holders. */
-export function addLayer(
+/** Gives a target a new deployment. The caller refreshes the holders. */
+export function addDeployment(
   target: object,
   aspects: readonly ResolvedAspect[],
   { deep = false, optional = false }: WeaveOptions,
-  { builder, ledger }: WeaverState,
+  { builder, tracker }: WeaverState,
   isDecorator: boolean,
-  change: Change,
-): { holders: Holder[]; layer: Layer } {
-  const holders = holdersFor(target);
+  transaction: WeaveTransaction,
+): { holders: WeaveTarget[]; deployment: Deployment } {
+  const holders = targetsFor(target);
   const depth = (typeof target === 'function' ? lineageOf(target as Class) : classesOf(target)).length;
   const position = nextPosition(holders[0]!.isClass ? Rank.class : Rank.object, depth, isDecorator);
   // An object has its fields already, and no constructor to take over.
   const isDeep = deep && holders.length === 2;
-  const layer = new Layer(aspects, {
+  const deployment = new Deployment(aspects, {
     position,
     instanceFor: builder.instanceFor,
-    ledger,
+    tracker,
     isDeep,
     isStrict: !isDeep && !optional,
   });
   for (const holder of holders) {
     holder.followAncestors();
-    change.assign(holder, 'layers', [...holder.layers, layer]);
+    transaction.assign(holder, 'deployments', [...holder.deployments, deployment]);
   }
-  return { holders, layer };
+  return { holders, deployment };
 }
 
-export function checkMatched(layer: Layer, holders: readonly Holder[]): void {
-  const idle = layer.isStrict ? layer.idleAspects().find(({ entry }) => entry === undefined) : undefined;
+export function checkMatched(deployment: Deployment, holders: readonly WeaveTarget[]): void {
+  const idle = deployment.isStrict ? deployment.idleAspects().find(({ entry }) => entry === undefined) : undefined;
   if (idle) throw noMatchError(idle, holders);
 }

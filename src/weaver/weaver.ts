@@ -3,28 +3,28 @@ import { internally, isObject } from '../intrinsics.js';
 import { Rank } from '../advice/chain/interceptor.js';
 import { HeddleError, show } from '../errors.js';
 import { AspectBuilder } from './core/aspect-builder.js';
-import { Change } from './core/transaction.js';
-import { holdersFor, type Holder } from './core/target.js';
-import { Layer, nextPosition } from './core/deployment.js';
-import { Ledger, type AdviceSummary } from './core/match-tracker.js';
+import { WeaveTransaction } from './core/transaction.js';
+import { targetsFor, type WeaveTarget } from './core/target.js';
+import { Deployment, nextPosition } from './core/deployment.js';
+import { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
 import { refreshFamilies } from './refresh.js';
 import { WeakCollection } from './core/weak-collection.js';
 import { createWeaving, type Weaving } from './weaving.js';
 
 /** The side of a weaver that the rest of the engine works with. */
 export class WeaverState {
-  layers: readonly Layer[] = [];
-  readonly enrolled = new WeakCollection<Holder>();
+  deployments: readonly Deployment[] = [];
+  readonly enrolled = new WeakCollection<WeaveTarget>();
   readonly builder = new AspectBuilder();
-  readonly ledger = new Ledger();
+  readonly tracker = new MatchTracker();
 
   /** The caller refreshes the holders. */
-  enroll(holders: readonly Holder[], change: Change): void {
+  enroll(holders: readonly WeaveTarget[], transaction: WeaveTransaction): void {
     for (const holder of holders) {
       holder.followAncestors();
       if (holder.sources.includes(this)) continue;
-      change.assign(holder, 'sources', [...holder.sources, this]);
-      if (holder.isClass) change.assign(holder, 'inherits', true);
+      transaction.assign(holder, 'sources', [...holder.sources, this]);
+      if (holder.isClass) transaction.assign(holder, 'inherits', true);
       this.enrolled.add(holder.reference);
     }
   }
@@ -43,7 +43,7 @@ export function stateOf(given: unknown): WeaverState {
  *
  * @example
  * ```ts
- * @Weave() // enrols the class in the default weaver
+ * @Weave() // enrolls the class in the default weaver
  * class FizzResource {}
  *
  * weaver.use(Authorization);
@@ -58,20 +58,20 @@ export class Weaver {
   /** Applies the aspects to every enrolled target. Each may select nothing in any one of them. */
   use(...aspects: AspectLike[]): Weaving<this> {
     const state = stateOf(this);
-    return Change.weave((change) => {
+    return WeaveTransaction.weave((transaction) => {
       const position = nextPosition(Rank.weaver, 0);
-      const layer = new Layer(someAspects('use()', aspects), {
+      const deployment = new Deployment(someAspects('use()', aspects), {
         position,
         instanceFor: state.builder.instanceFor,
-        ledger: state.ledger,
+        tracker: state.tracker,
       });
-      change.assign(state, 'layers', [...state.layers, layer]);
-      refreshFamilies(state.enrolled.list(), change);
-      const stopReporting = layer.report();
-      change.onUndo(stopReporting);
+      transaction.assign(state, 'deployments', [...state.deployments, deployment]);
+      refreshFamilies(state.enrolled.list(), transaction);
+      const stopReporting = deployment.report();
+      transaction.onUndo(stopReporting);
       return createWeaving(this, (undoing) => {
         stopReporting();
-        state.layers = state.layers.filter((other) => other !== layer);
+        state.deployments = state.deployments.filter((other) => other !== deployment);
         refreshFamilies(state.enrolled.list(), undoing);
       });
     });
@@ -80,10 +80,10 @@ export class Weaver {
   /** Gives a class or an object this weaver's aspects, present and future, as `@Weave()` does. Returns the target. */
   enroll<Target extends object>(target: Target): Target {
     checkTarget('enroll()', target);
-    Change.weave((change) => {
-      const holders = holdersFor(target);
-      stateOf(this).enroll(holders, change);
-      refreshFamilies(holders, change);
+    WeaveTransaction.weave((transaction) => {
+      const holders = targetsFor(target);
+      stateOf(this).enroll(holders, transaction);
+      refreshFamilies(holders, transaction);
     });
     return target;
   }
@@ -102,16 +102,16 @@ export class Weaver {
 
   /** Each advice, from `use` or `@Weave`, that has not matched anywhere yet. */
   unmatched(): AdviceSummary[] {
-    return internally(() => stateOf(this).ledger.unmatched());
+    return internally(() => stateOf(this).tracker.unmatched());
   }
 
   /** Throws `ERR_NO_MATCH` if any unmatched advice is `required`, as all under `deep` is. Call it once the application has loaded. */
   verify(): void {
-    internally(() => stateOf(this).ledger.verify());
+    internally(() => stateOf(this).tracker.verify());
   }
 }
 
-/** The default weaver, in which `@Weave` enrols its classes. It also builds the aspects of `weave`, `advise` and `@Advise`. */
+/** The default weaver, in which `@Weave` enrolls its classes. It also builds the aspects of `weave`, `advise` and `@Advise`. */
 export const weaver = new Weaver();
 
 export function checkTarget(owner: string, target: unknown): asserts target is object {

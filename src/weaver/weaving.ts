@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-import { Change } from './core/transaction.js';
+import { WeaveTransaction } from './core/transaction.js';
 
 /** The handle of one weave. */
 export interface Weaving<Target = unknown> extends Disposable {
@@ -10,10 +10,10 @@ export interface Weaving<Target = unknown> extends Disposable {
   unweave(): void;
 }
 
-export function createWeaving<Target>(target: Target, undo: (change: Change) => void): Weaving<Target> {
+export function createWeaving<Target>(target: Target, undo: (transaction: WeaveTransaction) => void): Weaving<Target> {
   let pending: typeof undo | undefined = undo;
   const unweave = (): void => {
-    if (pending) Change.unweave(pending);
+    if (pending) WeaveTransaction.unweave(pending);
     pending = undefined;
   };
   // Compilers fall back on this key where the runtime has no Symbol.dispose.

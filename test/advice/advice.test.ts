@@ -187,7 +187,7 @@ describe('bad input', () => {
     ['a plain function', () => weave(calculator(), () => {}), 'before(pointcut, fn)'],
     ['an unmarked class', () => weave(calculator(), class Plain {}), '@Aspect()'],
     ['a promise', () => weave(calculator(), Promise.resolve()), 'Await'],
-  ])('%s is ERR_ASPECT', (_, work, mend) => {
-    expect(failure('ERR_ASPECT', work)).toContain(mend);
+  ])('%s is ERR_ASPECT', (_, work, fix) => {
+    expect(failure('ERR_ASPECT', work)).toContain(fix);
   });
 });

@@ -48,10 +48,10 @@ describe('bad text', () => {
     ['execution(* com.acme..*Service.get*(..))', 12, '*Service.get*'],
     ['execution(static * get*(..))', 10, 'static(get*)'],
     ['execution(* get*)', 12, 'parameter list'],
-  ])('%j is refused with a caret and a mend', (text, column, mend) => {
+  ])('%j is refused with a caret and a fix', (text, column, fix) => {
     const message = failure('ERR_POINTCUT_SYNTAX', () => pointcut(text));
     expect(message).toContain(`\n  ${text}\n  ${' '.repeat(column)}^\n`);
-    expect(message).toContain(mend);
+    expect(message).toContain(fix);
   });
 
   it('is raised where advice is declared', () => {

@@ -19,7 +19,7 @@ export interface Shape {
   readonly isPlain: boolean;
   readonly isInherited: boolean;
   readonly constructs: boolean;
-  readonly links: readonly { readonly kind: AdviceKind; readonly receiver: Receiver }[];
+  readonly interceptors: readonly { readonly kind: AdviceKind; readonly receiver: Receiver }[];
 }
 
 export function shapeOf(chain: Chain): Shape {
@@ -29,7 +29,7 @@ export function shapeOf(chain: Chain): Shape {
     isPlain: hasPlainPromises(chain),
     isInherited: chain.inherited !== undefined,
     constructs: chain.constructs !== undefined,
-    links: chain.links.map(({ advice, instanceOf }) => ({
+    interceptors: chain.interceptors.map(({ advice, instanceOf }) => ({
       kind: advice.kind,
       receiver: !instanceOf ? 'none' : instanceOf.sole ? 'sole' : 'byTarget',
     })),
@@ -40,24 +40,24 @@ export function shapeOf(chain: Chain): Shape {
 export function factorySource(shape: Shape): string {
   const data = dataOf(shape);
   return `function create(chain, gate, ${Object.keys(data).join(', ')}) {
-      ${shape.links.map((_, at) => declarations(shape, at)).join('\n')}
+      ${shape.interceptors.map((_, at) => declarations(shape, at)).join('\n')}
       ${wrapper(shape)}
     }
     return (chain, gate) => create(chain, gate, ${Object.values(data).join(', ')});`;
 }
 
 /** The names that the code uses, and where in the chain each comes from. */
-function dataOf({ links, isInherited, constructs }: Shape): Record<string, string> {
+function dataOf({ interceptors, isInherited, constructs }: Shape): Record<string, string> {
   const data: Record<string, string> = { facts: 'chain.facts', body: 'chain.body' };
   if (constructs) data.constructs = 'chain.constructs';
   if (isInherited) for (const name of ['parent', 'key', 'seen']) data[name] = `chain.inherited.${name}`;
-  links.forEach(({ receiver }, at) => {
-    data[`link${at}`] = `chain.links[${at}]`;
-    data[`invoke${at}`] = `invokerOf(chain.links[${at}])`;
+  interceptors.forEach(({ receiver }, at) => {
+    data[`interceptor${at}`] = `chain.interceptors[${at}]`;
+    data[`invoke${at}`] = `invokerOf(chain.interceptors[${at}])`;
     if (receiver === 'none') return;
-    if (receiver === 'sole') data[`sole${at}`] = `chain.links[${at}].instanceOf.sole`;
-    data[`instanceOf${at}`] = `chain.links[${at}].instanceOf`;
-    data[`key${at}`] = `chain.links[${at}].advice.key`;
+    if (receiver === 'sole') data[`sole${at}`] = `chain.interceptors[${at}].instanceOf.sole`;
+    data[`instanceOf${at}`] = `chain.interceptors[${at}].instanceOf`;
+    data[`key${at}`] = `chain.interceptors[${at}].advice.key`;
   });
   return data;
 }
@@ -77,25 +77,25 @@ function wrapper(shape: Shape): string {
   };`;
 }
 
-/** What the link's own statements refer to. */
+/** What the interceptor's own statements refer to. */
 function declarations(shape: Shape, at: number): string {
-  const { kind } = shape.links[at]!;
+  const { kind } = shape.interceptors[at]!;
   if (kind === 'before') return `var rest${at};`;
   if (kind === 'around') {
     const copy = `args = args.length === ${shape.arity} ? [${items(shape)}] : copyArgs(args);`;
-    return `function inner${at}(target, args) { ${at + 1 < shape.links.length ? copy : ''} ${entrance(shape, at + 1)} }`;
+    return `function inner${at}(target, args) { ${at + 1 < shape.interceptors.length ? copy : ''} ${entrance(shape, at + 1)} }`;
   }
   if (!shape.isPlain) return '';
   const onValue =
     kind === 'afterThrowing' ? 'undefined' : `(result) => { ${afterValue(shape, at, true)} return result; }`;
   const onError =
-    kind === 'afterReturning' ? 'undefined' : `(error) => onThrow(invoke${at}, link${at}, jp, error, true)`;
+    kind === 'afterReturning' ? 'undefined' : `(error) => onThrow(invoke${at}, interceptor${at}, jp, error, true)`;
   return `function settle${at}(jp, promise) { return waitFor(promise, ${onValue}, ${onError}); }`;
 }
 
 /** Where a caller or `proceed` enters with `target` and `args`. There is a join point only if some advice will see it. */
 function entrance(shape: Shape, at: number): string {
-  const kind = shape.links[at]?.kind;
+  const kind = shape.interceptors[at]?.kind;
   const start = kind && kind !== 'around' ? 'const jp = new Call(target, args, facts);' : '';
   const run = `let result; ${start} ${step(shape, at)}`;
   return shape.isAsync
@@ -103,11 +103,11 @@ function entrance(shape: Shape, at: number): string {
     : `${run} return result;`;
 }
 
-/** Statements that run the links from `at` inwards, and the body, and set `result`. */
+/** Statements that run the interceptors from `at` inwards, and the body, and set `result`. */
 function step(shape: Shape, at: number): string {
-  const kind = shape.links[at]?.kind;
+  const kind = shape.interceptors[at]?.kind;
   if (kind === undefined || kind === 'around') {
-    const hasJoinPoint = at > 0 && shape.links[at - 1]!.kind !== 'around';
+    const hasJoinPoint = at > 0 && shape.interceptors[at - 1]!.kind !== 'around';
     const run = kind
       ? `const own = new ProceedingCall(target, args, facts, inner${at}); result = ${invocation(shape, at, 'own')};`
       : `result = args.length === ${shape.arity} ? call(body, target, ${items(shape)}) : apply(body, target, args);`;
@@ -117,31 +117,33 @@ function step(shape: Shape, at: number): string {
   if (kind === 'before') {
     return `result = ${invocation(shape, at, 'jp')};
       if (result === undefined || !interrupts(result)) { ${next} }
-      else result = afterBefore(result, link${at}, jp, rest${at} ??= stepsFrom(chain, ${at + 1}));`;
+      else result = afterBefore(result, interceptor${at}, jp, rest${at} ??= stepsFrom(chain, ${at + 1}));`;
   }
-  const onPromise = shape.isPlain ? `settle${at}(jp, result)` : `onPromise(invoke${at}, link${at}, jp, result, chain)`;
+  const onPromise = shape.isPlain
+    ? `settle${at}(jp, result)`
+    : `onPromise(invoke${at}, interceptor${at}, jp, result, chain)`;
   const finish = `if (isPromise(result)) result = ${onPromise}; else { ${afterValue(shape, at, shape.isAsync)} }`;
   if (kind === 'afterReturning') return `${next} ${finish}`;
   return `after${at}: {
-    try { ${next} } catch (error) { result = onThrow(invoke${at}, link${at}, jp, error, ${shape.isAsync}); break after${at}; }
+    try { ${next} } catch (error) { result = onThrow(invoke${at}, interceptor${at}, jp, error, ${shape.isAsync}); break after${at}; }
     ${finish}
   }`;
 }
 
 function afterValue(shape: Shape, at: number, mayWait: boolean): string {
-  const { kind } = shape.links[at]!;
+  const { kind } = shape.interceptors[at]!;
   if (kind === 'afterThrowing') return '';
   return `const answer = ${invocation(shape, at, 'jp', kind === 'afterReturning' ? ', result' : '')};
-    if (answer !== undefined) result = afterAfter(answer, link${at}, jp, result, ${mayWait});`;
+    if (answer !== undefined) result = afterAfter(answer, interceptor${at}, jp, result, ${mayWait});`;
 }
 
-function invocation({ links }: Shape, at: number, jp: string, more = ''): string {
+function invocation({ interceptors }: Shape, at: number, jp: string, more = ''): string {
   const callee = {
     none: `invoke${at}`,
     sole: `(sole${at}.instance === undefined && instanceOf${at}(), sole${at}.instance)[key${at}]`,
     byTarget: `instanceOf${at}(${jp}.target)[key${at}]`,
   };
-  return `${callee[links[at]!.receiver]}(${jp}${more})`;
+  return `${callee[interceptors[at]!.receiver]}(${jp}${more})`;
 }
 
 function items(shape: Shape): string {

@@ -1,6 +1,6 @@
 import type { CallFacts } from './call.js';
 import type { AnyFunction } from '../../intrinsics.js';
-import type { Link } from './interceptor.js';
+import type { Interceptor } from './interceptor.js';
 
 /**
  * Why a member is known before the call to be asynchronous: it is `declared` so, its return type is `typed` as a
@@ -12,7 +12,7 @@ export type Timing = 'sync' | 'declared' | 'typed' | 'forced';
 export interface Chain {
   readonly facts: CallFacts;
   /** Outermost first. */
-  readonly links: readonly Link[];
+  readonly interceptors: readonly Interceptor[];
   readonly body: AnyFunction;
   readonly arity: number;
   readonly timing: Timing;

@@ -5,7 +5,7 @@ import type { Chain, Gate } from './chain.js';
 import type { Flow } from './control-flow.js';
 import { apply, construct, copyArgs, engine, internally, type AnyFunction } from '../../intrinsics.js';
 import { interceptSteps, isIterator, iterateLater } from './iteration.js';
-import type { Link } from './interceptor.js';
+import type { Interceptor } from './interceptor.js';
 import {
   afterBefore,
   asPromise,
@@ -16,7 +16,7 @@ import {
   onThrow,
   onValue,
 } from './outcomes.js';
-import type { Step } from './outcomes.js';
+import type { ChainStep } from './outcomes.js';
 import { isPromise, isThenable, rejected } from './promises.js';
 
 /** Lets a `typed` method's own synchronous throw or plain result through, though its advice's must be a promise. */
@@ -50,14 +50,16 @@ export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
   };
 }
 
-/** Runs the links from `start` inwards, and the body. Generated code hands a call over to this once it has had to wait. */
-export function stepsFrom(chain: Chain, start: number, own?: BodyOutcome): Step {
+/** Runs the interceptors from `start` inwards, and the body. Generated code hands a call over to this once it has had to wait. */
+export function stepsFrom(chain: Chain, start: number, own?: BodyOutcome): ChainStep {
   return internally(() =>
-    chain.links.slice(start).reduceRight((next, link) => linkStep(link, next, chain, own), bodyStep(chain.body, own)),
+    chain.interceptors
+      .slice(start)
+      .reduceRight((next, interceptor) => interceptorStep(interceptor, next, chain, own), bodyStep(chain.body, own)),
   );
 }
 
-function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): Step {
+function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): ChainStep {
   if (!own) return (jp) => apply(body, jp.target, jp.args);
   return (jp) => {
     try {
@@ -71,7 +73,12 @@ function bodyStep(body: AnyFunction, own: BodyOutcome | undefined): Step {
 }
 
 /** Where a caller, or `proceed`, enters the chain. Here an asynchronous member's errors become rejections. */
-function entrance(step: Step, { facts, generator }: Chain, own: BodyOutcome | undefined, isOutermost = true): Step {
+function entrance(
+  step: ChainStep,
+  { facts, generator }: Chain,
+  own: BodyOutcome | undefined,
+  isOutermost = true,
+): ChainStep {
   if (!facts.isAsync) return step;
   const deliver =
     generator === 'async'
@@ -90,28 +97,33 @@ function entrance(step: Step, { facts, generator }: Chain, own: BodyOutcome | un
   };
 }
 
-function linkStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | undefined): Step {
-  const { guard, flow } = link;
-  const step = flow ? flowStep(flow, next, chain) : adviceStep(link, next, chain, own);
+function interceptorStep(
+  interceptor: Interceptor,
+  next: ChainStep,
+  chain: Chain,
+  own: BodyOutcome | undefined,
+): ChainStep {
+  const { guard, flow } = interceptor;
+  const step = flow ? flowStep(flow, next, chain) : adviceStep(interceptor, next, chain, own);
   return guard ? (jp) => (guard() ? step(jp) : next(jp)) : step;
 }
 
-function adviceStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | undefined): Step {
-  const invoke = invokerOf(link);
-  const { kind, isAsyncFunction } = link.advice;
+function adviceStep(interceptor: Interceptor, next: ChainStep, chain: Chain, own: BodyOutcome | undefined): ChainStep {
+  const invoke = invokerOf(interceptor);
+  const { kind, isAsyncFunction } = interceptor.advice;
   const { isAsync } = chain.facts;
 
   if (kind === 'before') {
     return (jp) => {
       const answer = invoke(jp);
-      return answer === undefined ? next(jp) : afterBefore(answer, link, jp, next);
+      return answer === undefined ? next(jp) : afterBefore(answer, interceptor, jp, next);
     };
   }
   if (kind === 'around') {
     if (isAsyncFunction && !isAsync) {
       // Weaving refuses this. It comes about when the advice that made the method asynchronous is unweaved.
       return (jp) => {
-        throw asyncAdviceError(link, jp.signature, jp.kind, 'is an async function');
+        throw asyncAdviceError(interceptor, jp.signature, jp.kind, 'is an async function');
       };
     }
     const enter = entrance(next, chain, own, false);
@@ -123,14 +135,16 @@ function adviceStep(link: Link, next: Step, chain: Chain, own: BodyOutcome | und
     try {
       result = next(jp);
     } catch (error) {
-      return onThrow(invoke, link, jp, error, isAsync);
+      return onThrow(invoke, interceptor, jp, error, isAsync);
     }
-    if (isPromise(result)) return onPromise(invoke, link, jp, result, chain);
-    return chain.generator ? onIterator(invoke, link, jp, result, chain) : onValue(invoke, link, jp, result, isAsync);
+    if (isPromise(result)) return onPromise(invoke, interceptor, jp, result, chain);
+    return chain.generator
+      ? onIterator(invoke, interceptor, jp, result, chain)
+      : onValue(invoke, interceptor, jp, result, isAsync);
   };
 }
 
-function flowStep(flow: Flow, next: Step, { generator }: Chain): Step {
+function flowStep(flow: Flow, next: ChainStep, { generator }: Chain): ChainStep {
   return (jp) => {
     const result = flow.during(() => next(jp));
     if (!generator) return result;
@@ -140,10 +154,10 @@ function flowStep(flow: Flow, next: Step, { generator }: Chain): Step {
   };
 }
 
-function factsOfCall({ facts, links, readPrevious }: Chain): ((target: unknown) => CallFacts) | undefined {
+function factsOfCall({ facts, interceptors, readPrevious }: Chain): ((target: unknown) => CallFacts) | undefined {
   if (!readPrevious) return undefined;
   // A getter may have effects, so it runs unasked only where advice could ask too late.
-  const isEager = links.some(({ advice }) => advice.kind !== 'before');
+  const isEager = interceptors.some(({ advice }) => advice.kind !== 'before');
   return (target) => {
     let read: { value: unknown } | undefined;
     const previous = (): unknown => (read ??= { value: readPrevious(target) }).value;

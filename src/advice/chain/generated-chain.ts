@@ -1,5 +1,5 @@
 /**
- * Runs the common chains as generated code. Its only purpose is to give each list of advice call sites of its own, with
+ * Runs the common chains as generated code. Its only purpose is to give each list of advice call shadows of its own, with
  * a fixed number of arguments, so that V8 can inline the advice and drop the join point. The rules are in outcomes.ts.
  */
 
@@ -8,7 +8,7 @@ import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
 import { stepsFrom } from './closure-chain.js';
 import { apply, call, construct, copyArgs, type AnyFunction } from '../../intrinsics.js';
-import type { Link } from './interceptor.js';
+import type { Interceptor } from './interceptor.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
 import { isPromise, rejected, waitFor } from './promises.js';
 
@@ -16,7 +16,7 @@ type Factory = (chain: Chain, gate: Gate) => AnyFunction;
 
 interface Entry {
   factory: Factory | undefined;
-  /** The entries for chains with one more link. */
+  /** The entries for chains with one more interceptor. */
   readonly next: Map<number, Entry>;
 }
 
@@ -41,7 +41,7 @@ const RUNTIME = {
   stepsFrom,
 };
 const MAX_ARITY = 8;
-const MAX_LINKS = 32;
+const MAX_INTERCEPTORS = 32;
 /** Past this many, chains of one shape share their code whatever their advice, so that the cache stays bounded. */
 const MAX_SPECIALISED = 4096;
 
@@ -53,32 +53,40 @@ let generated = 0;
 const idsBySource = new Map<string, number>();
 const idsByFunction = new WeakMap<AnyFunction, number>();
 
-export function canGenerate({ links, arity, timing, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
+export function canGenerate({
+  interceptors,
+  arity,
+  timing,
+  generator,
+  isBuiltIn,
+  readPrevious,
+  facts,
+}: Chain): boolean {
   return (
     arity <= MAX_ARITY &&
-    links.length <= MAX_LINKS &&
+    interceptors.length <= MAX_INTERCEPTORS &&
     timing !== 'typed' &&
     !generator &&
     !isBuiltIn &&
     !readPrevious &&
-    links.every(({ guard, flow, advice }) => !guard && !flow && (facts.isAsync || !advice.isAsyncFunction))
+    interceptors.every(({ guard, flow, advice }) => !guard && !flow && (facts.isAsync || !advice.isAsyncFunction))
   );
 }
 
 /** Throws where code generation is forbidden. */
 export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction {
   const shape = shapeOf(chain);
-  const entry = entryFor(shape, chain.links, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
+  const entry = entryFor(shape, chain.interceptors, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
   return (entry.factory ??= generate(shape))(chain, gate);
 }
 
 /** The cache's entry for that shape, with that advice or with any. It is found by numbers, as a string is slow to build. */
-function entryFor(shape: Shape, links: readonly Link[] | undefined, mayAdd: boolean): Entry | undefined {
+function entryFor(shape: Shape, interceptors: readonly Interceptor[] | undefined, mayAdd: boolean): Entry | undefined {
   const { arity, isAsync, isPlain, isInherited, constructs } = shape;
   let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +isInherited * 2 + +constructs, mayAdd);
-  for (let at = 0; entry && at < shape.links.length; at++) {
-    const { kind, receiver } = shape.links[at]!;
-    const advice = links ? sourceId(links[at]!.advice.fn) : -1;
+  for (let at = 0; entry && at < shape.interceptors.length; at++) {
+    const { kind, receiver } = shape.interceptors[at]!;
+    const advice = interceptors ? sourceId(interceptors[at]!.advice.fn) : -1;
     entry = follow(entry, advice * 16 + KINDS[kind] * 3 + RECEIVERS[receiver], mayAdd);
   }
   return mayAdd || entry?.factory ? entry : undefined;

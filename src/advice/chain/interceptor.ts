@@ -12,7 +12,7 @@ export interface Position {
 }
 
 /** Gives the aspect's instance for a call on `target`. */
-export interface InstanceOf {
+export interface AspectInstanceFactory {
   (target: unknown): object;
   /** Where one instance serves every target, this has it from the first call on. */
   readonly sole?: Sole;
@@ -24,55 +24,55 @@ class Sole {
 }
 
 /** One instance for every target, made when it is first needed. */
-export function soleInstance(create: () => object): (() => object) & InstanceOf {
+export function soleInstance(create: () => object): (() => object) & AspectInstanceFactory {
   const sole = new Sole();
   return Object.assign(() => (sole.instance ??= create()), { sole });
 }
 
 /** One advice in its place in a chain. */
-export interface Link {
+export interface Interceptor {
   readonly advice: ResolvedAdvice;
   readonly aspect: ResolvedAspect;
   readonly position: Position;
   /** Its place among the advice that was given with it. */
   readonly index: number;
   /** Only the methods of an aspect class have this. */
-  readonly instanceOf: InstanceOf | undefined;
+  readonly instanceOf: AspectInstanceFactory | undefined;
   /** Says whether the advice applies to the present call, where that hangs on control flow. */
   readonly guard: (() => boolean) | undefined;
-  /** If set, the link runs no advice, but marks the start of this flow, on which the advice depends. */
+  /** If set, the interceptor runs no advice, but marks the start of this flow, on which the advice depends. */
   readonly flow: Flow | undefined;
 }
 
-/** Makes one chain of links from every source: outermost first, and each advice once. */
-export function arrange(links: readonly Link[]): readonly Link[] {
+/** Makes one chain of interceptors from every source: outermost first, and each advice once. */
+export function arrange(interceptors: readonly Interceptor[]): readonly Interceptor[] {
   // A list that was built by pushing has room for many more, and a chain lives long.
-  if (links.length < 2) return links.slice();
-  const chain: Link[] = [];
-  for (const link of links.toSorted(compare)) {
-    const at = twinIndex(chain, link);
-    if (at < 0) chain.push(link);
-    else chain[at] = merge(chain[at]!, link);
+  if (interceptors.length < 2) return interceptors.slice();
+  const chain: Interceptor[] = [];
+  for (const interceptor of interceptors.toSorted(compare)) {
+    const at = twinIndex(chain, interceptor);
+    if (at < 0) chain.push(interceptor);
+    else chain[at] = merge(chain[at]!, interceptor);
   }
   return chain.slice();
 }
 
-export function sameLinks(a: readonly Link[], b: readonly Link[]): boolean {
-  return a.length === b.length && a.every((link, index) => sameLink(link, b[index]!));
+export function sameInterceptors(a: readonly Interceptor[], b: readonly Interceptor[]): boolean {
+  return a.length === b.length && a.every((interceptor, index) => sameInterceptor(interceptor, b[index]!));
 }
 
-function sameLink(a: Link, b: Link): boolean {
+function sameInterceptor(a: Interceptor, b: Interceptor): boolean {
   return (
     a === b || (a.advice === b.advice && a.instanceOf === b.instanceOf && a.guard === b.guard && a.flow === b.flow)
   );
 }
 
 /** A `cflow` takes in all the advice on its member, and a `cflowbelow` only the body. */
-function band({ flow }: Link): number {
+function band({ flow }: Interceptor): number {
   return flow ? (flow.below ? 1 : -1) : 0;
 }
 
-function compare(a: Link, b: Link): number {
+function compare(a: Interceptor, b: Interceptor): number {
   return (
     band(a) - band(b) ||
     // Two infinite orders differ by NaN, which is falsy too.
@@ -85,8 +85,8 @@ function compare(a: Link, b: Link): number {
 }
 
 /** Two config entries are two aspects, even of one class. Either is the same as that class given directly. */
-function twinIndex(chain: readonly Link[], link: Link): number {
-  const { advice, aspect, flow } = link;
+function twinIndex(chain: readonly Interceptor[], interceptor: Interceptor): number {
+  const { advice, aspect, flow } = interceptor;
   if (flow) return chain.findIndex((other) => other.flow === flow);
   const sameEntry = chain.findIndex(
     (other) =>
@@ -106,7 +106,7 @@ function twinIndex(chain: readonly Link[], link: Link): number {
   );
 }
 
-function merge(outer: Link, inner: Link): Link {
+function merge(outer: Interceptor, inner: Interceptor): Interceptor {
   const [a, b] = [outer.guard, inner.guard];
   const guard = a === b ? a : a && b && ((): boolean => a() || b());
   // The instance of a container, and of the nearest one, is the one that has the right dependencies.

@@ -5,14 +5,14 @@ import type { Call, ProceedingCall } from './call.js';
 import type { Chain } from './chain.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
 import { isIterator, whenIterated } from './iteration.js';
-import type { Link } from './interceptor.js';
+import type { Interceptor } from './interceptor.js';
 import { ignore, isThenable, keepExtras, resolved, waitFor } from './promises.js';
 
-export type Step = (jp: Call) => unknown;
-/** Calls a link's advice, with the result or the error if its kind takes one. */
+export type ChainStep = (jp: Call) => unknown;
+/** Calls an interceptor's advice, with the result or the error if its kind takes one. */
 export type Invoke = (jp: Call | ProceedingCall, value?: unknown) => unknown;
 
-export function invokerOf({ advice: { fn, key, kind }, instanceOf }: Link): Invoke {
+export function invokerOf({ advice: { fn, key, kind }, instanceOf }: Interceptor): Invoke {
   if (!instanceOf) return fn;
   const instance = instanceOf as (target: unknown) => Record<PropertyKey, AnyFunction>;
   return kind === 'afterReturning' || kind === 'afterThrowing'
@@ -20,12 +20,12 @@ export function invokerOf({ advice: { fn, key, kind }, instanceOf }: Link): Invo
     : (jp) => instance(jp.target)[key!]!(jp);
 }
 
-export function asyncAdviceError({ advice }: Link, signature: string, kind: string, cause: string): HeddleError {
-  const mend =
+export function asyncAdviceError({ advice }: Interceptor, signature: string, kind: string, cause: string): HeddleError {
+  const fix =
     kind === 'set' || kind === 'new'
       ? 'Nothing can wait for a write or a construction, so make the advice synchronous.'
       : 'Declare the method async, or give the advice { async: true }, so that callers get a promise.';
-  return new HeddleError('ERR_ASYNC_ADVICE', `${advice.name} ${cause}, but ${signature} is not asynchronous. ${mend}`);
+  return new HeddleError('ERR_ASYNC_ADVICE', `${advice.name} ${cause}, but ${signature} is not asynchronous. ${fix}`);
 }
 
 /** Whether what a before advice returned keeps the call from going straight on. */
@@ -34,26 +34,32 @@ export function interrupts(answer: unknown): boolean {
 }
 
 /** Goes on from a before advice that returned something. */
-export function afterBefore(answer: unknown, link: Link, jp: Call, next: Step): unknown {
-  if (answer === false) throw returnedFalse(link, jp);
+export function afterBefore(answer: unknown, interceptor: Interceptor, jp: Call, next: ChainStep): unknown {
+  if (answer === false) throw returnedFalse(interceptor, jp);
   if (!isThenable(answer)) return next(jp);
-  if (!jp.facts.isAsync) throw cannotWait(answer, link, jp);
+  if (!jp.facts.isAsync) throw cannotWait(answer, interceptor, jp);
   return waitFor(answer, (value) => {
-    if (value === false) throw returnedFalse(link, jp);
+    if (value === false) throw returnedFalse(interceptor, jp);
     return next(jp);
   });
 }
 
 /** Goes on from an after-advice that returned something, once the method has returned. */
-export function afterAfter(answer: unknown, link: Link, jp: Call, result: unknown, mayWait: boolean): unknown {
+export function afterAfter(
+  answer: unknown,
+  interceptor: Interceptor,
+  jp: Call,
+  result: unknown,
+  mayWait: boolean,
+): unknown {
   if (!isThenable(answer)) return result;
-  if (!mayWait) throw cannotWait(answer, link, jp);
+  if (!mayWait) throw cannotWait(answer, interceptor, jp);
   return waitFor(answer, () => result);
 }
 
 /** Runs an after-advice for a method that threw, and throws that again. */
-export function onThrow(invoke: Invoke, link: Link, jp: Call, error: unknown, mayWait: boolean): unknown {
-  const { kind } = link.advice;
+export function onThrow(invoke: Invoke, interceptor: Interceptor, jp: Call, error: unknown, mayWait: boolean): unknown {
+  const { kind } = interceptor.advice;
   const answer = kind === 'after' ? invoke(jp) : kind === 'afterThrowing' ? invoke(jp, error) : undefined;
   if (!isThenable(answer)) throw error;
   if (mayWait) {
@@ -66,42 +72,63 @@ export function onThrow(invoke: Invoke, link: Link, jp: Call, error: unknown, ma
 }
 
 /** Runs an after-advice for a method that gave a result. */
-export function onValue(invoke: Invoke, link: Link, jp: Call, result: unknown, mayWait: boolean): unknown {
-  const answer = answerTo(invoke, link, jp, result);
-  return answer === undefined ? result : afterAfter(answer, link, jp, result, mayWait);
+export function onValue(
+  invoke: Invoke,
+  interceptor: Interceptor,
+  jp: Call,
+  result: unknown,
+  mayWait: boolean,
+): unknown {
+  const answer = answerTo(invoke, interceptor, jp, result);
+  return answer === undefined ? result : afterAfter(answer, interceptor, jp, result, mayWait);
 }
 
-function answerTo(invoke: Invoke, { advice: { kind } }: Link, jp: Call, result: unknown): unknown {
+function answerTo(invoke: Invoke, { advice: { kind } }: Interceptor, jp: Call, result: unknown): unknown {
   return kind === 'after' ? invoke(jp) : kind === 'afterReturning' ? invoke(jp, result) : undefined;
 }
 
 /** Runs an after-advice once the method's promise has settled. */
-export function onPromise(invoke: Invoke, link: Link, jp: Call, promise: Promise<unknown>, chain: Chain): unknown {
+export function onPromise(
+  invoke: Invoke,
+  interceptor: Interceptor,
+  jp: Call,
+  promise: Promise<unknown>,
+  chain: Chain,
+): unknown {
   const derived = waitFor(
     promise,
-    (value) => (chain.generator ? onIterator(invoke, link, jp, value, chain) : onValue(invoke, link, jp, value, true)),
-    (error) => onThrow(invoke, link, jp, error, true),
+    (value) =>
+      chain.generator
+        ? onIterator(invoke, interceptor, jp, value, chain)
+        : onValue(invoke, interceptor, jp, value, true),
+    (error) => onThrow(invoke, interceptor, jp, error, true),
   );
   return hasPlainPromises(chain) ? derived : keepExtras(promise, derived);
 }
 
 /** An `async` method's promise has no extra members, unless around advice has put another in its place. */
-export function hasPlainPromises({ timing, links }: Chain): boolean {
-  for (let index = 0; index < links.length; index++) {
-    const { kind, isAsyncFunction } = links[index]!.advice;
+export function hasPlainPromises({ timing, interceptors }: Chain): boolean {
+  for (let index = 0; index < interceptors.length; index++) {
+    const { kind, isAsyncFunction } = interceptors[index]!.advice;
     if (kind === 'around' && !isAsyncFunction) return false;
   }
   return timing === 'declared';
 }
 
 /** Runs an after-advice once a generator's iteration is over. */
-export function onIterator(invoke: Invoke, link: Link, jp: Call, iterator: unknown, chain: Chain): unknown {
-  if (!isIterator(iterator)) return onValue(invoke, link, jp, iterator, jp.facts.isAsync);
+export function onIterator(
+  invoke: Invoke,
+  interceptor: Interceptor,
+  jp: Call,
+  iterator: unknown,
+  chain: Chain,
+): unknown {
+  if (!isIterator(iterator)) return onValue(invoke, interceptor, jp, iterator, jp.facts.isAsync);
   const mayWait = chain.generator === 'async';
   return whenIterated(
     iterator,
-    (value) => afterAfter(answerTo(invoke, link, jp, value), link, jp, undefined, mayWait),
-    (error) => onThrow(invoke, link, jp, error, mayWait),
+    (value) => afterAfter(answerTo(invoke, interceptor, jp, value), interceptor, jp, undefined, mayWait),
+    (error) => onThrow(invoke, interceptor, jp, error, mayWait),
   );
 }
 
@@ -110,12 +137,12 @@ export function asPromise(result: unknown): unknown {
   return isThenable(result) ? result : resolved(result);
 }
 
-function cannotWait(answer: PromiseLike<unknown>, link: Link, jp: Call): HeddleError {
+function cannotWait(answer: PromiseLike<unknown>, interceptor: Interceptor, jp: Call): HeddleError {
   void waitFor(answer, undefined, ignore);
-  return internally(() => asyncAdviceError(link, jp.signature, jp.kind, 'returned a promise'));
+  return internally(() => asyncAdviceError(interceptor, jp.signature, jp.kind, 'returned a promise'));
 }
 
-function returnedFalse({ advice }: Link, { signature }: Call): HeddleError {
+function returnedFalse({ advice }: Interceptor, { signature }: Call): HeddleError {
   return new HeddleError(
     'ERR_ASPECT',
     `${advice.name} returned false on ${signature}, so the call was stopped. Before advice returns nothing: throw to refuse.`,

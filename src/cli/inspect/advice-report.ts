@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Rank, type Link } from '../../advice/chain/interceptor.js';
+import { Rank, type Interceptor } from '../../advice/chain/interceptor.js';
 import { isOwnFile } from '../../transform/own-package.js';
 import { summaryOf } from '../../weaver/core/deployment.js';
 import { relativePath } from '../paths.js';
@@ -20,9 +20,9 @@ export function adviceReportOf({ advice, aspect }: Use): AdviceReport {
   };
 }
 
-export function runningAdviceOf(link: Link): RunningAdvice {
-  const wovenBy = RANKS.find((name) => Rank[name] === link.position.rank)!;
-  return { ...adviceReportOf(link), wovenBy, isConditional: link.guard !== undefined };
+export function runningAdviceOf(interceptor: Interceptor): RunningAdvice {
+  const wovenBy = RANKS.find((name) => Rank[name] === interceptor.position.rank)!;
+  return { ...adviceReportOf(interceptor), wovenBy, isConditional: interceptor.guard !== undefined };
 }
 
 /** The first frame outside Heddle. Ready-made advice that a config named has none. */

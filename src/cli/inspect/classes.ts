@@ -1,4 +1,4 @@
-import { classesOf, lineageOf, real } from '../../advice/class-notes.js';
+import { classesOf, lineageOf, unwrapClass } from '../../advice/class-notes.js';
 import type { Class } from '../../pointcut/member.js';
 import type { FileFilter } from '../../transform/filter.js';
 import { isClass } from '../../weaver/core/properties.js';
@@ -47,7 +47,7 @@ export class Classes {
 
   /** Whether a property is one that the user wrote, or had the transform take in. */
   isOwnProperty(owner: object): boolean {
-    const type = typeof owner === 'function' ? (real(owner) as Class) : classesOf(owner)[0];
+    const type = typeof owner === 'function' ? (unwrapClass(owner) as Class) : classesOf(owner)[0];
     return this.isOwn(type) || factsOf(type)?.module !== undefined;
   }
 

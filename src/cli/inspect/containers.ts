@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { container as root } from 'tsyringe';
 import { messageOf } from '../../errors.js';
-import { classesOf, real } from '../../advice/class-notes.js';
+import { classesOf, unwrapClass } from '../../advice/class-notes.js';
 import { isObject } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { ASPECT } from '../../tsyringe/grant.js';
@@ -13,7 +13,7 @@ import { nameOfToken, registrarOf, sharingOf, type Container, type Registration 
 import { Placement, placements } from '../../tsyringe/placement.js';
 import { deliver, Step } from '../../tsyringe/resolution.js';
 import { scopeOf, type Scope } from '../../tsyringe/scope.js';
-import type { Layer } from '../../weaver/core/deployment.js';
+import type { Deployment } from '../../weaver/core/deployment.js';
 import type { Binding } from '../load/application.js';
 import type { Classes } from './classes.js';
 
@@ -30,7 +30,7 @@ export interface Offer {
 export interface WovenContainer {
   /** Such as `container app`. */
   readonly name: string;
-  readonly layers: readonly Layer[];
+  readonly deployments: readonly Deployment[];
   readonly offers: readonly Offer[];
   /** Weaves an object as resolving it would, and returns the names of its tokens. */
   deliver(object: object, offer: Offer): string[];
@@ -76,7 +76,7 @@ export async function surveyContainers(
     const offers = [...(await registered(container, classes, note)), ...unregistered(container, containers)];
     woven.push({
       name,
-      layers: scope.refit().layers,
+      deployments: scope.refit().deployments,
       offers: offers.filter(({ home }) => !home || home === scope || !home.isWoven),
       deliver(object, { tokens, home = scope }) {
         for (const token of tokens)
@@ -134,7 +134,7 @@ async function registered(
     }
     if (!useFactory) return useClass === undefined ? existing(useValue) : toBuild(useClass);
     // Only a call can tell what a factory gives, unless its token is a class that has no subclass.
-    if (typeof token === 'function' && !classes.isBase(real(token as Class))) return toBuild(token);
+    if (typeof token === 'function' && !classes.isBase(unwrapClass(token as Class))) return toBuild(token);
     if (!made.has(registration)) {
       const attempt = withinPatience(() => useFactory(container)).catch((error: unknown) =>
         note(`What the factory of ${JSON.stringify(nameOfToken(token) ?? '')} gives`, error),
@@ -180,7 +180,7 @@ function unregistered(container: Container, known: readonly Container[]): Offer[
 
 /** The class that a token, a `delay()` or the note of an `@inject` names. */
 function classIn(given: unknown): Class[] {
-  if (typeof given === 'function') return given === Object || !given.prototype ? [] : [real(given as Class)];
+  if (typeof given === 'function') return given === Object || !given.prototype ? [] : [unwrapClass(given as Class)];
   if (!isObject(given)) return [];
   const { token, wrap } = given as { token?: unknown; wrap?: () => unknown };
   return classIn(wrap ? wrap() : token);

@@ -3,7 +3,7 @@
 import type { ResolvedAspect } from '../../advice/aspect.js';
 import { allFlowsOf } from '../../advice/chain/control-flow.js';
 import { print } from '../../pointcut/printer.js';
-import type { Layer } from '../../weaver/core/deployment.js';
+import type { Deployment } from '../../weaver/core/deployment.js';
 import type { Finding } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import type { JudgedSubject, Miss } from './misses.js';
@@ -20,12 +20,16 @@ function originOf(use: Use): string | undefined {
 
 export function unmatchedFindings(
   uses: readonly Use[],
-  layers: readonly Layer[],
+  deployments: readonly Deployment[],
   subjects: readonly JudgedSubject[],
 ): Finding[] {
-  const candidates = layers.flatMap((layer) => layer.candidates).filter(({ link }) => !link.flow);
+  const advisors = deployments
+    .flatMap((deployment) => deployment.advisors)
+    .filter(({ interceptor }) => !interceptor.flow);
   const matched = new Set(
-    candidates.filter(({ hasMatched, tally }) => hasMatched || tally?.isMatched).map(({ link }) => identityOf(link)),
+    advisors
+      .filter(({ hasMatched, matchRecord }) => hasMatched || matchRecord?.isMatched)
+      .map(({ interceptor }) => identityOf(interceptor)),
   );
   const isMatched = (use: Use): boolean =>
     matched.has(identityOf(use)) ||
@@ -33,36 +37,37 @@ export function unmatchedFindings(
       const isClaimed = claims.some((claim) => identityOf(claim) === identityOf(use));
       return rows.some((row) => runsOn(row, use) || (isClaimed && selects(use, row)));
     });
-  const isApplied = (use: Use): boolean => candidates.some(({ link }) => identityOf(link) === identityOf(use));
+  const isApplied = (use: Use): boolean =>
+    advisors.some(({ interceptor }) => identityOf(interceptor) === identityOf(use));
 
   return uses.flatMap((use): Finding[] => {
     const { name, pointcut, matcher } = use.advice;
     if (!matcher) return [];
-    const finding = (message: string, mend: string): Finding[] => {
+    const finding = (message: string, fix: string): Finding[] => {
       const expanded = print(matcher.tree);
-      const details = [`pointcut: ${pointcut}${expanded === pointcut ? '' : `, which is ${expanded}`}`, mend];
+      const details = [`pointcut: ${pointcut}${expanded === pointcut ? '' : `, which is ${expanded}`}`, fix];
       return [{ kind: 'unmatched', message, at: originOf(use), details }];
     };
     if (!isMatched(use)) {
       return finding(
         `${name} matches nothing.`,
-        "Mend the pointcut, or name more modules. A container's class counts if it is registered or @injectable().",
+        "Fix the pointcut, or name more modules. A container's class counts if it is registered or @injectable().",
       );
     }
     const idle = isApplied(use) && allFlowsOf(matcher).find(({ isWoven }) => !isWoven);
     if (!idle) return [];
     return finding(
       `${name} depends on the control flow of ${print(idle.matcher.tree)}, which matches nothing.`,
-      'Mend that part, or weave the class that has such a member with the same aspect.',
+      'Fix that part, or weave the class that has such a member with the same aspect.',
     );
   });
 }
 
-export function idleIntroductions(aspects: readonly ResolvedAspect[], layers: readonly Layer[]): Finding[] {
-  const made = layers.flatMap(({ introductions }) => introductions.filter(({ hasMatched }) => hasMatched));
+export function idleIntroductions(aspects: readonly ResolvedAspect[], deployments: readonly Deployment[]): Finding[] {
+  const made = deployments.flatMap(({ introductions }) => introductions.filter(({ hasMatched }) => hasMatched));
   return aspects.flatMap(({ introduction }): Finding[] => {
     if (!introduction || made.some((each) => each.introduction === introduction)) return [];
-    const details = [`classes: ${introduction.typePattern}`, 'Mend the pattern, or weave a class that it names.'];
+    const details = [`classes: ${introduction.typePattern}`, 'Fix the pattern, or weave a class that it names.'];
     return [{ kind: 'unmatched', message: `${introduction.name} matches no woven class.`, at: undefined, details }];
   });
 }
@@ -72,15 +77,15 @@ export function subjectFindings(subject: JudgedSubject): Finding[] {
   const at = placeOf(subject);
   if (failure) {
     const kind = failure.code === 'ERR_ASYNC_ADVICE' ? 'async' : 'unweavable';
-    const message = `${name} throws ${failure.code} when it is ${subject.containerLayers ? 'resolved' : 'constructed'}.`;
+    const message = `${name} throws ${failure.code} when it is ${subject.containerDeployments ? 'resolved' : 'constructed'}.`;
     return [{ kind, message, at, details: failure.message.split('\n') }];
   }
 
-  const timing = rows.flatMap(({ member, links, isAsync }) =>
-    links
+  const timing = rows.flatMap(({ member, interceptors, isAsync }) =>
+    interceptors
       .filter(({ advice }) => advice.isAsyncFunction && !isAsync)
-      .map((link): Finding => {
-        const message = `${link.advice.name} is async, but ${labelIn(subject, member)} is not known to be asynchronous.`;
+      .map((interceptor): Finding => {
+        const message = `${interceptor.advice.name} is async, but ${labelIn(subject, member)} is not known to be asynchronous.`;
         const details = ['Declare the method async, or give the advice { async: true }.'];
         return { kind: 'async', message, at, details };
       }),

@@ -4,7 +4,7 @@ import { internally } from '../../intrinsics.js';
 import { readConfig, type ConfigFile } from '../../config/read.js';
 import type { Matcher } from '../../pointcut/matcher.js';
 import type { FileFilter } from '../../transform/filter.js';
-import type { Layer } from '../../weaver/core/deployment.js';
+import type { Deployment } from '../../weaver/core/deployment.js';
 import { nameOf } from '../../weaver/source/facts.js';
 import { stateOf } from '../../weaver/weaver.js';
 import { Application } from '../load/application.js';
@@ -42,18 +42,20 @@ export async function inspect(request: Request, onImport: (file: string | undefi
   const root = config ? dirname(config.path) : WORKING_FOLDER;
   const surroundings = { application, bindings, classes, containers, root };
   const found = internally(() => findSubjects(surroundings));
-  const layers = [...new Set([...sharedLayers(surroundings), ...found.flatMap((subject) => subject.layers)])];
-  const applied = layers.flatMap(({ aspects }) => aspects);
+  const deployments = [
+    ...new Set([...sharedDeployments(surroundings), ...found.flatMap((subject) => subject.deployments)]),
+  ];
+  const applied = deployments.flatMap(({ aspects }) => aspects);
   const aspects = config ? await configuredAspects(config, applied) : [];
   const configured = distinct(aspects.flatMap((aspect) => aspect.advice.map((advice) => ({ advice, aspect }))));
 
   return internally(() => {
     const subjects = withoutRepeats(judge(found, configured));
-    const running = found.flatMap(({ rows }) => rows.flatMap(({ links }) => links));
-    const uses = distinct<Use>([...configured, ...usesOf(layers), ...running]);
+    const running = found.flatMap(({ rows }) => rows.flatMap(({ interceptors }) => interceptors));
+    const uses = distinct<Use>([...configured, ...usesOf(deployments), ...running]);
     const findings = [
-      ...unmatchedFindings(uses, layers, subjects),
-      ...idleIntroductions([...applied, ...aspects], layers),
+      ...unmatchedFindings(uses, deployments, subjects),
+      ...idleIntroductions([...applied, ...aspects], deployments),
       ...(containers?.forgotten.map(forgottenContainer) ?? []),
       ...subjects.flatMap(subjectFindings),
       ...(config ? ruleFindings(config, subjects) : []),
@@ -84,12 +86,12 @@ async function containerSupport(): Promise<typeof import('./containers.js') | un
   return import('./containers.js');
 }
 
-function sharedLayers({ bindings, containers }: Surroundings): Layer[] {
-  const owners: readonly { readonly layers: readonly Layer[] }[] = [
+function sharedDeployments({ bindings, containers }: Surroundings): Deployment[] {
+  const owners: readonly { readonly deployments: readonly Deployment[] }[] = [
     ...weaversAmong(bindings).map(stateOf),
     ...(containers?.woven ?? []),
   ];
-  return owners.flatMap(({ layers }) => layers);
+  return owners.flatMap(({ deployments }) => deployments);
 }
 
 /** An object that is woven just as its class is, or a class under a second token, adds nothing. */
@@ -98,9 +100,13 @@ function withoutRepeats(subjects: readonly JudgedSubject[]): JudgedSubject[] {
   return subjects
     .filter(({ name, file, line, rows, failure }) => {
       const advice = rows
-        .filter(({ links, misses, isQuiet }) => !isQuiet || links.length + misses.length > 0)
-        .map(({ member, links, misses }) =>
-          JSON.stringify([labelOf(member), links.map(runningAdviceOf), misses.map(({ use }) => adviceReportOf(use))]),
+        .filter(({ interceptors, misses, isQuiet }) => !isQuiet || interceptors.length + misses.length > 0)
+        .map(({ member, interceptors, misses }) =>
+          JSON.stringify([
+            labelOf(member),
+            interceptors.map(runningAdviceOf),
+            misses.map(({ use }) => adviceReportOf(use)),
+          ]),
         );
       return seen.size < seen.add(JSON.stringify([name, file, line, failure?.message, advice.sort()])).size;
     })
@@ -112,15 +118,15 @@ function withoutRepeats(subjects: readonly JudgedSubject[]): JudgedSubject[] {
 function targetOf(subject: JudgedSubject, trial: Matcher | undefined): TargetReport {
   const { name, kind, file, line, via, rows } = subject;
   const members = rows
-    .filter(({ member, links, misses, isQuiet }) =>
-      trial ? trial.select(member) !== false : !isQuiet || links.length + misses.length > 0,
+    .filter(({ member, interceptors, misses, isQuiet }) =>
+      trial ? trial.select(member) !== false : !isQuiet || interceptors.length + misses.length > 0,
     )
-    .map(({ member, links, misses }) => ({
+    .map(({ member, interceptors, misses }) => ({
       name: member.name,
       signature: signatureIn(subject, member),
       kind: member.kind,
       isStatic: member.isStatic,
-      advice: links.map(runningAdviceOf),
+      advice: interceptors.map(runningAdviceOf),
       missed: misses.map(({ use, reason }) => ({ ...adviceReportOf(use), reason })),
     }))
     // Weaving moves properties about, so their order says nothing.

@@ -3,12 +3,12 @@
  * weaves them as it would the real thing, so the answer is the engine's own.
  */
 
-import { lineageOf, real } from '../../advice/class-notes.js';
+import { lineageOf, unwrapClass } from '../../advice/class-notes.js';
 import type { AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { weaveInstance } from '../../transform/runtime/instances.js';
-import { Change } from '../../weaver/core/transaction.js';
-import { holderFor, holderOf } from '../../weaver/core/target.js';
+import { WeaveTransaction } from '../../weaver/core/transaction.js';
+import { targetFor, targetOf } from '../../weaver/core/target.js';
 import { refresh } from '../../weaver/refresh.js';
 import { factsOf, recordFacts } from '../../weaver/source/facts.js';
 import { prepareSubclass } from '../../weaver/features/deep.js';
@@ -24,9 +24,9 @@ export function functionLike({ isAsync, params }: FunctionOutline): AnyFunction 
 
 /** The deep classes whose stand-in a construction of this class passes through. */
 export function deepClassesOf(type: Class): Class[] {
-  const deep = holderOf(type)?.isDeep ? [type] : [];
+  const deep = targetOf(type)?.isDeep ? [type] : [];
   for (let at = Reflect.getPrototypeOf(type); at; at = Reflect.getPrototypeOf(at)) {
-    if (real(at) !== at && holderOf(at)?.isDeep) deep.push(real(at) as Class);
+    if (unwrapClass(at) !== at && targetOf(at)?.isDeep) deep.push(unwrapClass(at) as Class);
   }
   return deep;
 }
@@ -47,7 +47,8 @@ export function instanceLike(type: Class, membersOf: MembersOf): object {
       Object.defineProperty(instance, name, { value, writable: true, enumerable: true, configurable: true });
     }
     if (factsOf(ancestor)?.module !== undefined && fields.length > 0) weaveInstance(instance);
-    else if (deep.includes(ancestor)) Change.weave((change) => refresh(holderFor(instance), change));
+    else if (deep.includes(ancestor))
+      WeaveTransaction.weave((transaction) => refresh(targetFor(instance), transaction));
   }
   return instance;
 }

@@ -1,7 +1,7 @@
 /** Finds the advice that is meant for a member and does not run there, and says why not. */
 
 import { lineageOf } from '../../advice/class-notes.js';
-import { holderOf } from '../../weaver/core/target.js';
+import { targetOf } from '../../weaver/core/target.js';
 import { factsOf } from '../../weaver/source/facts.js';
 import { sourceTokens } from '../../weaver/source/tokens.js';
 import { distinct, identityOf, runsOn, selects, usesOf, type Row, type Subject, type Use } from './subject.js';
@@ -30,12 +30,14 @@ export function judge(subjects: readonly Subject[], configured: readonly Use[]):
   for (const subject of subjects) byType.set(subject.type, [...(byType.get(subject.type) ?? []), subject]);
 
   return subjects.map((subject) => {
-    const { containerLayers, type } = subject;
-    const given = usesOf(subject.layers);
-    const own = distinct([...given, ...usesOf(containerLayers ?? [])]);
+    const { containerDeployments, type } = subject;
+    const given = usesOf(subject.deployments);
+    const own = distinct([...given, ...usesOf(containerDeployments ?? [])]);
     // A config may be for one container of several.
-    const siblings = containerLayers && type ? byType.get(type)! : [];
-    const taken = new Set([...own, ...siblings.flatMap((each) => usesOf(each.containerLayers ?? []))].map(identityOf));
+    const siblings = containerDeployments && type ? byType.get(type)! : [];
+    const taken = new Set(
+      [...own, ...siblings.flatMap((each) => usesOf(each.containerDeployments ?? []))].map(identityOf),
+    );
     const unwoven = configured.filter((use) => !taken.has(identityOf(use)));
 
     const missesOf = (row: Row): Miss[] => {
@@ -70,7 +72,7 @@ function backsAdvisedAccessor({ rows }: Subject, { member, place }: Row, use: Us
 }
 
 function whyUnreached({ type, name }: Subject, { member, place }: Row, isContainers: boolean): string {
-  const isUnderDeep = type !== undefined && lineageOf(type).some((each) => holderOf(each)?.isDeep);
+  const isUnderDeep = type !== undefined && lineageOf(type).some((each) => targetOf(each)?.isDeep);
   if (member.visibility === 'private') {
     return factsOf(type)?.module === undefined
       ? `A private method needs the source transform. Narrow the pointcut, or ${INCLUDE}.`
@@ -89,7 +91,7 @@ function whyUnreached({ type, name }: Subject, { member, place }: Row, isContain
       : `A field exists only on instances. Weave ${name} with { deep: true }, or make it a method.`;
   }
   if (!type) return `It was added after ${name} was woven. Weave it later, or narrow the pointcut.`;
-  if (holderOf(type)?.givenLayers().length && holderOf(type)?.inherits) {
+  if (targetOf(type)?.givenDeployments().length && targetOf(type)?.inherits) {
     return `It was added after ${name} was woven. Weave the class later, or narrow the pointcut.`;
   }
   if (!isUnderDeep) return `${name} is not woven as its ancestor is. Give it @Weave(), or the ancestor { deep: true }.`;
@@ -103,6 +105,6 @@ function whyUnwoven({ kind, name, via }: Subject): string {
   if (via?.startsWith('container')) return `The ${via} was not given the config. Pass it to weaveContainer().`;
   return (
     `Nothing weaves ${via ? `the ${via}` : name} with the config. Resolve it from a container that has the config ` +
-    `(register it, or mark it @injectable()), enrol it in a weaver that has, or ${INCLUDE}. Else narrow the pointcut.`
+    `(register it, or mark it @injectable()), enroll it in a weaver that has, or ${INCLUDE}. Else narrow the pointcut.`
   );
 }

@@ -43,8 +43,8 @@ process.once('beforeExit', () =>
   fail(new CommandError('It awaits something that never comes. Name a module that finishes loading.')),
 );
 process.once('exit', (code) => {
-  const mend = 'Name the modules that define and weave the classes, and not one that runs the program.';
-  leave({ failure: `${importing ?? 'A module'} ended the process with code ${code} while it was imported. ${mend}` });
+  const fix = 'Name the modules that define and weave the classes, and not one that runs the program.';
+  leave({ failure: `${importing ?? 'A module'} ended the process with code ${code} while it was imported. ${fix}` });
 });
 
 const request = JSON.parse(readFileSync(join(folder, 'request.json'), 'utf8')) as Request;

@@ -1,4 +1,4 @@
-import type { Link } from '../../advice/chain/interceptor.js';
+import type { Interceptor } from '../../advice/chain/interceptor.js';
 import { namedAt } from '../../config/pointcuts.js';
 import type { ConfigFile } from '../../config/read.js';
 import { Matcher } from '../../pointcut/matcher.js';
@@ -38,18 +38,18 @@ export function ruleFindings(config: ConfigFile, subjects: readonly Subject[]): 
       });
     }
     if (selected.length === 0) {
-      const details = [rule, 'Mend its pointcut, or name the modules that it is meant for as well.'];
+      const details = [rule, 'Fix its pointcut, or name the modules that it is meant for as well.'];
       return [{ kind: 'rule', message: `The rule for ${advisedBy} selects nothing.`, at: ruleAt, details }];
     }
 
-    const isNamed = ({ aspect }: Link): boolean =>
+    const isNamed = ({ aspect }: Interceptor): boolean =>
       aspect.name === advisedBy || data.aspects?.[entryIndexOf(aspect, config) ?? -1]?.use === advisedBy;
     return selected.flatMap(({ subject, row }): Finding[] => {
-      const links = row.links.filter(isNamed);
-      if (links.some(({ guard }) => !guard) || isLeftToSubclasses(subject, row)) return [];
-      const names = [...new Set(row.links.map(({ aspect }) => aspect.name))].join(', ');
+      const interceptors = row.interceptors.filter(isNamed);
+      if (interceptors.some(({ guard }) => !guard) || isLeftToSubclasses(subject, row)) return [];
+      const names = [...new Set(row.interceptors.map(({ aspect }) => aspect.name))].join(', ');
       const has =
-        links.length > 0 ? 'has that only in some control flows' : names ? `has only ${names}` : 'has no advice';
+        interceptors.length > 0 ? 'has that only in some control flows' : names ? `has only ${names}` : 'has no advice';
       const where = subject.via ? ` in the ${subject.via}` : '';
       const message = `${labelIn(subject, row.member)} must be advised by ${advisedBy}, but ${has}${where}.`;
       const details = [

@@ -1,9 +1,9 @@
 import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
-import type { Link } from '../../advice/chain/interceptor.js';
+import type { Interceptor } from '../../advice/chain/interceptor.js';
 import type { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
-import type { Description } from '../../weaver/core/member-info.js';
-import type { Layer } from '../../weaver/core/deployment.js';
+import type { MemberInfo } from '../../weaver/core/member-info.js';
+import type { Deployment } from '../../weaver/core/deployment.js';
 import { labelOf, type TargetReport } from '../report.js';
 
 /** One advice, with the aspect or the config entry that it came by. */
@@ -14,10 +14,10 @@ export interface Use {
 
 /** A member, and what a call of it would run. */
 export interface Row {
-  readonly member: Description;
+  readonly member: MemberInfo;
   /** The member as the engine saw it, which for an inherited one may be in the class above. */
-  readonly woven: Description;
-  readonly links: readonly Link[];
+  readonly woven: MemberInfo;
+  readonly interceptors: readonly Interceptor[];
   readonly isAsync: boolean;
   /** A `field` is on instances alone. A `replaced` member was woven, and has since been given another function. */
   readonly place: 'property' | 'field' | 'replaced';
@@ -30,9 +30,9 @@ export interface Subject extends Omit<TargetReport, 'members'> {
   readonly type: Class | undefined;
   readonly rows: readonly Row[];
   /** What was given to it or to the classes above it, and so is meant for it. */
-  readonly layers: readonly Layer[];
+  readonly deployments: readonly Deployment[];
   /** What its container was given, if it is seen through one. */
-  readonly containerLayers: readonly Layer[] | undefined;
+  readonly containerDeployments: readonly Deployment[] | undefined;
   /** Nothing shows that it has instances of its own, so its subclasses answer to the config for what they inherit. */
   readonly isOnlyBase: boolean;
   /** What the engine throws when asked to weave it. */
@@ -40,16 +40,18 @@ export interface Subject extends Omit<TargetReport, 'members'> {
 }
 
 /** To the engine every plain object is an `Object`. The command calls each by its own name. */
-export function signatureIn({ kind, name }: Subject, member: Description): string {
+export function signatureIn({ kind, name }: Subject, member: MemberInfo): string {
   return kind === 'object' ? `${name}.${member.name}` : member.signature;
 }
 
-export function labelIn(subject: Subject, member: Description): string {
+export function labelIn(subject: Subject, member: MemberInfo): string {
   return labelOf({ signature: signatureIn(subject, member), kind: member.kind, isStatic: member.isStatic });
 }
 
-export function usesOf(layers: readonly Layer[]): Link[] {
-  return layers.flatMap(({ candidates }) => candidates.map(({ link }) => link).filter(({ flow }) => !flow));
+export function usesOf(deployments: readonly Deployment[]): Interceptor[] {
+  return deployments.flatMap(({ advisors }) =>
+    advisors.map(({ interceptor }) => interceptor).filter(({ flow }) => !flow),
+  );
 }
 
 /** A config entry is the same however often its file was loaded. */
@@ -62,12 +64,12 @@ export function distinct<Item extends Use>(uses: readonly Item[]): Item[] {
   return uses.filter((use) => seen.size < seen.add(identityOf(use)).size);
 }
 
-/** The engine makes one link of an advice that came both by config and directly. */
-export function runsOn({ links }: Row, use: Use): boolean {
-  return links.some((link) =>
-    link.aspect.entry !== undefined && use.aspect.entry !== undefined
-      ? identityOf(link) === identityOf(use)
-      : link.advice.declaration === use.advice.declaration && link.aspect.name === use.aspect.name,
+/** The engine makes one interceptor of an advice that came both by config and directly. */
+export function runsOn({ interceptors }: Row, use: Use): boolean {
+  return interceptors.some((interceptor) =>
+    interceptor.aspect.entry !== undefined && use.aspect.entry !== undefined
+      ? identityOf(interceptor) === identityOf(use)
+      : interceptor.advice.declaration === use.advice.declaration && interceptor.aspect.name === use.aspect.name,
   );
 }
 

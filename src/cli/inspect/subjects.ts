@@ -1,13 +1,13 @@
 /** Finds what there is to report on: each class as it would be woven, woven objects, and modules' functions. */
 
 import { isAspect } from '../../advice/aspect.js';
-import { classesOf, real } from '../../advice/class-notes.js';
+import { classesOf, unwrapClass } from '../../advice/class-notes.js';
 import { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
-import { contextOf, Description } from '../../weaver/core/member-info.js';
-import { holderFor, holderOf, parentsOf, type Holder } from '../../weaver/core/target.js';
-import type { Layer } from '../../weaver/core/deployment.js';
-import { siteOf } from '../../weaver/core/shadow.js';
+import { contextOf, MemberInfo } from '../../weaver/core/member-info.js';
+import { targetFor, targetOf, parentsOf, type WeaveTarget } from '../../weaver/core/target.js';
+import type { Deployment } from '../../weaver/core/deployment.js';
+import { shadowOf } from '../../weaver/core/shadow.js';
 import { nameOf } from '../../weaver/source/facts.js';
 import { stateOf, Weaver, weaver } from '../../weaver/weaver.js';
 import type { Application, Binding } from '../load/application.js';
@@ -37,8 +37,8 @@ export function weaversAmong(bindings: readonly Binding[]): Weaver[] {
 export function findSubjects(surroundings: Surroundings): Subject[] {
   const { bindings, classes } = surroundings;
   const enrolled = weaversAmong(bindings).flatMap((each) => stateOf(each).enrolled.list());
-  const held = [...bindings.map(({ value }) => real(value)), ...enrolled.map(({ object }) => object)];
-  const types = new Set([...classes.all, ...held.filter((each) => isConstructor(each) && holderOf(each))] as Class[]);
+  const held = [...bindings.map(({ value }) => unwrapClass(value)), ...enrolled.map(({ object }) => object)];
+  const types = new Set([...classes.all, ...held.filter((each) => isConstructor(each) && targetOf(each))] as Class[]);
 
   const objects = objectSubjects(surroundings, types, enrolled);
   const resolved = containerSubjects(surroundings);
@@ -52,7 +52,7 @@ export function findSubjects(surroundings: Surroundings): Subject[] {
     ...resolved,
     ...objects.map(({ subject }) => subject),
     ...moduleSubjects(surroundings, enrolled),
-  ].filter(({ type, rows }) => !type || !isAspect(type) || rows.some(({ links }) => links.length > 0));
+  ].filter(({ type, rows }) => !type || !isAspect(type) || rows.some(({ interceptors }) => interceptors.length > 0));
 }
 
 function typeOf({ type }: Subject): Class | undefined {
@@ -76,10 +76,12 @@ function subjectOf(
     found = { object: Object.create((type?.prototype as object | undefined) ?? null) as object };
   }
   const { object, tokens } = found;
-  const sides = [object, ...parentsOf(object)].flatMap((each) => holderOf(each) ?? []);
-  const layers = sides.flatMap((holder): readonly Layer[] => (holder.role === 'view' ? [] : holder.givenLayers()));
+  const sides = [object, ...parentsOf(object)].flatMap((each) => targetOf(each) ?? []);
+  const deployments = sides.flatMap((holder): readonly Deployment[] =>
+    holder.role === 'view' ? [] : holder.givenDeployments(),
+  );
   // So that module() in a config's pointcut still finds a class that weave.include has left out.
-  const file = type && layers.length === 0 && !more.containerLayers ? classes.fileOf(type) : undefined;
+  const file = type && deployments.length === 0 && !more.containerDeployments ? classes.fileOf(type) : undefined;
   const module = file && relativePath(file, root);
   const context = contextOf(type ?? Object, false, tokens, module);
   const rows = type
@@ -91,9 +93,9 @@ function subjectOf(
     ...(type ? classes.placeOf(type) : { file: undefined, line: undefined }),
     via: undefined,
     type,
-    rows: failure ? rows.map((row) => ({ ...row, links: row.member.isStatic ? row.links : [] })) : rows,
-    layers,
-    containerLayers: undefined,
+    rows: failure ? rows.map((row) => ({ ...row, interceptors: row.member.isStatic ? row.interceptors : [] })) : rows,
+    deployments,
+    containerDeployments: undefined,
     isOnlyBase: type !== undefined && more.via === undefined && classes.isOnlyBase(type),
     failure,
     ...more,
@@ -103,7 +105,7 @@ function subjectOf(
 function containerSubjects(surroundings: Surroundings): Subject[] {
   const { containers, classes } = surroundings;
   return (containers?.woven ?? []).flatMap((container) => {
-    const usesTokens = container.layers.some(({ candidates }) => candidates.some(({ needs }) => needs.tokens));
+    const usesTokens = container.deployments.some(({ advisors }) => advisors.some(({ needs }) => needs.tokens));
     return container.offers.flatMap((offer) => {
       const { type } = offer;
       let tokens: readonly string[] = [];
@@ -112,7 +114,7 @@ function containerSubjects(surroundings: Surroundings): Subject[] {
         return { object, tokens: (tokens = container.deliver(object, offer)) };
       };
       const via = container.name;
-      const subject = subjectOf(surroundings, type, obtain, { via, containerLayers: container.layers });
+      const subject = subjectOf(surroundings, type, obtain, { via, containerDeployments: container.deployments });
       const token = tokens.at(-1) ?? subject.name;
       if (!classes.isOwn(type) && !subject.failure && !isAdvised(subject)) return [];
       if (!subject.type) return { ...subject, name: token };
@@ -124,12 +126,12 @@ function containerSubjects(surroundings: Surroundings): Subject[] {
 function objectSubjects(
   surroundings: Surroundings,
   types: ReadonlySet<Class>,
-  enrolled: readonly Holder[],
+  enrolled: readonly WeaveTarget[],
 ): { subject: Subject; isWoven: boolean }[] {
   const { bindings, classes, containers } = surroundings;
-  const isGiven = (holder: Holder | undefined): boolean =>
-    holder?.role === 'object' && holder.layers.length + holder.sources.length > 0;
-  const followers = [...types].flatMap((type) => holderFor(type.prototype as object).descendants());
+  const isGiven = (holder: WeaveTarget | undefined): boolean =>
+    holder?.role === 'object' && holder.deployments.length + holder.sources.length > 0;
+  const followers = [...types].flatMap((type) => targetFor(type.prototype as object).descendants());
   const unnamed = [...enrolled, ...followers].filter(isGiven).map(({ object }) => object);
   const objects = new Map<object, Binding | undefined>(unnamed.map((object) => [object, undefined]));
   for (const binding of bindings) if (typeof binding.value === 'object') objects.set(binding.value, binding);
@@ -137,7 +139,7 @@ function objectSubjects(
   return [...objects].flatMap(([object, binding]) => {
     const [type] = classesOf(object);
     const tokens = containers?.tokensOf(object);
-    const isWoven = isGiven(holderOf(object)) || tokens !== undefined;
+    const isWoven = isGiven(targetOf(object)) || tokens !== undefined;
     if (!isWoven && !classes.isOwn(type)) return [];
     const name = binding?.name ?? '(unnamed)';
     const more = type ? { via: `object ${name}` } : { name, file: binding && relativePath(binding.file) };
@@ -147,39 +149,46 @@ function objectSubjects(
 }
 
 function isAdvised({ rows }: Subject): boolean {
-  return rows.some(({ links }) => links.length > 0);
+  return rows.some(({ interceptors }) => interceptors.length > 0);
 }
 
-function moduleSubjects({ application, bindings, root }: Surroundings, enrolled: readonly Holder[]): Subject[] {
+function moduleSubjects({ application, bindings, root }: Surroundings, enrolled: readonly WeaveTarget[]): Subject[] {
   const pathOf = new Map(application.files.map((file) => [relativePath(file, root), file]));
-  const modules = new Map<string, { rows: Row[]; layers: Set<Layer> }>();
-  const add = (module: string, row: Row, layers: readonly Layer[] = []): void => {
-    if (!modules.has(module)) modules.set(module, { rows: [], layers: new Set() });
+  const modules = new Map<string, { rows: Row[]; deployments: Set<Deployment> }>();
+  const add = (module: string, row: Row, deployments: readonly Deployment[] = []): void => {
+    if (!modules.has(module)) modules.set(module, { rows: [], deployments: new Set() });
     modules.get(module)!.rows.push(row);
-    for (const layer of layers) modules.get(module)!.layers.add(layer);
+    for (const deployment of deployments) modules.get(module)!.deployments.add(deployment);
   };
-  const contextIn = (module: string): Description['context'] => contextOf(undefined, false, [], module);
+  const contextIn = (module: string): MemberInfo['context'] => contextOf(undefined, false, [], module);
 
   for (const holder of enrolled.filter(({ role }) => role === 'module')) {
-    for (const row of moduleRows(holder, contextIn(holder.module!))) add(holder.module!, row, holder.givenLayers());
+    for (const row of moduleRows(holder, contextIn(holder.module!)))
+      add(holder.module!, row, holder.givenDeployments());
   }
   for (const [module, file] of pathOf) {
     const known = new Set(modules.get(module)?.rows.map(({ member }) => member.name));
     for (const [name, fn] of application.sources.outlineOf(file).functions) {
-      const member = new Description(contextIn(module), name, 'function', functionLike(fn));
+      const member = new MemberInfo(contextIn(module), name, 'function', functionLike(fn));
       if (!known.has(name)) add(module, rowOf(member, undefined, { isQuiet: true }));
     }
   }
   for (const { file, name, value } of bindings) {
-    const site = siteOf(value);
-    if (site?.place !== 'direct' || site.member.kind !== 'function') continue;
+    const shadow = shadowOf(value);
+    if (shadow?.place !== 'direct' || shadow.member.kind !== 'function') continue;
     const module = relativePath(file, root);
-    const label = name === 'default' ? site.member.name || name : name;
-    add(module, rowOf(new Description(contextIn(module), label, 'function', site.member.declared), site));
+    const label = name === 'default' ? shadow.member.name || name : name;
+    add(module, rowOf(new MemberInfo(contextIn(module), label, 'function', shadow.member.declared), shadow));
   }
-  return Array.from(modules, ([module, { rows, layers }]) => {
+  return Array.from(modules, ([module, { rows, deployments }]) => {
     const file = pathOf.has(module) ? relativePath(pathOf.get(module)!) : module;
-    const none = { line: undefined, via: undefined, type: undefined, containerLayers: undefined, failure: undefined };
-    return { ...none, name: file, kind: 'module', file, rows, layers: [...layers], isOnlyBase: false };
+    const none = {
+      line: undefined,
+      via: undefined,
+      type: undefined,
+      containerDeployments: undefined,
+      failure: undefined,
+    };
+    return { ...none, name: file, kind: 'module', file, rows, deployments: [...deployments], isOnlyBase: false };
   });
 }

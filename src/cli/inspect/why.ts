@@ -44,9 +44,8 @@ export function explainWhy(
       .map(({ member }) => signatureIn(subject, member)),
   );
   const suggested = [...new Set(near)].slice(0, MAX_SUGGESTED);
-  const mend =
-    suggested.length > 0 ? `Try ${suggested.join(', ')}.` : 'Write Class.member, as heddle explain lists it.';
-  throw new CommandError(`--why names ${JSON.stringify(signature)}, but these modules have no such member. ${mend}`);
+  const fix = suggested.length > 0 ? `Try ${suggested.join(', ')}.` : 'Write Class.member, as heddle explain lists it.';
+  throw new CommandError(`--why names ${JSON.stringify(signature)}, but these modules have no such member. ${fix}`);
 }
 
 function trialStanding(matcher: Matcher, member: Member): Standing {

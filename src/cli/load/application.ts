@@ -4,7 +4,7 @@ import { register } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { real } from '../../advice/class-notes.js';
+import { unwrapClass } from '../../advice/class-notes.js';
 import { internally, isObject } from '../../intrinsics.js';
 import { origins } from '../../advice/origin.js';
 import type { Class } from '../../pointcut/member.js';
@@ -44,7 +44,10 @@ export class Application {
     this.sources = new Sources(request);
     const probe: Probe = {
       defined: (file, index, type) =>
-        this.definitions.set(real(type as Class), { file, outline: this.sources.outlineOf(file).classes[index]! }),
+        this.definitions.set(unwrapClass(type as Class), {
+          file,
+          outline: this.sources.outlineOf(file).classes[index]!,
+        }),
       called: (result, file, index) =>
         internally(() => {
           const { name, givesHandle } = this.sources.outlineOf(file).calls[index]!;
@@ -88,7 +91,7 @@ export class Application {
     const add = (file: string, name: string, read: () => unknown): void => {
       const value = attempt(read);
       // Any look at a proxy runs its code, and tsyringe's delay() would construct a service.
-      if (!isObject(value) || (types.isProxy(value) && real(value) === value) || found.has(value)) return;
+      if (!isObject(value) || (types.isProxy(value) && unwrapClass(value) === value) || found.has(value)) return;
       found.set(value, { file, name, value });
     };
     for (const [file, exported] of this.#exports) {

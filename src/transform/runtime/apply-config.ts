@@ -1,6 +1,6 @@
 import { assemble, type LoadedConfig } from '../../config/assemble.js';
 import type { ConfigData } from '../../config/schema.js';
-import { siteOf } from '../../weaver/core/shadow.js';
+import { shadowOf } from '../../weaver/core/shadow.js';
 import { transform } from '../../weaver/source/facts.js';
 import { weaver } from '../../weaver/weaver.js';
 import { early } from './cell.js';
@@ -17,7 +17,7 @@ export function useConfig(config: LoadedConfig, warn: (message: string) => void)
   early.cells = undefined;
   for (const cell of cells) cell.removeTap();
   weaver.use(config);
-  const missed = cells.flatMap((cell) => (cell.hasMissedAdvice && siteOf(cell.wrapper)?.member.signature) || []);
+  const missed = cells.flatMap((cell) => (cell.hasMissedAdvice && shadowOf(cell.wrapper)?.member.signature) || []);
   if (missed.length === 0) return;
   warn(
     `${config.path}: ${[...new Set(missed)].join(', ')} ran without advice, while the aspects were still loading. ` +

@@ -1,5 +1,5 @@
 import { apply, type AnyFunction } from '../../intrinsics.js';
-import type { Holder } from '../../weaver/core/target.js';
+import type { WeaveTarget } from '../../weaver/core/target.js';
 import { recordFacts, type Cell } from '../../weaver/source/facts.js';
 import type { Params } from '../facts.js';
 
@@ -12,7 +12,7 @@ export class SourceCell implements Cell {
   target!: AnyFunction;
   entry: AnyFunction | undefined;
   /** The weaver holds its holders weakly, and a module's has no class to keep it alive. */
-  holder: Holder | undefined;
+  holder: WeaveTarget | undefined;
   #body!: AnyFunction;
   #wrapper: AnyFunction | undefined;
   #refusal: AnyFunction | undefined;

@@ -2,10 +2,10 @@
 
 import { tryGenerating } from '../../advice/chain/compile.js';
 import { apply, construct, type AnyFunction } from '../../intrinsics.js';
-import { disguise } from '../../weaver/core/copy-function.js';
-import { holderOf, type Holder } from '../../weaver/core/target.js';
+import { copyFunction } from '../../weaver/core/copy-function.js';
+import { targetOf, type WeaveTarget } from '../../weaver/core/target.js';
 import { keysOf, readOwn, slotsOf } from '../../weaver/core/properties.js';
-import { siteOf } from '../../weaver/core/shadow.js';
+import { shadowOf } from '../../weaver/core/shadow.js';
 import { factsOf, recordFacts } from '../../weaver/source/facts.js';
 import { keepFast, SourceCell } from './cell.js';
 
@@ -23,9 +23,9 @@ export function entryFor(cell: SourceCell, isOnClass = true): AnyFunction {
     return construct(body, args, newTarget === constructible ? body : newTarget);
   }
   const entry = Object.hasOwn(body, 'prototype') ? constructible : method;
-  disguise(entry, body);
+  copyFunction(entry, body);
   keepFast(entry);
-  const { paramNames } = factsOf(siteOf(body)?.member.declared ?? body) ?? {};
+  const { paramNames } = factsOf(shadowOf(body)?.member.declared ?? body) ?? {};
   if (paramNames) recordFacts(entry, { paramNames });
   return entry;
 }
@@ -47,25 +47,25 @@ function closureEntry(cell: SourceCell): AnyFunction {
 }
 
 /** Puts an entry in the place of each method, so that it can still be woven once no property can change. */
-export function installEntries(holder: Holder): void {
+export function installEntries(holder: WeaveTarget): void {
   const { object } = holder;
   for (const key of keysOf(holder, false)) {
     const { descriptor = {}, cell: existing } = readOwn(object, key) ?? {};
     if (existing || slotsOf(descriptor)[0] !== 'value') continue;
     const present = descriptor.value as AnyFunction;
-    const site = holder.sites.get(key)?.find((each) => each === siteOf(present));
-    // A shadow of an inherited method follows its site as it is.
-    if (site && site.place !== 'own') continue;
+    const shadow = holder.shadows.get(key)?.find((each) => each === shadowOf(present));
+    // A shadow of an inherited method follows its shadow as it is.
+    if (shadow && shadow.place !== 'own') continue;
     const cell = new SourceCell();
-    cell.body = site?.original ?? present;
-    cell.wrapper = site && present;
+    cell.body = shadow?.original ?? present;
+    cell.wrapper = shadow && present;
     cell.entry = entryFor(cell, holder.isClass);
     if (Reflect.defineProperty(object, key, { value: cell.entry })) (holder.cells ??= new Map()).set(key, cell);
   }
 }
 
 /** Undoes `installEntries`, for a holder that has no advice. */
-export function removeEntries({ object, cells }: Holder): void {
+export function removeEntries({ object, cells }: WeaveTarget): void {
   for (const [key, { entry, body }] of cells ?? []) {
     if (entry && readOwn(object, key)?.cell && Reflect.defineProperty(object, key, { value: body })) cells!.delete(key);
   }
@@ -73,7 +73,7 @@ export function removeEntries({ object, cells }: Holder): void {
 
 /** Transformed code passes whatever it freezes or seals through here first. */
 export function freezing<Value>(value: Value): Value {
-  const holder = typeof value === 'function' || (typeof value === 'object' && value) ? holderOf(value) : undefined;
+  const holder = typeof value === 'function' || (typeof value === 'object' && value) ? targetOf(value) : undefined;
   if (holder?.inherits) installEntries(holder);
   return value;
 }

@@ -2,21 +2,21 @@
 
 import { classesOf } from '../../advice/class-notes.js';
 import { internally } from '../../intrinsics.js';
-import { Change } from '../../weaver/core/transaction.js';
-import { holderFor, holderOf, parentsOf } from '../../weaver/core/target.js';
+import { WeaveTransaction } from '../../weaver/core/transaction.js';
+import { targetFor, targetOf, parentsOf } from '../../weaver/core/target.js';
 import { refresh, weaving } from '../../weaver/refresh.js';
 import { factsOf, recordFacts } from '../../weaver/source/facts.js';
-import { createStamp } from '../../weaver/core/private-weak-map.js';
+import { createPrivateWeakMap } from '../../weaver/core/private-weak-map.js';
 
-const verdicts = createStamp<{ readonly revision: number; readonly wantsFields: boolean }>();
+const verdicts = createPrivateWeakMap<{ readonly revision: number; readonly wantsFields: boolean }>();
 
 /** Gives an object the advice of its classes, now and whenever that changes. */
 export function weaveInstance(instance: object): void {
-  Change.weave((change) => {
-    const holder = holderFor(instance);
+  WeaveTransaction.weave((transaction) => {
+    const holder = targetFor(instance);
     holder.inherits = true;
     holder.followAncestors();
-    refresh(holder, change);
+    refresh(holder, transaction);
   });
 }
 
@@ -26,8 +26,8 @@ export function wantsFields(prototype: object): boolean {
   if (known?.revision === weaving.revision) return known.wantsFields;
   return internally(() => {
     const isWanted = [prototype, ...parentsOf(prototype)]
-      .flatMap((each) => (holderOf(each)?.isClass ? holderOf(each)!.givenLayers() : []))
-      .some(({ candidates }) => candidates.some(({ needs }) => needs.access));
+      .flatMap((each) => (targetOf(each)?.isClass ? targetOf(each)!.givenDeployments() : []))
+      .some(({ advisors }) => advisors.some(({ needs }) => needs.access));
     const [type] = classesOf(prototype);
     if (!isWanted && type && !factsOf(type)?.hasUnseenInstances) recordFacts(type, { hasUnseenInstances: true });
     verdicts.set(prototype, { revision: weaving.revision, wantsFields: isWanted });

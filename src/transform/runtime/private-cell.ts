@@ -1,5 +1,5 @@
 import { apply, internally, type AnyFunction } from '../../intrinsics.js';
-import { createStamp, type Stamp } from '../../weaver/core/private-weak-map.js';
+import { createPrivateWeakMap, type PrivateWeakMap } from '../../weaver/core/private-weak-map.js';
 import type { PrivateFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { entryFor } from './entries.js';
@@ -11,7 +11,7 @@ const FORMS = { plain() {}, async async() {}, *generator() {}, async *asyncGener
 export class PrivateCell extends SourceCell {
   readonly facts: PrivateFacts;
   readonly #onAdopted: () => void;
-  #functions: Stamp<AnyFunction> | undefined;
+  #functions: PrivateWeakMap<AnyFunction> | undefined;
 
   constructor(facts: PrivateFacts, onAdopted: () => void) {
     super();
@@ -51,7 +51,7 @@ export class PrivateCell extends SourceCell {
   }
 
   #standForField(form: keyof typeof FORMS): void {
-    const functions = (this.#functions = createStamp<AnyFunction>());
+    const functions = (this.#functions = createPrivateWeakMap<AnyFunction>());
     const { body } = {
       body(this: object, ...args: unknown[]): unknown {
         return apply(functions.get(this)!, this, args);

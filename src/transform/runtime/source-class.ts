@@ -1,12 +1,12 @@
 import { isAspectClass } from '../../advice/aspect.js';
-import { notesOf, real } from '../../advice/class-notes.js';
+import { notesOf, unwrapClass } from '../../advice/class-notes.js';
 import { getPrototypeOf, internally, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { Change } from '../../weaver/core/transaction.js';
-import { holderFor, holdersFor, type Holder } from '../../weaver/core/target.js';
+import { WeaveTransaction } from '../../weaver/core/transaction.js';
+import { targetFor, targetsFor, type WeaveTarget } from '../../weaver/core/target.js';
 import { readOwn } from '../../weaver/core/properties.js';
 import { refreshFamilies, weaving } from '../../weaver/refresh.js';
-import { siteOf } from '../../weaver/core/shadow.js';
+import { shadowOf } from '../../weaver/core/shadow.js';
 import { factsOf, nameOf, recordFacts } from '../../weaver/source/facts.js';
 import { stateOf, weaver } from '../../weaver/weaver.js';
 import type { ClassFacts, PrivateFacts } from '../facts.js';
@@ -27,7 +27,7 @@ export class SourceClass {
   readonly #decorated: { readonly cell: SourceCell; readonly context: ClassMethodDecoratorContext }[] = [];
   #type: Class | undefined;
   #prototype: object | undefined;
-  #holders: readonly Holder[] = [];
+  #holders: readonly WeaveTarget[] = [];
   #isBeingDecorated: boolean;
   /** The revision at which its own objects were found to need no field woven. */
   #quietAt = -1;
@@ -70,9 +70,9 @@ export class SourceClass {
       this.#noteMembers(typeof current === 'function' ? (current as Class) : this.#type!);
       let refusal: AnyFunction | undefined;
       try {
-        Change.weave((change) => this.#weave(change));
+        WeaveTransaction.weave((transaction) => this.#weave(transaction));
       } catch (error) {
-        // A decorator yet to run may mend it, with a return type or an annotation. No call gets through meanwhile.
+        // A decorator yet to run may fix it, with a return type or an annotation. No call gets through meanwhile.
         if (!this.#isBeingDecorated) throw error;
         refusal = () => {
           throw error;
@@ -121,7 +121,7 @@ export class SourceClass {
     internally(() => {
       this.#recordMembers(instance, false);
       weaveInstance(instance);
-      if (this.#needsEntries) installEntries(holderFor(instance));
+      if (this.#needsEntries) installEntries(targetFor(instance));
     });
   }
 
@@ -138,14 +138,14 @@ export class SourceClass {
   #noteMembers(current: Class): void {
     const type = this.#type!;
     // A constructor function may have been given a new prototype.
-    const [prototypeSide, staticSide] = holdersFor(type) as [Holder, Holder];
+    const [prototypeSide, staticSide] = targetsFor(type) as [WeaveTarget, WeaveTarget];
     this.#prototype = prototypeSide.object;
     const holders = new Set([...this.#holders, prototypeSide, staticSide]);
-    if (real(current) !== type && Object.prototype.isPrototypeOf.call(type, current)) {
+    if (unwrapClass(current) !== type && Object.prototype.isPrototypeOf.call(type, current)) {
       // Static fields go on the subclass that a standard decorator returned.
       if (!nameOf(current)) recordFacts(current, { name: nameOf(type) });
       if (!factsOf(current)?.module) recordFacts(current, { module: this.#module });
-      holders.add(holderFor(current));
+      holders.add(targetFor(current));
     }
     this.#holders = [...holders];
 
@@ -168,25 +168,25 @@ export class SourceClass {
     for (const member of this.#facts.members) {
       if ((member.isStatic ?? false) !== isStatic) continue;
       const { value, set } = readOwn(object, member.name)?.descriptor ?? {};
-      const fn = siteOf(value ?? set)?.member.declared ?? value ?? set;
+      const fn = shadowOf(value ?? set)?.member.declared ?? value ?? set;
       if (typeof fn === 'function' && !factsOf(fn)?.paramNames) recordParams(fn, member.params);
     }
   }
 
-  #weave(change: Change): void {
+  #weave(transaction: WeaveTransaction): void {
     const state = stateOf(weaver);
     const holders = this.#holders;
     // Advice on an aspect's own methods would call itself without end.
     const isAspect = isAspectClass(this.#type!) && !notesOf(this.#type!)?.hasWeave;
     for (const holder of holders) {
-      if (this.#facts.isDecorated) releaseWrapped(holder, change);
+      if (this.#facts.isDecorated) releaseWrapped(holder, transaction);
       if (isAspect) holder.sources = holder.sources.filter((source) => source !== state);
-      else if (this.#isBeingDecorated && holder.sites.size === 0) installEntries(holder);
+      else if (this.#isBeingDecorated && holder.shadows.size === 0) installEntries(holder);
       else if (this.#needsEntries) installEntries(holder);
     }
-    if (!isAspect) state.enroll(holders, change);
-    refreshFamilies(holders, change);
-    if (isAspect) for (const holder of holders) if (holder.sites.size === 0) removeEntries(holder);
+    if (!isAspect) state.enroll(holders, transaction);
+    refreshFamilies(holders, transaction);
+    if (isAspect) for (const holder of holders) if (holder.shadows.size === 0) removeEntries(holder);
   }
 }
 
@@ -199,17 +199,17 @@ function takeBody(object: object, cell: PrivateCell): void {
 }
 
 /** Where a decorator has wrapped a woven method, the advice moves out to that wrapper, and so still runs once. */
-function releaseWrapped(holder: Holder, change: Change): void {
-  for (const [key, sites] of holder.sites) {
+function releaseWrapped(holder: WeaveTarget, transaction: WeaveTransaction): void {
+  for (const [key, shadows] of holder.shadows) {
     const { value, get, set } = readOwn(holder.object, key)?.descriptor ?? {};
-    const placed = [value, get, set].map(siteOf);
-    const wrapped = sites.filter((site) => site.place === 'own' && !placed.includes(site));
+    const placed = [value, get, set].map(shadowOf);
+    const wrapped = shadows.filter((shadow) => shadow.place === 'own' && !placed.includes(shadow));
     if (wrapped.length === 0) continue;
-    for (const site of wrapped) site.retire(change);
-    holder.sites.set(
+    for (const shadow of wrapped) shadow.retire(transaction);
+    holder.shadows.set(
       key,
-      sites.filter((site) => !wrapped.includes(site)),
+      shadows.filter((shadow) => !wrapped.includes(shadow)),
     );
-    change.onUndo(() => holder.sites.set(key, sites));
+    transaction.onUndo(() => holder.shadows.set(key, shadows));
   }
 }

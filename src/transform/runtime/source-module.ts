@@ -1,6 +1,6 @@
 import { construct, functionForm, internally, type AnyFunction } from '../../intrinsics.js';
-import { Change } from '../../weaver/core/transaction.js';
-import { Holder } from '../../weaver/core/target.js';
+import { WeaveTransaction } from '../../weaver/core/transaction.js';
+import { WeaveTarget } from '../../weaver/core/target.js';
 import { refresh } from '../../weaver/refresh.js';
 import { recordFacts } from '../../weaver/source/facts.js';
 import { stateOf, weaver } from '../../weaver/weaver.js';
@@ -48,13 +48,13 @@ export class SourceModule {
   }
 
   #enroll(cells: Map<PropertyKey, SourceCell>): void {
-    const holder = new Holder(Object.create(null) as object, 'module');
+    const holder = new WeaveTarget(Object.create(null) as object, 'module');
     holder.module = this.#path;
     holder.cells = cells;
     for (const cell of cells.values()) cell.holder = holder;
-    Change.weave((change) => {
-      stateOf(weaver).enroll([holder], change);
-      refresh(holder, change);
+    WeaveTransaction.weave((transaction) => {
+      stateOf(weaver).enroll([holder], transaction);
+      refresh(holder, transaction);
     });
   }
 }

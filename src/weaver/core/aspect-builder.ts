@@ -1,6 +1,6 @@
 import type { ResolvedAspect } from '../../advice/aspect.js';
 import { isObject } from '../../intrinsics.js';
-import { soleInstance, type InstanceOf } from '../../advice/chain/interceptor.js';
+import { soleInstance, type AspectInstanceFactory } from '../../advice/chain/interceptor.js';
 import { HeddleError, show } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
 import { lineageOf } from '../../advice/class-notes.js';
@@ -11,7 +11,7 @@ export class AspectBuilder {
   build: ((type: Class<object>) => unknown) | undefined;
   readonly #instances = new WeakMap<Class, () => object>();
 
-  readonly instanceFor = (aspect: ResolvedAspect): (() => object) & InstanceOf => {
+  readonly instanceFor = (aspect: ResolvedAspect): (() => object) & AspectInstanceFactory => {
     const type = aspect.type!;
     let instanceOf = this.#instances.get(type);
     if (!instanceOf) this.#instances.set(type, (instanceOf = this.#lazily(aspect)));

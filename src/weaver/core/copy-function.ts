@@ -4,7 +4,7 @@ import type { AnyFunction } from '../../intrinsics.js';
 const sharedGetters = new WeakSet<object>();
 
 /** Makes a wrapper look like the function that it stands for. */
-export function disguise(wrapper: AnyFunction, model: AnyFunction): void {
+export function copyFunction(wrapper: AnyFunction, model: AnyFunction): void {
   const prototype = Reflect.getPrototypeOf(model);
   if (prototype !== Function.prototype) Reflect.setPrototypeOf(wrapper, prototype);
   for (const key of Reflect.ownKeys(model)) {
@@ -17,7 +17,7 @@ export function disguise(wrapper: AnyFunction, model: AnyFunction): void {
 }
 
 /** Gives a function what others have put on its wrapper in the belief that it was the function. */
-export function handBack(wrapper: AnyFunction, original: AnyFunction): void {
+export function copyBack(wrapper: AnyFunction, original: AnyFunction): void {
   for (const key of Reflect.ownKeys(wrapper)) {
     if (Object.hasOwn(original, key)) continue;
     const descriptor = Reflect.getOwnPropertyDescriptor(wrapper, key)!;

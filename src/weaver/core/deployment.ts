@@ -1,19 +1,19 @@
 import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
 import { allFlowsOf, guardFor } from '../../advice/chain/control-flow.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
-import type { InstanceOf, Link, Position } from '../../advice/chain/interceptor.js';
+import type { AspectInstanceFactory, Interceptor, Position } from '../../advice/chain/interceptor.js';
 import { Rank, soleInstance } from '../../advice/chain/interceptor.js';
 import type { Matcher } from '../../pointcut/matcher.js';
-import type { Change } from './transaction.js';
-import type { Description } from './member-info.js';
-import type { AdviceSummary, Ledger, Tally } from './match-tracker.js';
+import type { WeaveTransaction } from './transaction.js';
+import type { MemberInfo } from './member-info.js';
+import type { AdviceSummary, MatchTracker, MatchRecord } from './match-tracker.js';
 import { needsOf, requireTransform, type Needs } from '../../pointcut/needs.js';
 
-export interface LayerOptions {
+export interface DeploymentOptions {
   readonly position: Position;
   /** Says where the instance of an aspect class comes from. */
-  readonly instanceFor: (aspect: ResolvedAspect) => InstanceOf;
-  readonly ledger?: Ledger | undefined;
+  readonly instanceFor: (aspect: ResolvedAspect) => AspectInstanceFactory;
+  readonly tracker?: MatchTracker | undefined;
   readonly isDeep?: boolean;
   /** Whether its aspects must select something in their target. */
   readonly isStrict?: boolean;
@@ -21,23 +21,23 @@ export interface LayerOptions {
 
 /** A member, and the advice that it gets, outermost first. */
 export interface Selection {
-  readonly member: Description;
-  readonly links: readonly Link[];
+  readonly member: MemberInfo;
+  readonly interceptors: readonly Interceptor[];
 }
 
-/** A link, and what decides where it goes. */
-export interface Candidate {
-  readonly link: Link;
+/** An interceptor, and what decides where it goes. */
+export interface Advisor {
+  readonly interceptor: Interceptor;
   readonly matcher: Matcher | undefined;
   readonly needs: Needs;
-  readonly tally: Tally | undefined;
+  readonly matchRecord: MatchRecord | undefined;
   hasMatched: boolean;
 }
 
-export interface IntroductionCandidate {
+export interface IntroductionAdvisor {
   readonly aspect: ResolvedAspect;
   readonly introduction: MemberIntroduction;
-  readonly tally: Tally | undefined;
+  readonly matchRecord: MatchRecord | undefined;
   hasMatched: boolean;
 }
 
@@ -55,18 +55,21 @@ export function summaryOf({ name, kind, order, pointcut }: ResolvedAdvice): Advi
 }
 
 /** The aspects that were given together, in one call or one decorator. */
-export class Layer {
+export class Deployment {
   readonly aspects: readonly ResolvedAspect[];
-  readonly candidates: Candidate[] = [];
-  readonly introductions: IntroductionCandidate[] = [];
+  readonly advisors: Advisor[] = [];
+  readonly introductions: IntroductionAdvisor[] = [];
   readonly isDeep: boolean;
   readonly isStrict: boolean;
   /** Whether any of its pointcuts could select more than methods. */
   readonly isMethodsOnly: boolean;
   readonly #isOnMember: boolean;
-  #byInitial: Map<string, readonly Candidate[]> | undefined;
+  #byInitial: Map<string, readonly Advisor[]> | undefined;
 
-  constructor(aspects: readonly ResolvedAspect[], { position, instanceFor, ledger, isDeep, isStrict }: LayerOptions) {
+  constructor(
+    aspects: readonly ResolvedAspect[],
+    { position, instanceFor, tracker, isDeep, isStrict }: DeploymentOptions,
+  ) {
     this.aspects = aspects;
     this.isDeep = isDeep ?? false;
     this.isStrict = isStrict ?? false;
@@ -83,42 +86,42 @@ export class Layer {
         this.introductions.push({
           aspect,
           introduction,
-          tally: ledger?.tallyFor(introduction, () => summary, []),
+          matchRecord: tracker?.recordFor(introduction, () => summary, []),
           hasMatched: false,
         });
       }
       const hasMethods = aspect.advice[0]?.key !== undefined;
       const instanceOf = type ? instanceFor(aspect) : hasMethods ? soleInstance(() => identity) : undefined;
       for (const advice of aspect.advice) {
-        const index = this.candidates.length;
-        this.#add({ advice, aspect, position, index, instanceOf, guard: undefined, flow: undefined }, ledger);
+        const index = this.advisors.length;
+        this.#add({ advice, aspect, position, index, instanceOf, guard: undefined, flow: undefined }, tracker);
       }
     }
-    this.isMethodsOnly = this.candidates.every(({ needs }) => needs.isMethodsOnly);
+    this.isMethodsOnly = this.advisors.every(({ needs }) => needs.isMethodsOnly);
   }
 
-  /** Adds the links that select the member. Without a change it is only a question, and counts as no match. */
-  select(member: Description, into: Link[], change: Change | undefined): void {
+  /** Adds the interceptors that select the member. Without a change it is only a question, and counts as no match. */
+  select(member: MemberInfo, into: Interceptor[], transaction: WeaveTransaction | undefined): void {
     if (this.isMethodsOnly && member.kind !== 'method' && !this.#isOnMember) return;
     for (const candidate of this.#candidatesFor(member.name.charAt(0))) {
-      const { link, matcher } = candidate;
-      const selected = !matcher || matcher.select(member, this.#isOnMember && !link.flow);
+      const { interceptor, matcher } = candidate;
+      const selected = !matcher || matcher.select(member, this.#isOnMember && !interceptor.flow);
       if (selected === false) continue;
-      const strictName = this.isStrict && link.aspect.entry === undefined ? link.advice.name : undefined;
-      into.push(selected === true ? link : { ...link, guard: guardFor(matcher, selected, strictName) });
-      if (!change) continue;
-      if (link.flow && !link.flow.isWoven) change.assign(link.flow, 'isWoven', true);
+      const strictName = this.isStrict && interceptor.aspect.entry === undefined ? interceptor.advice.name : undefined;
+      into.push(selected === true ? interceptor : { ...interceptor, guard: guardFor(matcher, selected, strictName) });
+      if (!transaction) continue;
+      if (interceptor.flow && !interceptor.flow.isWoven) transaction.assign(interceptor.flow, 'isWoven', true);
       candidate.hasMatched = true;
-      candidate.tally?.match(change);
+      candidate.matchRecord?.match(transaction);
     }
   }
 
   /** The signature of the first of the members that it selects. */
-  firstOf(members: readonly Description[]): string | false {
-    const links: Link[] = [];
+  firstOf(members: readonly MemberInfo[]): string | false {
+    const interceptors: Interceptor[] = [];
     for (const member of members) {
-      this.select(member, links, undefined);
-      if (links.length > 0) return member.signature;
+      this.select(member, interceptors, undefined);
+      if (interceptors.length > 0) return member.signature;
     }
     return false;
   }
@@ -126,62 +129,67 @@ export class Layer {
   /** The aspects that have selected nothing. */
   idleAspects(): ResolvedAspect[] {
     const busy = new Set<ResolvedAspect>();
-    for (const { link, hasMatched } of this.candidates) if (hasMatched) busy.add(link.aspect);
+    for (const { interceptor, hasMatched } of this.advisors) if (hasMatched) busy.add(interceptor.aspect);
     for (const { aspect, hasMatched } of this.introductions) if (hasMatched) busy.add(aspect);
     return this.aspects.filter((aspect) => !busy.has(aspect));
   }
 
-  /** Has the ledger report this layer's advice, or with `onlyUnchecked` what no other check covers. Returns the way to stop. */
+  /** Has the tracker report this deployment's advice, or with `onlyUnchecked` what no other check covers. Returns the way to stop. */
   report({ requireAll = false, onlyUnchecked = false } = {}): () => void {
-    const watched: [Tally, boolean][] = [];
-    const watch = (tally: Tally | undefined, { entry }: ResolvedAspect, isRequired: boolean): void => {
-      if (tally && (isRequired || !onlyUnchecked || entry !== undefined)) watched.push([tally, isRequired]);
+    const watched: [MatchRecord, boolean][] = [];
+    const watch = (matchRecord: MatchRecord | undefined, { entry }: ResolvedAspect, isRequired: boolean): void => {
+      if (matchRecord && (isRequired || !onlyUnchecked || entry !== undefined)) watched.push([matchRecord, isRequired]);
     };
-    for (const { tally, link, matcher } of this.candidates) {
+    for (const { matchRecord, interceptor, matcher } of this.advisors) {
       // A class that only starts the flow passes the check when weaving, so the rest of that check is left to verify().
-      const isHalfChecked = this.isStrict && link.aspect.entry === undefined && matcher!.flows.length > 0;
-      watch(tally, link.aspect, requireAll || link.advice.required || isHalfChecked);
+      const isHalfChecked = this.isStrict && interceptor.aspect.entry === undefined && matcher!.flows.length > 0;
+      watch(matchRecord, interceptor.aspect, requireAll || interceptor.advice.required || isHalfChecked);
     }
-    for (const { tally, aspect } of this.introductions) watch(tally, aspect, requireAll);
-    for (const [tally, isRequired] of watched) tally.watch(1, isRequired);
+    for (const { matchRecord, aspect } of this.introductions) watch(matchRecord, aspect, requireAll);
+    for (const [matchRecord, isRequired] of watched) matchRecord.watch(1, isRequired);
     return () => {
-      for (const [tally, isRequired] of watched.splice(0)) tally.watch(-1, isRequired);
+      for (const [matchRecord, isRequired] of watched.splice(0)) matchRecord.watch(-1, isRequired);
     };
   }
 
   /** Most pointcuts start with a verb, so a member need be tried on only a few of many. */
-  #candidatesFor(initial: string): readonly Candidate[] {
-    if (this.candidates.length <= FEW) return this.candidates;
-    let candidates = (this.#byInitial ??= new Map<string, readonly Candidate[]>()).get(initial);
-    if (!candidates) {
-      candidates = this.candidates.filter(({ matcher }) => (matcher?.initial ?? initial) === initial);
-      this.#byInitial.set(initial, candidates);
+  #candidatesFor(initial: string): readonly Advisor[] {
+    if (this.advisors.length <= FEW) return this.advisors;
+    let advisors = (this.#byInitial ??= new Map<string, readonly Advisor[]>()).get(initial);
+    if (!advisors) {
+      advisors = this.advisors.filter(({ matcher }) => (matcher?.initial ?? initial) === initial);
+      this.#byInitial.set(initial, advisors);
     }
-    return candidates;
+    return advisors;
   }
 
-  #add(link: Link, ledger: Ledger | undefined): void {
-    const { advice } = link;
+  #add(interceptor: Interceptor, tracker: MatchTracker | undefined): void {
+    const { advice } = interceptor;
     const { matcher } = advice;
     const flows = matcher?.flows.length ? allFlowsOf(matcher) : [];
-    const tally = ledger?.tallyFor(advice, () => summaryOf(advice), flows);
-    this.candidates.push({ link, matcher, needs: needsOf(matcher), tally, hasMatched: false });
+    const matchRecord = tracker?.recordFor(advice, () => summaryOf(advice), flows);
+    this.advisors.push({ interceptor, matcher, needs: needsOf(matcher), matchRecord, hasMatched: false });
     for (const flow of flows) {
       const needs = needsOf(flow.matcher);
-      this.candidates.push({
-        link: { ...link, flow },
+      this.advisors.push({
+        interceptor: { ...interceptor, flow },
         matcher: flow.matcher,
         needs,
-        tally: undefined,
+        matchRecord: undefined,
         hasMatched: false,
       });
     }
-    if (!this.#isOnMember) for (const { needs } of this.candidates.slice(link.index)) requireTransform(needs, advice);
+    if (!this.#isOnMember)
+      for (const { needs } of this.advisors.slice(interceptor.index)) requireTransform(needs, advice);
   }
 }
 
-export function selectFrom(layers: readonly Layer[], member: Description, change: Change | undefined): Link[] {
-  const links: Link[] = [];
-  for (const layer of layers) layer.select(member, links, change);
-  return links;
+export function selectFrom(
+  deployments: readonly Deployment[],
+  member: MemberInfo,
+  transaction: WeaveTransaction | undefined,
+): Interceptor[] {
+  const interceptors: Interceptor[] = [];
+  for (const deployment of deployments) deployment.select(member, interceptors, transaction);
+  return interceptors;
 }

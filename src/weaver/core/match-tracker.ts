@@ -1,7 +1,7 @@
 import type { Flow } from '../../advice/chain/control-flow.js';
 import type { AdviceKind } from '../../advice/declaration.js';
 import { HeddleError } from '../../errors.js';
-import type { Change } from './transaction.js';
+import type { WeaveTransaction } from './transaction.js';
 
 /** One advice, as `explain` and `unmatched` report it. */
 export interface AdviceSummary {
@@ -13,17 +13,17 @@ export interface AdviceSummary {
   readonly pointcut: string | undefined;
 }
 
-/** Whether one advice has matched anywhere. It holds no class or object, since a ledger may live for ever. */
-export class Tally {
+/** Whether one advice has matched anywhere. It holds no class or object, since a tracker may live for ever. */
+export class MatchRecord {
   readonly summary: AdviceSummary;
   isMatched = false;
-  /** The layers that report it, and how many of them require it. */
+  /** The deployments that report it, and how many of them require it. */
   watchers = 0;
   requirers = 0;
   readonly #flows: readonly Flow[];
-  readonly #open: Set<Tally>;
+  readonly #open: Set<MatchRecord>;
 
-  constructor(summary: AdviceSummary, flows: readonly Flow[], open: Set<Tally>) {
+  constructor(summary: AdviceSummary, flows: readonly Flow[], open: Set<MatchRecord>) {
     this.summary = summary;
     this.#flows = flows;
     this.#open = open;
@@ -34,11 +34,11 @@ export class Tally {
     return this.isMatched && this.#flows.every((flow) => flow.isWoven);
   }
 
-  match(change: Change | undefined): void {
+  match(transaction: WeaveTransaction | undefined): void {
     if (this.isMatched) return;
     this.isMatched = true;
     this.#file();
-    change?.onUndo(() => {
+    transaction?.onUndo(() => {
       this.isMatched = false;
       this.#file();
     });
@@ -57,14 +57,14 @@ export class Tally {
 }
 
 /** Keeps track, for a weaver or a container, of the advice that has matched nothing. */
-export class Ledger {
-  readonly #tallies = new WeakMap<object, Tally>();
-  readonly #open = new Set<Tally>();
+export class MatchTracker {
+  readonly #tallies = new WeakMap<object, MatchRecord>();
+  readonly #open = new Set<MatchRecord>();
 
-  tallyFor(advice: object, summary: () => AdviceSummary, flows: readonly Flow[]): Tally {
-    let tally = this.#tallies.get(advice);
-    if (!tally) this.#tallies.set(advice, (tally = new Tally(summary(), flows, this.#open)));
-    return tally;
+  recordFor(advice: object, summary: () => AdviceSummary, flows: readonly Flow[]): MatchRecord {
+    let matchRecord = this.#tallies.get(advice);
+    if (!matchRecord) this.#tallies.set(advice, (matchRecord = new MatchRecord(summary(), flows, this.#open)));
+    return matchRecord;
   }
 
   unmatched(): AdviceSummary[] {
@@ -83,7 +83,7 @@ export class Ledger {
     );
   }
 
-  #unsettled(): Tally[] {
-    return [...this.#open].filter((tally) => !tally.isSettled);
+  #unsettled(): MatchRecord[] {
+    return [...this.#open].filter((matchRecord) => !matchRecord.isSettled);
   }
 }

@@ -4,13 +4,13 @@ import {
   lineageOf,
   notesOf,
   classWithPrototype,
-  real,
+  unwrapClass,
   type Annotations,
 } from '../../advice/class-notes.js';
 import { functionForm, type AnyFunction } from '../../intrinsics.js';
 import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../../pointcut/member.js';
 import { constructorParamNamesOf, paramNamesOf } from '../source/param-names.js';
-import { siteOf } from './shadow.js';
+import { shadowOf } from './shadow.js';
 import { factsOf, nameOf } from '../source/facts.js';
 
 /** What all the members of one holder share. */
@@ -35,15 +35,15 @@ export function contextOf(
 /** The class as its users have it: its stand-in, if a decorator has put one in its place. */
 function visible(type: Class): Class {
   const shown = (type.prototype as object | undefined)?.constructor as Class | undefined;
-  return shown && real(shown) === type ? shown : type;
+  return shown && unwrapClass(shown) === type ? shown : type;
 }
 
 export function nameOfKey(key: PropertyKey): string {
   return typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
 }
 
-/** Describes a member to matchers and join points. Whatever is dear is worked out only when asked for. */
-export class Description implements Member {
+/** Describes a member to matchers and join points. Whatever is costly is worked out only when asked for. */
+export class MemberInfo implements Member {
   readonly context: Context;
   readonly key: PropertyKey;
   readonly name: string;
@@ -166,7 +166,7 @@ export class Description implements Member {
   }
 
   /** A bound copy of a method, as `this.save = this.save.bind(this)` makes, shows nothing of how that was written. */
-  private get written(): Pick<Description, 'declared' | 'owner'> {
+  private get written(): Pick<MemberInfo, 'declared' | 'owner'> {
     const { declared, type, key } = this;
     if (!type || declared?.name !== `bound ${this.name}`) return this;
     const owner = lineageOf(type)
@@ -174,7 +174,7 @@ export class Description implements Member {
       .find((side) => Object.hasOwn(side, key));
     const method = owner && (Object.getOwnPropertyDescriptor(owner, key)!.value as AnyFunction | undefined);
     if (typeof method !== 'function' || method.length !== declared.length) return this;
-    return siteOf(method)?.member ?? { declared: method, owner };
+    return shadowOf(method)?.member ?? { declared: method, owner };
   }
 
   private annotations(): Annotations {

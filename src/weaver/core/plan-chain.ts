@@ -1,9 +1,9 @@
 import type { Chain, Timing } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
 import { functionForm, type AnyFunction } from '../../intrinsics.js';
-import type { Link } from '../../advice/chain/interceptor.js';
+import type { Interceptor } from '../../advice/chain/interceptor.js';
 import { asyncAdviceError } from '../../advice/chain/outcomes.js';
-import type { Description } from './member-info.js';
+import type { MemberInfo } from './member-info.js';
 import type { Selection } from './deployment.js';
 
 const GENERATORS = {
@@ -14,17 +14,17 @@ const GENERATORS = {
 } as const;
 
 export function planChain(
-  { member, links }: Selection,
+  { member, interceptors }: Selection,
   body: AnyFunction,
   { inherited, readPrevious }: Partial<Pick<Chain, 'inherited' | 'readPrevious'>> = {},
 ): Chain {
   const { name, kind, typeName, signature, declared = body } = member;
   const form = functionForm(declared);
-  const timing = timingOf(member, links);
+  const timing = timingOf(member, interceptors);
   const isOldStyle = form === 'Function' && member.declared !== undefined && Object.hasOwn(declared, 'prototype');
   return {
     facts: { name, kind, typeName, signature, isAsync: timing !== 'sync', member, previous: undefined },
-    links,
+    interceptors,
     body,
     arity: member.kind === 'set' ? 1 : arityOf(declared),
     timing,
@@ -43,15 +43,15 @@ export function compileFixed(selection: Selection, body: AnyFunction): AnyFuncti
 }
 
 /** Refuses advice that is certain to return a promise where nothing can wait for one. */
-export function checkTiming({ member, links }: Selection): void {
+export function checkTiming({ member, interceptors }: Selection): void {
   const neverWaits = member.kind === 'set' || member.kind === 'new';
-  for (const link of links) {
-    const { kind, async, isAsyncFunction } = link.advice;
-    if (link.flow || !(async || isAsyncFunction)) continue;
+  for (const interceptor of interceptors) {
+    const { kind, async, isAsyncFunction } = interceptor.advice;
+    if (interceptor.flow || !(async || isAsyncFunction)) continue;
     // After-advice may yet find that the method has returned a promise.
-    if (neverWaits || ((kind === 'before' || kind === 'around') && timingOf(member, links) === 'sync')) {
+    if (neverWaits || ((kind === 'before' || kind === 'around') && timingOf(member, interceptors) === 'sync')) {
       throw asyncAdviceError(
-        link,
+        interceptor,
         member.signature,
         member.kind,
         async ? 'has { async: true }' : 'is an async function',
@@ -60,9 +60,9 @@ export function checkTiming({ member, links }: Selection): void {
   }
 }
 
-function timingOf(member: Description, links: readonly Link[]): Timing {
+function timingOf(member: MemberInfo, interceptors: readonly Interceptor[]): Timing {
   if (member.declared && functionForm(member.declared).startsWith('Async')) return 'declared';
-  if (links.some(({ advice, flow }) => advice.async && !flow)) return 'forced';
+  if (interceptors.some(({ advice, flow }) => advice.async && !flow)) return 'forced';
   return member.returnsPromise ? 'typed' : 'sync';
 }
 

@@ -1,4 +1,4 @@
-export interface Stamp<Value> {
+export interface PrivateWeakMap<Value> {
   get(object: object): Value | undefined;
   set(object: object, value: Value): void;
 }
@@ -11,7 +11,7 @@ class Adopter {
 }
 
 /** Does a `WeakMap`'s job, as invisibly, at a tenth of the cost for each new object. */
-export function createStamp<Value>(): Stamp<Value> {
+export function createPrivateWeakMap<Value>(): PrivateWeakMap<Value> {
   // Newer engines refuse private fields on objects that are not extensible.
   const closed = new WeakMap<object, Value>();
   let anyClosed = false;

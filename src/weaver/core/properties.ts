@@ -3,8 +3,8 @@
 import type { AnyFunction } from '../../intrinsics.js';
 import type { MemberKind } from '../../pointcut/member.js';
 import { Field } from './field.js';
-import { holderOf, isRoot, parentsOf, type Holder } from './target.js';
-import { siteOf, type Core, type Place, type Site } from './shadow.js';
+import { targetOf, isRoot, parentsOf, type WeaveTarget } from './target.js';
+import { shadowOf, type Core, type Place, type Shadow } from './shadow.js';
 import type { Cell } from '../source/facts.js';
 
 export type Slot = 'value' | 'get' | 'set';
@@ -15,8 +15,8 @@ export interface Part {
   readonly slot: Slot;
   readonly kind: MemberKind;
   readonly original: AnyFunction;
-  /** The holder's site whose wrapper is in that slot now. */
-  readonly site: Site | undefined;
+  /** The holder's shadow whose wrapper is in that slot now. */
+  readonly shadow: Shadow | undefined;
 }
 
 export interface Property {
@@ -30,12 +30,12 @@ export interface Property {
   readonly cell: Cell | undefined;
 }
 
-const NO_LINKS: Core['links'] = [];
+const NO_INTERCEPTORS: Core['interceptors'] = [];
 const ACCESSOR_SLOTS = ['get', 'set'] as const;
 const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'caller'];
 
 /** The keys that may hold members, the holder's own first. */
-export function keysOf(holder: Pick<Holder, 'object' | 'cells'>, withInherited: boolean): Set<PropertyKey> {
+export function keysOf(holder: Pick<WeaveTarget, 'object' | 'cells'>, withInherited: boolean): Set<PropertyKey> {
   const keys = new Set<PropertyKey>(isRoot(holder.object) ? [] : Reflect.ownKeys(holder.object));
   if (withInherited)
     for (const parent of parentsOf(holder.object)) for (const key of Reflect.ownKeys(parent)) keys.add(key);
@@ -53,7 +53,7 @@ export function isPrivate(key: PropertyKey, cell: Cell | undefined): boolean {
 /** An own property, with what a cell holds in place of the method that stands for it. */
 export function readOwn(object: object, key: PropertyKey): { descriptor: Descriptor; cell?: Cell } | undefined {
   const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(object, key);
-  const cell = holderOf(object)?.cells?.get(key);
+  const cell = targetOf(object)?.cells?.get(key);
   if (cell && descriptor?.value === cell.entry) {
     return { descriptor: { writable: true, ...descriptor, value: cell.wrapper ?? cell.body }, cell };
   }
@@ -68,17 +68,17 @@ export function readInherited(object: object, key: PropertyKey): { descriptor: D
   return undefined;
 }
 
-export function propertyOf(holder: Holder, key: PropertyKey, withFields: boolean): Property | undefined {
+export function propertyOf(holder: WeaveTarget, key: PropertyKey, withFields: boolean): Property | undefined {
   const own = readOwn(holder.object, key);
   if (!own) return inheritedProperty(holder, key, undefined);
   const { descriptor, cell } = own;
-  const sites = holder.sites.get(key);
-  const placed = (slot: Slot): Site | undefined => {
-    const site = sites && siteOf(descriptor[slot]);
-    return site && sites.includes(site) ? site : undefined;
+  const shadows = holder.shadows.get(key);
+  const placed = (slot: Slot): Shadow | undefined => {
+    const shadow = shadows && shadowOf(descriptor[slot]);
+    return shadow && shadows.includes(shadow) ? shadow : undefined;
   };
   const slots = slotsOf(descriptor);
-  const place = sites && slots.length > 0 ? placed(slots[0]!)?.place : undefined;
+  const place = shadows && slots.length > 0 ? placed(slots[0]!)?.place : undefined;
   const isWhollyOurs = place !== undefined && slots.every((slot) => placed(slot)?.place === place);
   if (isWhollyOurs && place === 'inherited') return inheritedProperty(holder, key, placed);
 
@@ -98,40 +98,41 @@ export function propertyOf(holder: Holder, key: PropertyKey, withFields: boolean
 }
 
 export function inheritedProperty(
-  holder: Holder,
+  holder: WeaveTarget,
   key: PropertyKey,
-  placed?: (slot: Slot) => Site | undefined,
+  placed?: (slot: Slot) => Shadow | undefined,
 ): Property | undefined {
   const found = readInherited(holder.object, key);
   if (!found) return undefined;
   const { descriptor, owner } = found;
   const parts = partsOf(holder, descriptor, placed);
   // A data field belongs to the object that has it, even while it looks like an accessor.
-  if (parts.length === 0 || siteOf(descriptor.get)?.field) return undefined;
+  if (parts.length === 0 || shadowOf(descriptor.get)?.field) return undefined;
   const { enumerable = false, writable = false } = descriptor;
   return { place: 'inherited', owner, enumerable, writable, parts, field: undefined, cell: undefined };
 }
 
 /**
- * Takes off the wrapper of `@Advise`, or of the site that an inherited member has further up, so that all advice forms
+ * Takes off the wrapper of `@Advise`, or of the shadow that an inherited member has further up, so that all advice forms
  * one chain. Any other wrapper, such as a copy under another name, stays a join point of its own.
  */
 export function coreOf(original: AnyFunction, key: PropertyKey, owner: object | undefined): Core {
-  const site = siteOf(original);
-  if (!site) return { body: original, declared: original, links: NO_LINKS };
-  const { chain, member } = site;
-  const isPeeled = site.place === 'direct' || (owner !== undefined && holderOf(owner)?.sites.get(key)?.includes(site));
-  if (chain && isPeeled) return { body: chain.body, declared: member.declared, links: chain.links };
-  return { body: original, declared: member.declared, links: [] };
+  const shadow = shadowOf(original);
+  if (!shadow) return { body: original, declared: original, interceptors: NO_INTERCEPTORS };
+  const { chain, member } = shadow;
+  const isPeeled =
+    shadow.place === 'direct' || (owner !== undefined && targetOf(owner)?.shadows.get(key)?.includes(shadow));
+  if (chain && isPeeled) return { body: chain.body, declared: member.declared, interceptors: chain.interceptors };
+  return { body: original, declared: member.declared, interceptors: [] };
 }
 
-function partsOf(holder: Holder, descriptor: Descriptor, placed?: (slot: Slot) => Site | undefined): Part[] {
+function partsOf(holder: WeaveTarget, descriptor: Descriptor, placed?: (slot: Slot) => Shadow | undefined): Part[] {
   return slotsOf(descriptor).map((slot) => partOf(holder, slot, descriptor[slot], placed?.(slot)));
 }
 
-function partOf(holder: Holder, slot: Slot, original: unknown, site: Site | undefined): Part {
+function partOf(holder: WeaveTarget, slot: Slot, original: unknown, shadow: Shadow | undefined): Part {
   const kind = slot !== 'value' ? slot : holder.role === 'module' ? 'function' : 'method';
-  return { slot, kind, original: original as AnyFunction, site };
+  return { slot, kind, original: original as AnyFunction, shadow };
 }
 
 /** The slots that hold a function which can be advised. */

@@ -1,15 +1,15 @@
 import type { Chain, Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
 import { apply, type AnyFunction } from '../../intrinsics.js';
-import { sameLinks, type Link } from '../../advice/chain/interceptor.js';
-import type { Change } from './transaction.js';
-import type { Description } from './member-info.js';
-import { disguise, handBack } from './copy-function.js';
+import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
+import type { WeaveTransaction } from './transaction.js';
+import type { MemberInfo } from './member-info.js';
+import { copyFunction, copyBack } from './copy-function.js';
 import type { Field } from './field.js';
-import { createStamp } from './private-weak-map.js';
+import { createPrivateWeakMap } from './private-weak-map.js';
 
 /**
- * What a site stands in for: a function that the holder had as its `own`, one that it `inherited` and now shadows, a
+ * What a shadow stands in for: a function that the holder had as its `own`, one that it `inherited` and now shadows, a
  * data `field`, or one that a decorator or `advise` wrapped `direct`ly, with no holder.
  */
 export type Place = 'own' | 'inherited' | 'field' | 'direct';
@@ -19,28 +19,28 @@ export interface Core {
   readonly body: AnyFunction;
   readonly declared: AnyFunction | undefined;
   /** The advice that the wrapper ran, which now has to be part of the new chain. */
-  readonly links: readonly Link[];
+  readonly interceptors: readonly Interceptor[];
 }
 
 const NONE: readonly never[] = [];
-const wrappers = createStamp<Site>();
+const wrappers = createPrivateWeakMap<Shadow>();
 
-export function siteOf(fn: unknown): Site | undefined {
+export function shadowOf(fn: unknown): Shadow | undefined {
   return typeof fn === 'function' ? wrappers.get(fn) : undefined;
 }
 
 /** One advised function: a method, a getter or a setter in one place. It is the gate of every wrapper made for it. */
-export class Site implements Gate {
+export class Shadow implements Gate {
   current: Chain | undefined;
-  /** The same as `current`, but for the moment that the site is covered. Once it is unweaved there is none. */
+  /** The same as `current`, but for the moment that the shadow is covered. Once it is unweaved there is none. */
   chain: Chain | undefined;
   wrapper: AnyFunction | undefined;
-  /** What a call comes to with no advice from this site. */
+  /** What a call comes to with no advice from this shadow. */
   original: AnyFunction;
-  member: Description;
+  member: MemberInfo;
   core: Core;
-  /** Sites whose wrapper someone replaced with a function of their own, which this site now wraps. */
-  covers: readonly Site[] = NONE;
+  /** Sites whose wrapper someone replaced with a function of their own, which this shadow now wraps. */
+  covers: readonly Shadow[] = NONE;
   readonly place: Place;
   readonly field: Field | undefined;
   /** Refreshes the holder, when the method that it inherits turns out to have been replaced. */
@@ -48,14 +48,7 @@ export class Site implements Gate {
   #coveredFor: { readonly target: unknown } | undefined;
   #parent: Chain['inherited'];
 
-  constructor(
-    place: Place,
-    original: AnyFunction,
-    member: Description,
-    core: Core,
-    field?: Field,
-    resync?: () => void,
-  ) {
+  constructor(place: Place, original: AnyFunction, member: MemberInfo, core: Core, field?: Field, resync?: () => void) {
     this.place = place;
     this.original = original;
     this.member = member;
@@ -65,24 +58,24 @@ export class Site implements Gate {
   }
 
   /** Makes `chain` the one that holds, with a new wrapper unless it is as good as the present one. */
-  run(chain: Chain, original: AnyFunction, core: Core, change: Change | undefined): AnyFunction {
+  run(chain: Chain, original: AnyFunction, core: Core, transaction: WeaveTransaction | undefined): AnyFunction {
     if (this.chain && original === this.original && isEquivalent(this.chain, chain)) return this.wrapper!;
     const wrapper = compile(chain, this);
-    disguise(wrapper, (original === this.original && this.wrapper) || original);
+    copyFunction(wrapper, (original === this.original && this.wrapper) || original);
     wrappers.set(wrapper, this);
-    this.#save(change);
+    this.#save(transaction);
     this.current = this.chain = chain;
     this.wrapper = wrapper;
     this.original = original;
     this.core = core;
-    this.member = chain.facts.member as Description;
+    this.member = chain.facts.member as MemberInfo;
     this.#parent = chain.inherited;
     return wrapper;
   }
 
-  retire(change: Change): void {
-    if (this.place === 'own' && this.wrapper) handBack(this.wrapper, this.original);
-    this.#save(change);
+  retire(transaction: WeaveTransaction): void {
+    if (this.place === 'own' && this.wrapper) copyBack(this.wrapper, this.original);
+    this.#save(transaction);
     this.current = this.chain = this.wrapper = undefined;
   }
 
@@ -102,7 +95,7 @@ export class Site implements Gate {
   }
 
   /**
-   * Runs a foreign function that may or may not call this site's wrapper. The site around that function has just run
+   * Runs a foreign function that may or may not call this shadow's wrapper. The shadow around that function has just run
    * the advice, so the first such call on the same target goes straight to the body.
    */
   cover(target: unknown, work: () => unknown): unknown {
@@ -120,9 +113,9 @@ export class Site implements Gate {
     this.current = this.chain;
   }
 
-  #save(change: Change | undefined): void {
+  #save(transaction: WeaveTransaction | undefined): void {
     const { chain, wrapper, original, core, member } = this;
-    change?.onUndo(() => Object.assign(this, { current: chain, chain, wrapper, original, core, member }));
+    transaction?.onUndo(() => Object.assign(this, { current: chain, chain, wrapper, original, core, member }));
   }
 }
 
@@ -140,7 +133,7 @@ export function previousReader(getter: AnyFunction | undefined): (target: unknow
 }
 
 export function withoutAdvice(fn: AnyFunction | undefined): AnyFunction | undefined {
-  return siteOf(fn)?.chain?.body ?? fn;
+  return shadowOf(fn)?.chain?.body ?? fn;
 }
 
 function hasMoved(chain: Chain | undefined): boolean {
@@ -150,7 +143,7 @@ function hasMoved(chain: Chain | undefined): boolean {
 
 function isEquivalent(a: Chain, b: Chain): boolean {
   return (
-    sameLinks(a.links, b.links) &&
+    sameInterceptors(a.interceptors, b.interceptors) &&
     a.body === b.body &&
     a.facts.typeName === b.facts.typeName &&
     a.inherited?.parent === b.inherited?.parent &&

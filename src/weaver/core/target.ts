@@ -1,10 +1,10 @@
-import { classesOf, classWithPrototype, real } from '../../advice/class-notes.js';
+import { classesOf, classWithPrototype, unwrapClass } from '../../advice/class-notes.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
 import type { Class } from '../../pointcut/member.js';
-import type { Layer, Selection } from './deployment.js';
-import type { Site } from './shadow.js';
+import type { Deployment, Selection } from './deployment.js';
+import type { Shadow } from './shadow.js';
 import type { Cell } from '../source/facts.js';
-import { createStamp } from './private-weak-map.js';
+import { createPrivateWeakMap } from './private-weak-map.js';
 import { WeakCollection } from './weak-collection.js';
 
 /**
@@ -13,40 +13,40 @@ import { WeakCollection } from './weak-collection.js';
  */
 export type Role = 'prototype' | 'static' | 'object' | 'view' | 'module';
 
-/** Layers that many holders share, and whose owner refreshes those holders when they change. */
-export interface LayerSource {
-  readonly layers: readonly Layer[];
+/** Deployments that many holders share, and whose owner refreshes those holders when they change. */
+export interface DeploymentSource {
+  readonly deployments: readonly Deployment[];
 }
 
 const NONE: readonly never[] = [];
-const holders = createStamp<Holder>();
-const descendants = new WeakMap<object, WeakCollection<Holder>>();
+const holders = createPrivateWeakMap<WeaveTarget>();
+const descendants = new WeakMap<object, WeakCollection<WeaveTarget>>();
 
 /** An object whose properties may be woven, with what is asked of it and what has been done to it. */
-export class Holder {
+export class WeaveTarget {
   readonly object: object;
   readonly role: Role;
   readonly type: Class | undefined;
 
   /** Given to this very target. */
-  layers: readonly Layer[] = NONE;
+  deployments: readonly Deployment[] = NONE;
   /** The weavers that it is enrolled in, or a view's container. */
-  sources: readonly LayerSource[] = NONE;
-  /** A container's layers for the object's own properties. Its view covers the rest. */
-  ownPropertyLayers: readonly Layer[] = NONE;
-  /** Whether it takes on its ancestors' layers even if they are not deep. */
+  sources: readonly DeploymentSource[] = NONE;
+  /** A container's deployments for the object's own properties. Its view covers the rest. */
+  ownPropertyLayers: readonly Deployment[] = NONE;
+  /** Whether it takes on its ancestors' deployments even if they are not deep. */
   inherits = false;
   tokens: readonly string[] = NONE;
   module: string | undefined;
   cells: Map<PropertyKey, Cell> | undefined;
 
-  readonly sites = new Map<PropertyKey, readonly Site[]>();
+  readonly shadows = new Map<PropertyKey, readonly Shadow[]>();
   introduced: ReadonlyMap<PropertyKey, MemberIntroduction> | undefined;
   construction: Selection | undefined;
   trap: { readonly proxy: object; forget(): void } | undefined;
 
-  #reference: WeakRef<Holder> | undefined;
-  #followed: readonly WeakCollection<Holder>[] = NONE;
+  #reference: WeakRef<WeaveTarget> | undefined;
+  #followed: readonly WeakCollection<WeaveTarget>[] = NONE;
 
   constructor(object: object, role: Role) {
     this.object = object;
@@ -56,7 +56,7 @@ export class Holder {
     holders.set(object, this);
   }
 
-  get reference(): WeakRef<Holder> {
+  get reference(): WeakRef<WeaveTarget> {
     return (this.#reference ??= new WeakRef(this));
   }
 
@@ -66,34 +66,34 @@ export class Holder {
 
   /** Whether anything has woven it, even with no advice. */
   get isWoven(): boolean {
-    return this.layers.length + this.sources.length + this.#followed.length > 0;
+    return this.deployments.length + this.sources.length + this.#followed.length > 0;
   }
 
   get isDeep(): boolean {
-    return this.layers.some((layer) => layer.isDeep);
+    return this.deployments.some((deployment) => deployment.isDeep);
   }
 
-  /** The layers given to it or to its sources. */
-  givenLayers(): readonly Layer[] {
-    return this.sources.reduce((given, { layers }) => given.concat(layers), this.layers);
+  /** The deployments given to it or to its sources. */
+  givenDeployments(): readonly Deployment[] {
+    return this.sources.reduce((given, { deployments }) => given.concat(deployments), this.deployments);
   }
 
   /** Those, and the ones that reach it from the classes above it. */
-  allLayers(): readonly Layer[] {
+  allDeployments(): readonly Deployment[] {
     const ancestors = this.ancestors().filter((ancestor) => ancestor.isClass);
     const deep = ancestors.find((ancestor) => ancestor.isDeep);
     // Whatever fields deep reaches on an instance, it reaches for all the aspects of that instance's class.
     const giver = deep && this.role === 'object' ? ancestors[0] : deep;
     const fromAbove = this.inherits
-      ? ancestors.flatMap((ancestor) => ancestor.givenLayers())
-      : (giver?.allLayers() ?? NONE);
-    if (fromAbove.length + this.ownPropertyLayers.length === 0) return this.givenLayers();
-    return [...new Set([...this.givenLayers(), ...this.ownPropertyLayers, ...fromAbove])];
+      ? ancestors.flatMap((ancestor) => ancestor.givenDeployments())
+      : (giver?.allDeployments() ?? NONE);
+    if (fromAbove.length + this.ownPropertyLayers.length === 0) return this.givenDeployments();
+    return [...new Set([...this.givenDeployments(), ...this.ownPropertyLayers, ...fromAbove])];
   }
 
   /** The holders on its prototype chain, the nearest first. */
-  ancestors(): Holder[] {
-    return parentsOf(this.object).flatMap((parent) => holderOf(parent) ?? NONE);
+  ancestors(): WeaveTarget[] {
+    return parentsOf(this.object).flatMap((parent) => targetOf(parent) ?? NONE);
   }
 
   /** Asks to be refreshed whenever something on its prototype chain is woven. */
@@ -107,34 +107,34 @@ export class Holder {
     }
   }
 
-  descendants(): Holder[] {
+  descendants(): WeaveTarget[] {
     return descendants.get(this.object)?.list() ?? [];
   }
 }
 
-export function holderOf(object: object): Holder | undefined {
-  return holders.get(real(object));
+export function targetOf(object: object): WeaveTarget | undefined {
+  return holders.get(unwrapClass(object));
 }
 
-export function holderFor(target: object): Holder {
-  const object = real(target);
+export function targetFor(target: object): WeaveTarget {
+  const object = unwrapClass(target);
   const isPrototype = (): boolean => classWithPrototype(object)?.prototype === object;
   const role = (): Role => (typeof object === 'function' ? 'static' : isPrototype() ? 'prototype' : 'object');
-  return holders.get(object) ?? new Holder(object, role());
+  return holders.get(object) ?? new WeaveTarget(object, role());
 }
 
 /** The two holders of a class, or the one of an object. */
-export function holdersFor(target: object): Holder[] {
+export function targetsFor(target: object): WeaveTarget[] {
   const prototype: unknown = typeof target === 'function' ? target.prototype : undefined;
-  if (typeof prototype !== 'object' || prototype === null || isRoot(prototype)) return [holderFor(target)];
-  return [holderOf(prototype) ?? new Holder(prototype, 'prototype'), holderFor(target)];
+  if (typeof prototype !== 'object' || prototype === null || isRoot(prototype)) return [targetFor(target)];
+  return [targetOf(prototype) ?? new WeaveTarget(prototype, 'prototype'), targetFor(target)];
 }
 
 /** What an object inherits from, the nearest first, up to but not including `Object.prototype` or `Function.prototype`. */
 export function parentsOf(object: object): object[] {
   const parents: object[] = [];
   for (let at = Reflect.getPrototypeOf(object); at && !isRoot(at); at = Reflect.getPrototypeOf(at))
-    parents.push(real(at));
+    parents.push(unwrapClass(at));
   return parents;
 }
 

@@ -2,7 +2,7 @@ import { internally } from '../../intrinsics.js';
 import type { HeddleError } from '../../errors.js';
 
 /** One weave or unweave, which happens whole or not at all. */
-export class Change {
+export class WeaveTransaction {
   /** Unweaving must always succeed, so it wraps nothing new and refuses nothing. */
   readonly isWeaving: boolean;
   /** The first selected member that this way of weaving cannot reach. It is raised last, after `ERR_NO_MATCH`. */
@@ -13,12 +13,12 @@ export class Change {
     this.isWeaving = isWeaving;
   }
 
-  static weave<Result>(work: (change: Change) => Result): Result {
-    return new Change(true).#run(work);
+  static weave<Result>(work: (transaction: WeaveTransaction) => Result): Result {
+    return new WeaveTransaction(true).#run(work);
   }
 
-  static unweave(work: (change: Change) => void): void {
-    new Change(false).#run(work);
+  static unweave(work: (transaction: WeaveTransaction) => void): void {
+    new WeaveTransaction(false).#run(work);
   }
 
   onUndo(undo: () => void): void {
@@ -50,7 +50,7 @@ export class Change {
     return true;
   }
 
-  #run<Result>(work: (change: Change) => Result): Result {
+  #run<Result>(work: (transaction: WeaveTransaction) => Result): Result {
     return internally(() => {
       try {
         const result = work(this);

@@ -1,117 +1,117 @@
-/** Brings one property into line with the layers that apply to it. */
+/** Brings one property into line with the deployments that apply to it. */
 
 import type { Chain } from '../../advice/chain/chain.js';
 import { apply, type AnyFunction } from '../../intrinsics.js';
-import { arrange, Rank, sameLinks, type Link } from '../../advice/chain/interceptor.js';
+import { arrange, Rank, sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
 import { HeddleError } from '../../errors.js';
-import type { Change } from './transaction.js';
-import { Description, type Context } from './member-info.js';
+import type { WeaveTransaction } from './transaction.js';
+import { MemberInfo, type Context } from './member-info.js';
 import { attachDirect } from '../features/direct.js';
-import type { Holder } from './target.js';
-import { selectFrom, type Layer } from './deployment.js';
+import type { WeaveTarget } from './target.js';
+import { selectFrom, type Deployment } from './deployment.js';
 import { USE_TRANSFORM } from '../../pointcut/needs.js';
 import { checkTiming, planChain } from './plan-chain.js';
 import { coreOf, inheritedProperty, isClass, isPrivate, propertyOf, readOwn, slotsOf } from './properties.js';
 import type { Descriptor, Part, Property } from './properties.js';
-import { previousReader, Site, siteOf, type Core } from './shadow.js';
+import { previousReader, Shadow, shadowOf, type Core } from './shadow.js';
 
 /** One refresh of one holder. */
 export interface Pass {
-  readonly holder: Holder;
-  readonly change: Change;
+  readonly holder: WeaveTarget;
+  readonly transaction: WeaveTransaction;
   readonly context: Context;
-  readonly ownLayers: readonly Layer[];
-  readonly inheritedLayers: readonly Layer[];
+  readonly ownDeployments: readonly Deployment[];
+  readonly inheritedDeployments: readonly Deployment[];
   readonly withFields: boolean;
   readonly resync: () => void;
 }
 
 interface Plan {
   readonly part: Part;
-  readonly member: Description;
+  readonly member: MemberInfo;
   readonly core: Core;
-  readonly links: readonly Link[];
+  readonly interceptors: readonly Interceptor[];
   /** Whether the holder has advice of its own here. */
   readonly isSelected: boolean;
   /** Whether the method that it inherits runs that very advice, so that a frozen subclass can do without a wrapper. */
   readonly isCovered: boolean;
   /** Whether it should have a wrapper, if only to give join points the right `typeName`. */
   readonly isWanted: boolean;
-  readonly displaced: readonly Site[];
+  readonly displaced: readonly Shadow[];
 }
 
-const NO_SITES: readonly Site[] = [];
-const coveringBodies = new WeakMap<Site, AnyFunction>();
+const NO_SHADOWS: readonly Shadow[] = [];
+const coveringBodies = new WeakMap<Shadow, AnyFunction>();
 
 export function weaveProperty(pass: Pass, key: PropertyKey): void {
-  const { holder, change } = pass;
-  const before = holder.sites.get(key) ?? NO_SITES;
+  const { holder, transaction } = pass;
+  const before = holder.shadows.get(key) ?? NO_SHADOWS;
   if (before.length === 0 && weavePlainMethod(pass, key)) return;
   const property = propertyOf(holder, key, pass.withFields);
   if (!property && before.length === 0) return;
 
-  const displaced = before.filter((site) => !property?.parts.some((part) => part.site === site));
-  const kept = displaced.filter((site) => updateDisplaced(pass, key, site, before));
+  const displaced = before.filter((shadow) => !property?.parts.some((part) => part.shadow === shadow));
+  const kept = displaced.filter((shadow) => updateDisplaced(pass, key, shadow, before));
   if (property) kept.push(...updatePlaced(pass, key, property, kept));
   if (before.length === 0 && kept.length === 0) return;
 
-  if (kept.length > 0) holder.sites.set(key, kept);
-  else holder.sites.delete(key);
-  change.onUndo(() => (before.length > 0 ? holder.sites.set(key, before) : holder.sites.delete(key)));
+  if (kept.length > 0) holder.shadows.set(key, kept);
+  else holder.shadows.delete(key);
+  transaction.onUndo(() => (before.length > 0 ? holder.shadows.set(key, before) : holder.shadows.delete(key)));
 }
 
 /** A short cut for nearly all the work at start-up: a class's own method, not woven yet. Returns whether it was that. */
-function weavePlainMethod({ holder, change, context, ownLayers, resync }: Pass, key: PropertyKey): boolean {
-  const { object, sites } = holder;
-  if (!holder.isClass || holder.cells || !change.isWeaving) return false;
+function weavePlainMethod({ holder, transaction, context, ownDeployments, resync }: Pass, key: PropertyKey): boolean {
+  const { object, shadows } = holder;
+  if (!holder.isClass || holder.cells || !transaction.isWeaving) return false;
   const descriptor = Reflect.getOwnPropertyDescriptor(object, key);
   const original = descriptor?.value as AnyFunction | undefined;
-  if (typeof original !== 'function' || !descriptor!.configurable || siteOf(original) || isClass(original))
+  if (typeof original !== 'function' || !descriptor!.configurable || shadowOf(original) || isClass(original))
     return false;
 
-  const member = new Description(context, key, 'method', original, object);
-  const selected = selectFrom(ownLayers, member, change);
+  const member = new MemberInfo(context, key, 'method', original, object);
+  const selected = selectFrom(ownDeployments, member, transaction);
   if (selected.length === 0) return true;
-  const selection = { member, links: arrange(selected) };
+  const selection = { member, interceptors: arrange(selected) };
   checkTiming(selection);
   const core = coreOf(original, key, undefined);
-  const site = new Site('own', original, member, core, undefined, resync);
-  const value = site.run(planChain(selection, original), original, core, change);
-  if (!change.define(object, key, { value }, descriptor)) return false;
-  sites.set(key, [site]);
-  change.onUndo(() => sites.delete(key));
+  const shadow = new Shadow('own', original, member, core, undefined, resync);
+  const value = shadow.run(planChain(selection, original), original, core, transaction);
+  if (!transaction.define(object, key, { value }, descriptor)) return false;
+  shadows.set(key, [shadow]);
+  transaction.onUndo(() => shadows.delete(key));
   return true;
 }
 
-function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displaced: readonly Site[]): Site[] {
-  const { change } = pass;
+function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displaced: readonly Shadow[]): Shadow[] {
+  const { transaction } = pass;
   const plans = property.parts.map((part) => plan(pass, key, property, part, displaced));
-  const wasWoven = plans.some(({ part }) => part.site);
+  const wasWoven = plans.some(({ part }) => part.shadow);
   // Unweaving can leave it to this holder to introduce a member that it has been inheriting.
-  const mayAdd = change.isWeaving || pass.holder.introduced?.has(key) === true;
-  const mayWrap = (candidate: Plan): boolean => candidate.isWanted && (mayAdd || candidate.part.site !== undefined);
+  const mayAdd = transaction.isWeaving || pass.holder.introduced?.has(key) === true;
+  const mayWrap = (candidate: Plan): boolean => candidate.isWanted && (mayAdd || candidate.part.shadow !== undefined);
   const isWanted = plans.some(mayWrap);
   if (!isWanted && !wasWoven) return [];
 
   const functions: Descriptor = {};
-  const sites: Site[] = [];
+  const shadows: Shadow[] = [];
   for (const each of plans) {
     const { part } = each;
     // A shadow or a field is known for one by its wrappers, so there every part has one.
     if (property.place === 'own' ? mayWrap(each) : isWanted) {
-      const site =
-        part.site ?? new Site(property.place, part.original, each.member, each.core, property.field, pass.resync);
-      functions[part.slot] = run(pass, key, site, each, property);
-      sites.push(site);
+      const shadow =
+        part.shadow ?? new Shadow(property.place, part.original, each.member, each.core, property.field, pass.resync);
+      functions[part.slot] = run(pass, key, shadow, each, property);
+      shadows.push(shadow);
     } else {
-      part.site?.retire(change);
+      part.shadow?.retire(transaction);
       functions[part.slot] = part.original;
     }
   }
 
-  // Where the property can no longer be changed, the wrappers that it has still follow their sites.
-  const isInPlace = (site: Site): boolean => plans.some(({ part }) => part.site === site);
-  if (write(pass, key, property, functions, isWanted) || sites.every(isInPlace)) return sites;
+  // Where the property can no longer be changed, the wrappers that it has still follow their shadows.
+  const isInPlace = (shadow: Shadow): boolean => plans.some(({ part }) => part.shadow === shadow);
+  if (write(pass, key, property, functions, isWanted) || shadows.every(isInPlace)) return shadows;
   if (!plans.some(({ isSelected, isCovered }) => isSelected && !isCovered)) return [];
   throw new HeddleError(
     'ERR_UNWEAVABLE',
@@ -120,66 +120,73 @@ function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displace
   );
 }
 
-function plan(pass: Pass, key: PropertyKey, property: Property, part: Part, others: readonly Site[]): Plan {
-  const { holder, change, context } = pass;
+function plan(pass: Pass, key: PropertyKey, property: Property, part: Part, others: readonly Shadow[]): Plan {
+  const { holder, transaction, context } = pass;
   const isInherited = property.place === 'inherited';
   const { owner, field, cell } = property;
   attachDirect(part.original, holder.type);
   const core = field
-    ? { body: part.original, declared: undefined, links: [] }
+    ? { body: part.original, declared: undefined, interceptors: [] }
     : coreOf(part.original, key, isInherited ? owner : undefined);
-  const declaredIn = (isInherited && siteOf(part.original)?.member.owner) || owner;
-  const member = new Description(context, key, part.kind, core.declared, declaredIn, isPrivate(key, cell));
-  const selected = selectFrom(isInherited ? pass.inheritedLayers : pass.ownLayers, member, change);
-  const displaced = others.length > 0 ? others.filter((site) => site.member.kind === part.kind) : NO_SITES;
-  const carried = displaced.length > 0 ? [...core.links, ...displaced.flatMap((site) => site.core.links)] : core.links;
+  const declaredIn = (isInherited && shadowOf(part.original)?.member.owner) || owner;
+  const member = new MemberInfo(context, key, part.kind, core.declared, declaredIn, isPrivate(key, cell));
+  const selected = selectFrom(isInherited ? pass.inheritedDeployments : pass.ownDeployments, member, transaction);
+  const displaced = others.length > 0 ? others.filter((shadow) => shadow.member.kind === part.kind) : NO_SHADOWS;
+  const carried =
+    displaced.length > 0
+      ? [...core.interceptors, ...displaced.flatMap((shadow) => shadow.core.interceptors)]
+      : core.interceptors;
   const arranged = arrange(carried.length > 0 ? [...selected, ...carried] : selected);
-  const links = holder.role === 'object' ? arranged.map((link) => boundTo(holder.object, link)) : arranged;
+  const interceptors =
+    holder.role === 'object' ? arranged.map((interceptor) => boundTo(holder.object, interceptor)) : arranged;
 
   // A view need not repeat what its class already does.
   const isRepeat =
     holder.role === 'view' &&
-    sameLinks(links, core.links) &&
+    sameInterceptors(interceptors, core.interceptors) &&
     !selected.some(({ position }) => position.rank === Rank.container);
   const isSelected = selected.length > 0 && !isRepeat;
   const isRenamed =
     isInherited &&
     holder.role !== 'object' &&
-    core.links.length > 0 &&
-    pass.ownLayers.length + holder.sources.length > 0 &&
-    siteOf(part.original)!.member.type !== holder.type;
-  const isCovered = isInherited && holder.isClass && selected.every((link) => core.links.includes(link));
-  return { part, member, core, links, isSelected, isCovered, isWanted: isSelected || isRenamed, displaced };
+    core.interceptors.length > 0 &&
+    pass.ownDeployments.length + holder.sources.length > 0 &&
+    shadowOf(part.original)!.member.type !== holder.type;
+  const isCovered =
+    isInherited && holder.isClass && selected.every((interceptor) => core.interceptors.includes(interceptor));
+  return { part, member, core, interceptors, isSelected, isCovered, isWanted: isSelected || isRenamed, displaced };
 }
 
 /** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */
-function boundTo(object: object, link: Link): Link {
-  const { instanceOf, position } = link;
-  return instanceOf && position.rank === Rank.container ? { ...link, instanceOf: () => instanceOf(object) } : link;
+function boundTo(object: object, interceptor: Interceptor): Interceptor {
+  const { instanceOf, position } = interceptor;
+  return instanceOf && position.rank === Rank.container
+    ? { ...interceptor, instanceOf: () => instanceOf(object) }
+    : interceptor;
 }
 
 function run(
   pass: Pass,
   key: PropertyKey,
-  site: Site,
-  { part, member, core, links, displaced }: Plan,
+  shadow: Shadow,
+  { part, member, core, interceptors, displaced }: Plan,
   property: Property,
 ): AnyFunction {
-  const { holder, change } = pass;
-  if (change.isWeaving) checkTiming({ member, links });
-  if (!site.chain && property.place === 'own') site.covers = displaced;
+  const { holder, transaction } = pass;
+  if (transaction.isWeaving) checkTiming({ member, interceptors });
+  if (!shadow.chain && property.place === 'own') shadow.covers = displaced;
   const getter = part.kind === 'set' ? property.parts.find(({ kind }) => kind === 'get') : undefined;
-  const chain = planChain({ member, links }, site.covers.length > 0 ? coveringBody(site) : core.body, {
+  const chain = planChain({ member, interceptors }, shadow.covers.length > 0 ? coveringBody(shadow) : core.body, {
     inherited: property.place === 'inherited' && part.slot === 'value' ? watchParent(holder, key) : undefined,
     readPrevious: part.kind === 'set' ? previousReader(getter?.original) : undefined,
   });
-  return site.run(chain, part.original, core, change);
+  return shadow.run(chain, part.original, core, transaction);
 }
 
-/** Keeps a site up to date though someone has replaced its wrapper, since they may well still call it. */
-function updateDisplaced(pass: Pass, key: PropertyKey, site: Site, all: readonly Site[]): boolean {
-  const { holder, change } = pass;
-  const { kind } = site.member;
+/** Keeps a shadow up to date though someone has replaced its wrapper, since they may well still call it. */
+function updateDisplaced(pass: Pass, key: PropertyKey, shadow: Shadow, all: readonly Shadow[]): boolean {
+  const { holder, transaction } = pass;
+  const { kind } = shadow.member;
   const slot = kind === 'get' || kind === 'set' ? kind : 'value';
   const own = {
     place: 'own',
@@ -190,25 +197,25 @@ function updateDisplaced(pass: Pass, key: PropertyKey, site: Site, all: readonly
     cell: undefined,
   } as const;
   const property: Property | undefined =
-    site.place === 'inherited'
+    shadow.place === 'inherited'
       ? inheritedProperty(holder, key)
-      : { ...own, parts: [{ slot, kind, original: site.original, site }] };
-  const part = site.field ? undefined : property?.parts.find((candidate) => candidate.kind === kind);
-  const planned = part && plan(pass, key, property!, part, site.covers);
+      : { ...own, parts: [{ slot, kind, original: shadow.original, shadow }] };
+  const part = shadow.field ? undefined : property?.parts.find((candidate) => candidate.kind === kind);
+  const planned = part && plan(pass, key, property!, part, shadow.covers);
   if (planned?.isWanted) {
-    run(pass, key, site, planned, property!);
+    run(pass, key, shadow, planned, property!);
     return true;
   }
-  site.retire(change);
+  shadow.retire(transaction);
   // A shadow of a member that is gone has nothing left to call.
   const descriptor = readOwn(holder.object, key)?.descriptor;
-  const isShadow = descriptor && slotsOf(descriptor).some((each) => all.includes(siteOf(descriptor[each])!));
-  if (site.place === 'inherited' && !part && isShadow) change.define(holder.object, key, undefined);
+  const isShadow = descriptor && slotsOf(descriptor).some((each) => all.includes(shadowOf(descriptor[each])!));
+  if (shadow.place === 'inherited' && !part && isShadow) transaction.define(holder.object, key, undefined);
   return false;
 }
 
 function write(
-  { holder, change }: Pass,
+  { holder, transaction }: Pass,
   key: PropertyKey,
   property: Property,
   functions: Descriptor,
@@ -216,40 +223,40 @@ function write(
 ): boolean {
   const { place, enumerable, writable, field, cell } = property;
   if (cell) {
-    change.assign(cell, 'wrapper', isWoven ? (functions.value as AnyFunction) : undefined);
+    transaction.assign(cell, 'wrapper', isWoven ? (functions.value as AnyFunction) : undefined);
     return true;
   }
-  if (place === 'own') return change.define(holder.object, key, functions as PropertyDescriptor);
+  if (place === 'own') return transaction.define(holder.object, key, functions as PropertyDescriptor);
   const accessors = { get: undefined, set: undefined, ...functions } as PropertyDescriptor;
-  if (field) return change.define(holder.object, key, isWoven ? accessors : field.data);
-  if (!isWoven) return change.define(holder.object, key, undefined);
+  if (field) return transaction.define(holder.object, key, isWoven ? accessors : field.data);
+  if (!isWoven) return transaction.define(holder.object, key, undefined);
   // On an object or a class, an enumerable shadow would show in Object.keys.
   const flags = {
     configurable: true,
     enumerable: enumerable && (holder.role === 'prototype' || holder.role === 'view'),
   };
-  return change.define(holder.object, key, {
+  return transaction.define(holder.object, key, {
     ...flags,
     ...('value' in functions ? { value: functions.value, writable } : accessors),
   });
 }
 
-function watchParent({ object }: Holder, key: PropertyKey): Chain['inherited'] {
+function watchParent({ object }: WeaveTarget, key: PropertyKey): Chain['inherited'] {
   const parent = Reflect.getPrototypeOf(object) as Record<PropertyKey, unknown>;
   return { parent, key, seen: parent[key] };
 }
 
-function coveringBody(site: Site): AnyFunction {
-  let body = coveringBodies.get(site);
+function coveringBody(shadow: Shadow): AnyFunction {
+  let body = coveringBodies.get(shadow);
   if (!body) {
-    body = site.covers.reduce(
+    body = shadow.covers.reduce(
       (inner, covered): AnyFunction =>
         function (...args) {
           return covered.cover(this, () => apply(inner, this, args));
         },
-      site.core.body,
+      shadow.core.body,
     );
-    coveringBodies.set(site, body);
+    coveringBodies.set(shadow, body);
   }
   return body;
 }

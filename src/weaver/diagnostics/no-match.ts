@@ -6,7 +6,7 @@ import { printPattern } from '../../pointcut/printer.js';
 import { positiveNodes, type Node, type Pattern } from '../../pointcut/tree.js';
 import { hiddenMembersOf } from '../source/declarations.js';
 import { nameOfKey } from '../core/member-info.js';
-import type { Holder } from '../core/target.js';
+import type { WeaveTarget } from '../core/target.js';
 import { USE_TRANSFORM } from '../../pointcut/needs.js';
 import { keysOf, propertyOf } from '../core/properties.js';
 import { USE_DEEP } from './gaps.js';
@@ -23,7 +23,7 @@ interface Survey {
   readonly classes: readonly string[];
 }
 
-export function noMatchError(aspect: ResolvedAspect, holders: readonly Holder[]): HeddleError {
+export function noMatchError(aspect: ResolvedAspect, holders: readonly WeaveTarget[]): HeddleError {
   const names = survey(holders);
   const nodes = aspect.advice.flatMap(({ matcher }) => positiveNodes(matcher!.tree));
   const asksForAccess = nodes.some(({ is }) => is === 'get' || is === 'set');
@@ -37,12 +37,12 @@ export function noMatchError(aspect: ResolvedAspect, holders: readonly Holder[])
     ...Array.from(pointcuts, (pointcut) => `pointcut:  ${pointcut}`),
     ...Array.from(hints, (hint) => `near miss: ${hint}`),
     ...(hints.size > 0 ? [] : [`methods:   ${list(names.methods) || 'none'}`]),
-    'Mend the pointcut. If it is meant for subclasses or fields, add { deep: true }; if no match is fine, { optional: true }.',
+    'Fix the pointcut. If it is meant for subclasses or fields, add { deep: true }; if no match is fine, { optional: true }.',
   ];
   return new HeddleError('ERR_NO_MATCH', lines.join('\n  '));
 }
 
-function survey(holders: readonly Holder[]): Survey {
+function survey(holders: readonly WeaveTarget[]): Survey {
   const { type, isClass } = holders[0]!;
   const lineage = type ? lineageOf(type) : [];
   const hidden = isClass ? lineage.map(hiddenMembersOf) : [];
@@ -89,19 +89,17 @@ function hintsFor(node: Node, names: Survey, asksForAccess: boolean): string[] {
 function nameHints(pattern: Pattern, names: Survey, asksForAccess: boolean): string[] {
   const test = patternTest(pattern);
   const text = printPattern(pattern);
-  const hint = (candidates: readonly string[], holds: (name: string) => boolean, why: string): string[] => {
-    const found = candidates.filter((name) => holds(name));
+  const hint = (advisors: readonly string[], holds: (name: string) => boolean, why: string): string[] => {
+    const found = advisors.filter((name) => holds(name));
     return found.length > 0 ? [`${list(found)} (${why})`] : [];
   };
   const anyCase = ignoringCase(pattern);
   const anywhere = pattern.form === 'glob' ? patternTest({ form: 'glob', text: `*${pattern.text}*` }) : test;
   const isMatched = names.methods.some((name) => test(name));
-  const mendCase =
-    pattern.form === 'regex' ? `add the flag i: ${text}i` : 'globs are case-sensitive: mend the case, or use /…/i';
+  const fixCase =
+    pattern.form === 'regex' ? `add the flag i: ${text}i` : 'globs are case-sensitive: fix the case, or use /…/i';
   return [
-    ...(isMatched
-      ? []
-      : hint([...names.methods, ...names.accessors], (name) => !test(name) && anyCase(name), mendCase)),
+    ...(isMatched ? [] : hint([...names.methods, ...names.accessors], (name) => !test(name) && anyCase(name), fixCase)),
     ...(isMatched || asksForAccess
       ? []
       : hint(names.methods, anywhere, `a glob matches the whole name: try *${text}*`)),

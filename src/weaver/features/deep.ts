@@ -1,12 +1,12 @@
 /** `deep`: a stand-in for a class, which sees each construction and weaves what exists only from then on. */
 
-import { lineageOf, real, registerStandIn } from '../../advice/class-notes.js';
+import { lineageOf, unwrapClass, registerStandIn } from '../../advice/class-notes.js';
 import { apply, construct, internally, isObject, type AnyFunction } from '../../intrinsics.js';
 import { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
-import { Change } from '../core/transaction.js';
+import { WeaveTransaction } from '../core/transaction.js';
 import { copyMetadata } from '../core/copy-function.js';
-import { holderFor, holderOf, holdersFor } from '../core/target.js';
+import { targetFor, targetOf, targetsFor } from '../core/target.js';
 import type { Selection } from '../core/deployment.js';
 import { compileFixed } from '../core/plan-chain.js';
 import { refresh, refreshFamilies, weaving } from '../refresh.js';
@@ -19,7 +19,7 @@ const prepared = new WeakSet<object>();
 let underWay: { readonly newTarget: object; readonly by: Class } | undefined;
 
 export function standInFor(target: Class): Class {
-  const type = real(target);
+  const type = unwrapClass(target);
   let standIn = standIns.get(type);
   if (!standIn) {
     standIns.set(type, (standIn = createStandIn(type)));
@@ -34,12 +34,12 @@ export function standInFor(target: Class): Class {
 export function prepareSubclass(type: Class): void {
   if (prepared.has(type)) return;
   const lineage = lineageOf(type);
-  const below = lineage.slice(0, lineage.findLastIndex((ancestor) => holderOf(ancestor)?.isDeep) + 1).slice(0, -1);
+  const below = lineage.slice(0, lineage.findLastIndex((ancestor) => targetOf(ancestor)?.isDeep) + 1).slice(0, -1);
   if (below.length === 0) return;
-  Change.weave((change) => {
-    const holders = below.filter((each) => !prepared.has(each)).flatMap(holdersFor);
+  WeaveTransaction.weave((transaction) => {
+    const holders = below.filter((each) => !prepared.has(each)).flatMap(targetsFor);
     for (const holder of holders) holder.followAncestors();
-    refreshFamilies(holders, change);
+    refreshFamilies(holders, transaction);
   });
   for (const each of below) prepared.add(each);
 }
@@ -62,8 +62,8 @@ function createStandIn(type: Class): Class {
   }
 
   function wrapperFor(newTarget: Class): AnyFunction {
-    prepareSubclass(real(newTarget));
-    const selection = holderOf(newTarget.prototype as object)?.construction;
+    prepareSubclass(unwrapClass(newTarget));
+    const selection = targetOf(newTarget.prototype as object)?.construction;
     if (!selection) return build;
     let wrapper = wrappers.get(selection);
     if (!wrapper) wrappers.set(selection, (wrapper = compileFixed(selection, build)));
@@ -76,7 +76,7 @@ function createStandIn(type: Class): Class {
       const isReplaced = (type.prototype as object).constructor === standIn;
       const newTarget = (given === standIn && !isReplaced ? type : given) as Class;
       if (deepAsOf.revision !== weaving.revision) {
-        deepAsOf = { revision: weaving.revision, isDeep: internally(() => holderFor(type).isDeep) };
+        deepAsOf = { revision: weaving.revision, isDeep: internally(() => targetFor(type).isDeep) };
       }
       if (!deepAsOf.isDeep) return construct(type, args, newTarget);
       if (underWay?.newTarget === newTarget && internally(() => lineageOf(underWay!.by).indexOf(type) > 0)) {
@@ -107,10 +107,10 @@ export function weaveStaticInstances(type: Class): void {
 }
 
 function weaveInstance(instance: object): void {
-  Change.weave((change) => {
+  WeaveTransaction.weave((transaction) => {
     if (Reflect.ownKeys(instance).length === 0) return;
-    const holder = holderFor(instance);
+    const holder = targetFor(instance);
     holder.followAncestors();
-    refresh(holder, change);
+    refresh(holder, transaction);
   });
 }

@@ -2,16 +2,16 @@
 
 import { resolveAspects, type ResolvedAspect } from '../../advice/aspect.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
-import { arrange, Rank, type InstanceOf } from '../../advice/chain/interceptor.js';
+import { arrange, Rank, type AspectInstanceFactory } from '../../advice/chain/interceptor.js';
 import { HeddleError } from '../../errors.js';
 import type { Class, MemberKind } from '../../pointcut/member.js';
 import { print } from '../../pointcut/printer.js';
-import { Change } from '../core/transaction.js';
-import { Description, type Context } from '../core/member-info.js';
-import { Layer, nextPosition, selectFrom } from '../core/deployment.js';
+import { WeaveTransaction } from '../core/transaction.js';
+import { MemberInfo, type Context } from '../core/member-info.js';
+import { Deployment, nextPosition, selectFrom } from '../core/deployment.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
 import { coreOf } from '../core/properties.js';
-import { previousReader, Site, siteOf } from '../core/shadow.js';
+import { previousReader, Shadow, shadowOf } from '../core/shadow.js';
 import { nameOf } from '../source/facts.js';
 
 export interface DirectMember {
@@ -26,7 +26,7 @@ export interface DirectMember {
   readonly findClass?: (type: Class) => Class | undefined;
 }
 
-const unattached = new WeakMap<Site, NonNullable<DirectMember['findClass']>>();
+const unattached = new WeakMap<Shadow, NonNullable<DirectMember['findClass']>>();
 const NAMES = ['typeName', 'signature'] as const;
 /** What a bundler or a minifier may have called a class. Other names are final, and cost a call no getter. */
 const COMPILERS_NAME = /^_|^.{1,3}$/;
@@ -49,66 +49,70 @@ export function directAspects(owner: string, given: readonly unknown[]): readonl
 export function weaveDirect(
   aspects: readonly ResolvedAspect[],
   { context, key, owner, isPrivate, functions, getter, findClass }: DirectMember,
-  instanceFor: (aspect: ResolvedAspect) => InstanceOf,
+  instanceFor: (aspect: ResolvedAspect) => AspectInstanceFactory,
 ): AnyFunction[] {
-  return Change.weave((change) => {
-    const layer = new Layer(aspects, { position: nextPosition(Rank.member, 0, true), instanceFor, isStrict: true });
-    refuseContextual(layer, key);
+  return WeaveTransaction.weave((transaction) => {
+    const deployment = new Deployment(aspects, {
+      position: nextPosition(Rank.member, 0, true),
+      instanceFor,
+      isStrict: true,
+    });
+    refuseContextual(deployment, key);
     const wrappers = functions.map(({ kind, fn }) => {
       const core = coreOf(fn, key, undefined);
-      const member = new Description(context, key, kind, core.declared, owner, isPrivate);
-      const selected = selectFrom([layer], member, change);
+      const member = new MemberInfo(context, key, kind, core.declared, owner, isPrivate);
+      const selected = selectFrom([deployment], member, transaction);
       if (selected.length === 0) return fn;
-      const selection = { member, links: arrange([...selected, ...core.links]) };
+      const selection = { member, interceptors: arrange([...selected, ...core.interceptors]) };
       checkTiming(selection);
       const readPrevious =
         kind === 'set' ? previousReader(functions.find((each) => each.kind === 'get')?.fn ?? getter) : undefined;
-      const site = new Site('direct', fn, member, core);
-      if (findClass && !context.type) unattached.set(site, findClass);
-      return site.run(planChain(selection, core.body, { readPrevious }), fn, core, change);
+      const shadow = new Shadow('direct', fn, member, core);
+      if (findClass && !context.type) unattached.set(shadow, findClass);
+      return shadow.run(planChain(selection, core.body, { readPrevious }), fn, core, transaction);
     });
-    const [idle] = layer.idleAspects();
+    const [idle] = deployment.idleAspects();
     if (!idle) return wrappers;
     throw new HeddleError(
       'ERR_NO_MATCH',
-      `${idle.name} was put on ${String(key)}, but its pointcut ${idle.advice[0]!.pointcut} does not select it. Leave the pointcut out, or mend it.`,
+      `${idle.name} was put on ${String(key)}, but its pointcut ${idle.advice[0]!.pointcut} does not select it. Leave the pointcut out, or fix it.`,
     );
   });
 }
 
 /** Tells a directly woven member its class, once that or a subclass turns up. */
 export function attachDirect(wrapper: unknown, seen: Class | undefined): void {
-  const site = siteOf(wrapper);
-  const type = site && seen && unattached.get(site)?.(seen);
+  const shadow = shadowOf(wrapper);
+  const type = shadow && seen && unattached.get(shadow)?.(seen);
   if (!type) return;
-  unattached.delete(site);
-  site.member.context.type = type;
-  if (site.member.isStatic && COMPILERS_NAME.test(nameOf(type))) nameWhenAsked(site, type);
-  else name(site, type);
+  unattached.delete(shadow);
+  shadow.member.context.type = type;
+  if (shadow.member.isStatic && COMPILERS_NAME.test(nameOf(type))) nameWhenAsked(shadow, type);
+  else name(shadow, type);
 }
 
-function name({ member, chain }: Site, type: Class): void {
+function name({ member, chain }: Shadow, type: Class): void {
   Object.defineProperty(member.context, 'typeName', { value: nameOf(type), writable: true });
   for (const key of NAMES) Object.defineProperty(chain!.facts, key, { value: member[key], writable: true });
 }
 
 /** esbuild gives a class its own name back only after the initialisers of its static decorators have run. */
-function nameWhenAsked(site: Site, type: Class): void {
+function nameWhenAsked(shadow: Shadow, type: Class): void {
   const defer = (subject: object, key: string): unknown =>
     Object.defineProperty(subject, key, {
-      get: (): unknown => internally((): unknown => (name(site, type), Reflect.get(subject, key))),
+      get: (): unknown => internally((): unknown => (name(shadow, type), Reflect.get(subject, key))),
     });
-  defer(site.member.context, 'typeName');
-  for (const key of NAMES) defer(site.chain!.facts, key);
+  defer(shadow.member.context, 'typeName');
+  for (const key of NAMES) defer(shadow.chain!.facts, key);
 }
 
 /** A member's decorator runs before its class exists, and before the decorators above it. */
-function refuseContextual({ candidates }: Layer, key: PropertyKey): void {
-  for (const { needs, link } of candidates) {
-    if (!needs.contextual || link.flow) continue;
+function refuseContextual({ advisors }: Deployment, key: PropertyKey): void {
+  for (const { needs, interceptor } of advisors) {
+    if (!needs.contextual || interceptor.flow) continue;
     throw new HeddleError(
       'ERR_ASPECT',
-      `${link.advice.name} was put straight on ${String(key)}, where ${print(needs.contextual)} in its pointcut cannot be ` +
+      `${interceptor.advice.name} was put straight on ${String(key)}, where ${print(needs.contextual)} in its pointcut cannot be ` +
         'judged. Leave the pointcut out, or give the advice to weave or @Weave.',
     );
   }

@@ -4,22 +4,22 @@ import { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
 import { nameOfKey } from '../core/member-info.js';
 import { parentsOf } from '../core/target.js';
-import type { IntroductionCandidate } from '../core/deployment.js';
+import type { IntroductionAdvisor } from '../core/deployment.js';
 import { readOwn, slotsOf } from '../core/properties.js';
-import { siteOf } from '../core/shadow.js';
+import { shadowOf } from '../core/shadow.js';
 import { nameOf } from '../source/facts.js';
 import type { Pass } from '../core/weave-property.js';
 
-/** Adds the members that the holder's layers introduce, and removes those that they no longer do. */
+/** Adds the members that the holder's deployments introduce, and removes those that they no longer do. */
 export function weaveIntroductions(pass: Pass): void {
-  const { holder, change, inheritedLayers } = pass;
-  const candidates = inheritedLayers.flatMap((layer) => layer.introductions);
-  if (holder.role === 'static' || !holder.type || (candidates.length === 0 && !holder.introduced)) return;
+  const { holder, transaction, inheritedDeployments } = pass;
+  const advisors = inheritedDeployments.flatMap((deployment) => deployment.introductions);
+  if (holder.role === 'static' || !holder.type || (advisors.length === 0 && !holder.introduced)) return;
 
-  const matching = introductionsFor(holder.type, candidates);
+  const matching = introductionsFor(holder.type, advisors);
   for (const candidate of matching) {
     candidate.hasMatched = true;
-    candidate.tally?.match(change);
+    candidate.matchRecord?.match(transaction);
   }
   // One that an ancestor has already is simply inherited.
   const above = holder.ancestors().flatMap(({ introduced }) => [...(introduced?.values() ?? [])]);
@@ -36,25 +36,25 @@ export function weaveIntroductions(pass: Pass): void {
       if (introduced.get(key) !== introduction && add(pass, key, introduction)) introduced.set(key, introduction);
     }
   }
-  change.assign(holder, 'introduced', introduced.size > 0 ? introduced : undefined);
+  transaction.assign(holder, 'introduced', introduced.size > 0 ? introduced : undefined);
 }
 
-/** Those of the candidates whose type pattern matches the class. */
+/** Those of the advisors whose type pattern matches the class. */
 export function introductionsFor(
   type: Class | undefined,
-  candidates: readonly IntroductionCandidate[],
-): IntroductionCandidate[] {
+  advisors: readonly IntroductionAdvisor[],
+): IntroductionAdvisor[] {
   const lineage = type ? lineageOf(type).map((each) => ({ type: each, name: nameOf(each), hasMember: true })) : [];
-  return candidates.filter(({ introduction }) => introduction.selects({ lineage }));
+  return advisors.filter(({ introduction }) => introduction.selects({ lineage }));
 }
 
-function add({ holder, change, context }: Pass, key: PropertyKey, introduction: MemberIntroduction): boolean {
-  const isShadow = holder.sites.get(key)?.every(({ place }) => place === 'inherited');
+function add({ holder, transaction, context }: Pass, key: PropertyKey, introduction: MemberIntroduction): boolean {
+  const isShadow = holder.shadows.get(key)?.every(({ place }) => place === 'inherited');
   const clashes = [...(isShadow ? [] : [holder.object]), ...parentsOf(holder.object)].some((owner) =>
     Object.hasOwn(owner, key),
   );
-  if (!clashes && change.define(holder.object, key, introduction.members.get(key))) return true;
-  if (!change.isWeaving) return false;
+  if (!clashes && transaction.define(holder.object, key, introduction.members.get(key))) return true;
+  if (!transaction.isWeaving) return false;
   const signature = `${context.typeName}.${nameOfKey(key)}`;
   if (clashes) throw clashError(introduction, signature);
   throw new HeddleError(
@@ -70,17 +70,17 @@ export function clashError({ name }: MemberIntroduction, signature: string): Hed
   );
 }
 
-function withdraw({ holder, change }: Pass, key: PropertyKey, introduction: MemberIntroduction): void {
+function withdraw({ holder, transaction }: Pass, key: PropertyKey, introduction: MemberIntroduction): void {
   const descriptor = readOwn(holder.object, key)?.descriptor ?? {};
   const given = introduction.members.get(key) as typeof descriptor;
   const isStillOurs = slotsOf(descriptor).some(
     (slot) =>
-      (siteOf(descriptor[slot])?.original ?? descriptor[slot]) === given[slot] || descriptor[slot] === given[slot],
+      (shadowOf(descriptor[slot])?.original ?? descriptor[slot]) === given[slot] || descriptor[slot] === given[slot],
   );
-  if (!isStillOurs || !change.define(holder.object, key, undefined)) return;
-  const sites = holder.sites.get(key);
-  if (!sites) return;
-  for (const site of sites) site.retire(change);
-  holder.sites.delete(key);
-  change.onUndo(() => holder.sites.set(key, sites));
+  if (!isStillOurs || !transaction.define(holder.object, key, undefined)) return;
+  const shadows = holder.shadows.get(key);
+  if (!shadows) return;
+  for (const shadow of shadows) shadow.retire(transaction);
+  holder.shadows.delete(key);
+  transaction.onUndo(() => holder.shadows.set(key, shadows));
 }

@@ -3,10 +3,10 @@
 import { apply, construct, internally, type AnyFunction } from '../../intrinsics.js';
 import { arrange } from '../../advice/chain/interceptor.js';
 import { HeddleError } from '../../errors.js';
-import { Change } from '../core/transaction.js';
-import { contextOf, Description } from '../core/member-info.js';
-import type { Holder } from '../core/target.js';
-import { selectFrom, type Candidate, type Layer } from '../core/deployment.js';
+import { WeaveTransaction } from '../core/transaction.js';
+import { contextOf, MemberInfo } from '../core/member-info.js';
+import type { WeaveTarget } from '../core/target.js';
+import { selectFrom, type Advisor, type Deployment } from '../core/deployment.js';
 import { checkTiming, compileFixed } from '../core/plan-chain.js';
 import type { Pass } from '../core/weave-property.js';
 
@@ -15,45 +15,46 @@ const NEVER_INVENTED = new Set(['then', 'toJSON']);
 /** Names may come from outside, so what is remembered of them is bounded. */
 const MAX_REMEMBERED = 1024;
 
-export function missingCandidates(layers: readonly Layer[], isStatic: boolean): Candidate[] {
-  return layers.flatMap(({ candidates }) =>
-    candidates.filter(({ needs }) => (isStatic ? needs.missingStatics : needs.missing)),
+export function missingAdvisors(deployments: readonly Deployment[], isStatic: boolean): Advisor[] {
+  return deployments.flatMap(({ advisors }) =>
+    advisors.filter(({ needs }) => (isStatic ? needs.missingStatics : needs.missing)),
   );
 }
 
-/** Every layer above a holder counts, as it would for an inherited method. */
-export function layersForMissing(holder: Holder): Layer[] {
+/** Every deployment above a holder counts, as it would for an inherited method. */
+export function deploymentsForMissing(holder: WeaveTarget): Deployment[] {
   return [
     ...new Set(
       [holder, ...holder.ancestors()].flatMap((each) =>
-        each.role === 'object' ? each.givenLayers() : each.allLayers(),
+        each.role === 'object' ? each.givenDeployments() : each.allDeployments(),
       ),
     ),
   ];
 }
 
-export function weaveMissing({ holder, change, context, inheritedLayers }: Pass): void {
+export function weaveMissing({ holder, transaction, context, inheritedDeployments }: Pass): void {
   const { object, trap } = holder;
-  const mayAsk = holder.role !== 'module' && inheritedLayers.some((layer) => !layer.isMethodsOnly);
-  const candidates = mayAsk ? missingCandidates(inheritedLayers, context.isStatic) : [];
-  const anyName = new Description(context, '', 'missing');
-  const wanted = candidates.filter(({ matcher }) => matcher!.couldSelectMissing(anyName));
+  const mayAsk = holder.role !== 'module' && inheritedDeployments.some((deployment) => !deployment.isMethodsOnly);
+  const advisors = mayAsk ? missingAdvisors(inheritedDeployments, context.isStatic) : [];
+  const anyName = new MemberInfo(context, '', 'missing');
+  const wanted = advisors.filter(({ matcher }) => matcher!.couldSelectMissing(anyName));
   // Nobody can know which names will be called, so asking for them counts as a match.
-  for (const candidate of candidates) candidate.hasMatched = true;
-  for (const { tally } of wanted) tally?.match(change);
+  for (const candidate of advisors) candidate.hasMatched = true;
+  for (const { matchRecord } of wanted) matchRecord?.match(transaction);
 
   trap?.forget();
-  if (trap) change.onUndo(() => trap.forget());
+  if (trap) transaction.onUndo(() => trap.forget());
   if (wanted.length > 0 === (trap !== undefined)) return;
   if (trap) {
     // A trap that cannot be taken out passes everything through.
-    if (Reflect.getPrototypeOf(object) === trap.proxy) change.setPrototype(object, Reflect.getPrototypeOf(trap.proxy));
-    change.assign(holder, 'trap', undefined);
+    if (Reflect.getPrototypeOf(object) === trap.proxy)
+      transaction.setPrototype(object, Reflect.getPrototypeOf(trap.proxy));
+    transaction.assign(holder, 'trap', undefined);
     return;
   }
   const created = createTrap(holder, Reflect.getPrototypeOf(object));
-  if (change.setPrototype(object, created.proxy)) change.assign(holder, 'trap', created);
-  else if (change.isWeaving) {
+  if (transaction.setPrototype(object, created.proxy)) transaction.assign(holder, 'trap', created);
+  else if (transaction.isWeaving) {
     throw new HeddleError(
       'ERR_UNWEAVABLE',
       `missing() cannot reach ${context.typeName}: it is frozen or sealed. Weave it before that.`,
@@ -61,7 +62,7 @@ export function weaveMissing({ holder, change, context, inheritedLayers }: Pass)
   }
 }
 
-function createTrap(holder: Holder, parent: object | null): NonNullable<Holder['trap']> {
+function createTrap(holder: WeaveTarget, parent: object | null): NonNullable<WeaveTarget['trap']> {
   const wrappers = new Map<string, { readonly wrapper: AnyFunction; readonly method: AnyFunction } | undefined>();
 
   const lookUp = (name: string): { wrapper: AnyFunction; method: AnyFunction } | undefined =>
@@ -75,15 +76,17 @@ function createTrap(holder: Holder, parent: object | null): NonNullable<Holder['
     });
 
   const invent = (name: string): ReturnType<typeof lookUp> => {
-    const member = new Description(contextOf(holder.type, holder.role === 'static', holder.tokens), name, 'missing');
-    const links = arrange(Change.weave((change) => selectFrom(layersForMissing(holder), member, change)));
-    if (links.length === 0) return undefined;
+    const member = new MemberInfo(contextOf(holder.type, holder.role === 'static', holder.tokens), name, 'missing');
+    const interceptors = arrange(
+      WeaveTransaction.weave((transaction) => selectFrom(deploymentsForMissing(holder), member, transaction)),
+    );
+    if (interceptors.length === 0) return undefined;
     const fail = (): never => {
       throw new TypeError(`${member.signature} is not a function`);
     };
-    const compiled = compileFixed({ member, links }, fail);
+    const compiled = compileFixed({ member, interceptors }, fail);
     const wrapper: AnyFunction = function (...args) {
-      internally(() => checkTiming({ member, links }));
+      internally(() => checkTiming({ member, interceptors }));
       return apply(compiled, this, args);
     };
     // It looks its chain up on each call, so that it follows later changes even if someone keeps it.

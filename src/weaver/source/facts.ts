@@ -1,6 +1,6 @@
 /** What only the source transform can tell the weaver. */
 
-import { real } from '../../advice/class-notes.js';
+import { unwrapClass } from '../../advice/class-notes.js';
 import type { AnyFunction } from '../../intrinsics.js';
 
 export const transform = { isActive: false };
@@ -36,11 +36,11 @@ export interface Cell {
 const facts = new WeakMap<object, SourceFacts>();
 
 export function recordFacts(subject: object, more: SourceFacts): void {
-  facts.set(real(subject), { ...facts.get(real(subject)), ...more });
+  facts.set(unwrapClass(subject), { ...facts.get(unwrapClass(subject)), ...more });
 }
 
 export function factsOf(subject: object | undefined): SourceFacts | undefined {
-  return subject && facts.get(real(subject));
+  return subject && facts.get(unwrapClass(subject));
 }
 
 export function nameOf(subject: object): string {
