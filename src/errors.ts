@@ -34,3 +34,10 @@ export function show(value: unknown): string {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** Tells of a fault that must not stop the program. */
+export function warn(message: string): void {
+  const { process } = globalThis as Partial<typeof globalThis>;
+  if (process?.emitWarning) process.emitWarning(message, 'HeddleWarning');
+  else console.warn(`HeddleWarning: ${message}`);
+}

@@ -27,7 +27,7 @@ export type { MemberDescription, MemberKind } from './pointcut/member.js';
 export { pointcut, type Pointcut, type PointcutLike } from './pointcut/pointcut.js';
 export { on, type TypedPointcut } from './pointcut/typed.js';
 export { advise } from './weaver/advise.js';
-export { explain, type Explanation } from './weaver/diagnostics/explain.js';
+export { explain, type Explanation } from './weaver/explain.js';
 export type { AdviceSummary } from './weaver/core/match-tracker.js';
 export { weave, type WeaveOptions } from './weaver/weave.js';
 export { Weaver, weaver } from './weaver/weaver.js';

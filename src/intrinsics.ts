@@ -9,6 +9,8 @@ export const { apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, 
 export const construct = Reflect.construct as (type: object, args: ArrayLike<unknown>, newTarget: object) => object;
 export const call = Function.prototype.call.bind(Function.prototype.call) as AnyFunction;
 export const isArray = Array.isArray as (value: unknown) => value is unknown[];
+const functionToString = Function.prototype.toString as AnyFunction;
+const isPrototypeOf = Object.prototype.isPrototypeOf as AnyFunction;
 
 export const engine = { depth: 0 };
 
@@ -49,4 +51,40 @@ export function functionForm(
   const prototype = getPrototypeOf(fn) as { [Symbol.toStringTag]?: unknown } | null;
   const tag = prototype === Function.prototype ? undefined : prototype?.[Symbol.toStringTag];
   return tag === 'AsyncFunction' || tag === 'GeneratorFunction' || tag === 'AsyncGeneratorFunction' ? tag : 'Function';
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = getPrototypeOf(value);
+  return prototype === null || getPrototypeOf(prototype) === null;
+}
+
+export function sourceOf(fn: object): string {
+  return apply(functionToString, fn, []) as string;
+}
+
+export function isClass(fn: object): boolean {
+  if (getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
+  // A frozen old-style function has a fixed prototype too.
+  return /^class\b|\{\s*\[native code\]\s*\}$/.test(sourceOf(fn));
+}
+
+/** Whether a function is the platform's. A bound function prints as native code too, but with no name. */
+export function isBuiltIn(fn: { readonly name: string }): boolean {
+  const source = sourceOf(fn);
+  return (
+    source.length < 80 && /^function [^(]+\(\) \{\s*\[native code\]\s*\}$/.test(source) && !fn.name.startsWith('bound ')
+  );
+}
+
+export function inheritsFrom(value: unknown, prototype: object): boolean {
+  return apply(isPrototypeOf, prototype, [value]) as boolean;
+}
+
+/** A function that runs `method` when it is called, and passes `new` through to an old-style function. */
+export function constructible(method: AnyFunction, type: AnyFunction): AnyFunction {
+  return function wrapper(this: unknown, ...args: unknown[]): unknown {
+    const newTarget = new.target as unknown as AnyFunction | undefined;
+    return newTarget ? construct(type, args, newTarget === wrapper ? type : newTarget) : apply(method, this, args);
+  };
 }

@@ -2,7 +2,7 @@ import { HeddleError, show } from '../errors.js';
 import { typeTest } from '../pointcut/matcher.js';
 import type { Ancestor, Class } from '../pointcut/member.js';
 import { parseType } from '../pointcut/parser.js';
-import { classesOf, unwrapClass } from './class-notes.js';
+import { classesOf, unwrapClass } from './lineage.js';
 import { isObject } from '../intrinsics.js';
 
 /** An aspect that adds members to classes, made by {@link introduce}. */

@@ -1,4 +1,5 @@
 import { HeddleError, show } from '../errors.js';
+import { isPlainObject } from '../intrinsics.js';
 
 const CHECKS = {
   'a number': (value: unknown) => typeof value === 'number' && !Number.isNaN(value),
@@ -7,12 +8,6 @@ const CHECKS = {
   'an object': isPlainObject,
   anything: () => true,
 };
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 /** Refuses unknown keys too: a misspelt `deep` or `required` would otherwise leave advice silently off. */
 export function checkOptions(owner: string, options: unknown, expected: Record<string, keyof typeof CHECKS>): void {

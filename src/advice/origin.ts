@@ -1,7 +1,11 @@
-/** Tools that show where advice was declared switch this on. A stack is too costly to take otherwise. */
-export const origins = { recording: false };
+let isRecording = false;
+
+/** Tools that show where advice was declared call this. A stack costs too much to take otherwise. */
+export function recordOrigins(): void {
+  isRecording = true;
+}
 
 /** The stack at a declaration, if stacks are being recorded. */
 export function captureOrigin(): string | undefined {
-  return origins.recording ? new Error().stack : undefined;
+  return isRecording ? new Error().stack : undefined;
 }

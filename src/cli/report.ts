@@ -1,7 +1,7 @@
 /** What the command asks of the process that imports the user's modules, and what it gets back. All of it is JSON. */
 
-import type { MemberKind } from '../pointcut/member.js';
-import type { AdviceSummary } from '../weaver/core/match-tracker.js';
+import type { MemberKind } from '../pointcut/index.js';
+import type { AdviceSummary } from '../weaver/index.js';
 
 export interface Request {
   /** Absolute, as all paths here are. */

@@ -1,12 +1,9 @@
 /** Makes a config's entries into aspects. This file imports nothing of Node's, so that a bundle can hold it. */
 
-import { AspectSet, type ConfiguredAspect } from '../advice/aspect-set.js';
-import { isAspect, requirePointcuts, resolveEntry } from '../advice/aspect.js';
+import { AspectSet, isAspect, requirePointcuts, resolveEntry, type ConfiguredAspect } from '../advice/index.js';
+import { isClass } from '../intrinsics.js';
+import { childrenOf, toPointcut, type NamedPointcuts, type Node } from '../pointcut/index.js';
 import { HeddleError, messageOf } from '../errors.js';
-import type { NamedPointcuts } from '../pointcut/named.js';
-import { toPointcut } from '../pointcut/pointcut.js';
-import { childrenOf, type Node } from '../pointcut/tree.js';
-import { isClass } from '../weaver/core/properties.js';
 import { Faults, type Path } from './faults.js';
 import { namedAt, pointcutAt } from './pointcuts.js';
 import { enabledEntries, replaceReferences } from './references.js';

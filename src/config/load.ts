@@ -1,4 +1,4 @@
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import { assemble, type HeddleConfig } from './assemble.js';
 import { importReferences } from './imports.js';

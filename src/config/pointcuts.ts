@@ -1,8 +1,7 @@
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
+import { checkPointcutName, expand, Matcher, toPointcut } from '../pointcut/index.js';
+import type { NamedPointcuts, ParsedPointcut } from '../pointcut/index.js';
 import { HeddleError } from '../errors.js';
-import { Matcher } from '../pointcut/matcher.js';
-import { checkPointcutName, expand, type NamedPointcuts } from '../pointcut/named.js';
-import { toPointcut, type ParsedPointcut } from '../pointcut/pointcut.js';
 import type { Faults, Path } from './faults.js';
 
 export function pointcutAt(given: unknown, path: Path, faults: Faults): ParsedPointcut | undefined {

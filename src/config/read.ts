@@ -1,7 +1,7 @@
 import { readFile, realpath, stat } from 'node:fs/promises';
 import { extname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import { HeddleError, messageOf, show } from '../errors.js';
 import { decode } from './decode.js';
 import { Faults } from './faults.js';

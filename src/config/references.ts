@@ -1,6 +1,6 @@
 /** The names in a config that stand for code. This file imports nothing of Node's, so that a bundle can hold it. */
 
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import type { Path } from './faults.js';
 import type { AspectEntry, ConfigData } from './schema.js';
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import { show } from '../errors.js';
 import type { Faults, Path } from './faults.js';
 

@@ -1,11 +1,12 @@
 import type { AspectLike } from '../advice/aspect.js';
-import { classesOf, lineageOf, notesOf } from '../advice/class-notes.js';
+import { notesOf } from '../advice/class-notes.js';
+import { classesOf, lineageOf } from '../advice/lineage.js';
 import { internally, type AnyFunction } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
 import { contextOf } from '../weaver/core/member-info.js';
 import { attachDirect, directAspects, weaveDirect } from '../weaver/features/direct.js';
-import { readInherited, readOwn } from '../weaver/core/properties.js';
+import { readProperty } from '../weaver/core/properties.js';
 import { withoutAdvice } from '../weaver/core/shadow.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
 import { decoratedBy, requireBrackets, type MemberDecoration, type DecoratedMember } from './decorated.js';
@@ -76,7 +77,7 @@ function learnClass({ context, isStatic }: DecoratedMember, wrappers: readonly A
 /** A standard decorator on a setter is not shown the getter, so that is looked up on the object being written. */
 function getterOf(key: PropertyKey): AnyFunction {
   return function () {
-    const get = internally(() => (readOwn(this as object, key) ?? readInherited(this as object, key))?.descriptor.get);
+    const get = internally(() => readProperty(this as object, key)?.descriptor.get);
     return withoutAdvice(get as AnyFunction | undefined)?.call(this);
   };
 }

@@ -1,11 +1,11 @@
-import { annotating, type Annotations } from '../advice/class-notes.js';
+import { annotate } from '../advice/annotations.js';
 import { HeddleError, show } from '../errors.js';
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import { IDENTIFIER } from '../pointcut/parser.js';
 import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { targetsFor } from '../weaver/core/target.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { decoratedBy, requireBrackets, type DecoratedClass, type DecoratedMember } from './decorated.js';
+import { decoratedBy, requireBrackets } from './decorated.js';
 
 /** A marker for classes and members, made by {@link annotation}. */
 export interface Annotation<Value = undefined> extends AnnotationKey<Value> {
@@ -42,8 +42,7 @@ export function annotation<Value = undefined>(name: string): Annotation<Value> {
           `@${name} is above @Weave on ${decorated.type.name}, and @Weave sees only the decorators below it. Move @Weave to the top.`,
         );
       }
-      annotationsAt(decorated).set(key, given[0]);
-      annotating.revision++;
+      annotate(decorated.notes, decorated.on === 'class' ? {} : decorated, key, given[0]);
       if (decorated.type) reweave(decorated.type);
     };
   };
@@ -51,17 +50,10 @@ export function annotation<Value = undefined>(name: string): Annotation<Value> {
   return key;
 }
 
-function annotationsAt(decorated: DecoratedClass | DecoratedMember): Annotations {
-  const { notes } = decorated;
-  if (decorated.on === 'class') return notes.annotations;
-  const byMember = decorated.isStatic ? notes.staticAnnotations : notes.instanceAnnotations;
-  if (!byMember.has(decorated.key)) byMember.set(decorated.key, new Map());
-  return byMember.get(decorated.key)!;
-}
-
 /** A decorator that is called by hand may come after the class has been woven. */
 function reweave(type: Class): void {
   // A class that is not woven yet must be left so, since more of its decorators may follow.
-  const holders = targetsFor(type).flatMap((holder) => (holder.isWoven ? holder : holder.descendants()));
-  if (holders.length > 0) WeaveTransaction.weave((transaction) => refreshFamilies(holders, transaction));
+  const targets = targetsFor(type);
+  const woven = targets.flatMap((target) => (target.isWoven ? target : target.descendants()));
+  if (woven.length > 0) WeaveTransaction.weave((transaction) => refreshFamilies(woven, transaction));
 }

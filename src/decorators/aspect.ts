@@ -8,8 +8,9 @@ import type {
   ResultOf,
   Settled,
 } from '../advice/join-point.js';
-import { checkOptions, isPlainObject } from '../advice/options.js';
+import { checkOptions } from '../advice/options.js';
 import { HeddleError } from '../errors.js';
+import { isPlainObject } from '../intrinsics.js';
 import { parseNamed } from '../pointcut/named.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';

@@ -1,12 +1,13 @@
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
-import { unwrapClass } from '../advice/class-notes.js';
+import { unwrapClass } from '../advice/lineage.js';
 import { checkOptions } from '../advice/options.js';
 import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { standInFor, weaveStaticInstances } from '../weaver/features/deep.js';
-import { addDeployment, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
+import { targetsFor } from '../weaver/core/target.js';
+import { subclassStandIn } from '../weaver/features/deep.js';
+import { createDeployment, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
-import { checkInjectionOrder } from './injection-order.js';
+import { checkInjectionOrder } from '../weaver/features/injection-order.js';
 import { classDecoratedBy, requireBrackets, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Weave}. */
@@ -41,27 +42,22 @@ export function Weave(...given: object[]): ClassDecoration {
     const { type } = decorated;
     if (options.deep && unwrapClass(type) === type) checkInjectionOrder(type);
     // Static initialisers may call its methods, so it is woven now, even if the checks must wait for its static fields.
-    const { holders, deployment } = WeaveTransaction.weave((transaction) => {
-      const added = addDeployment(type, aspects, options, state, true, transaction);
-      state.enroll(added.holders, transaction);
-      refreshFamilies(added.holders, transaction);
-      if (decorated.whenDefined) transaction.unreachable = undefined;
-      else checkMatched(added.deployment, added.holders);
-      return added;
+    const targets = targetsFor(type);
+    const deployment = WeaveTransaction.weave((transaction) => {
+      const created = createDeployment(type, aspects, options, state, true);
+      state.enroll(targets, transaction, created);
+      if (decorated.whenDefined) transaction.deferredError = undefined;
+      else checkMatched(created, targets);
+      return created;
     });
     decorated.whenDefined?.(() =>
       WeaveTransaction.weave((transaction) => {
-        refreshFamilies(holders, transaction);
-        checkMatched(deployment, holders);
+        refreshFamilies(targets, transaction);
+        checkMatched(deployment, targets);
       }),
     );
     deployment.report({ requireAll: deployment.isDeep && !options.optional });
     decorated.notes.hasWeave = true;
-    if (!deployment.isDeep) return undefined;
-
-    weaveStaticInstances(type);
-    const standIn = standInFor(type);
-    Object.defineProperty(type.prototype, 'constructor', { value: standIn });
-    return standIn as (typeof args)[0];
+    return deployment.isDeep ? (subclassStandIn(type) as (typeof args)[0]) : undefined;
   };
 }

@@ -20,7 +20,7 @@ export function classEnd(text: string, at: number): number | undefined {
 /** An atom, or a pair of braces. */
 export type Piece = Atom | { readonly choices: readonly (readonly Piece[])[] };
 
-/** Checks a glob. picomatch reads a malformed one as matching nothing, which here would mean advice silently skipped. */
+/** Splits a glob into pieces. A malformed one is refused, since matching nothing would skip advice in silence. */
 export function parseGlob(glob: string, fail: Fail): Piece[] {
   let at = 0;
 

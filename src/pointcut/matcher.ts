@@ -1,8 +1,9 @@
 import { HeddleError } from '../errors.js';
 import { matchesSequence, nameGlob, pathGlob, type NameTest } from './glob.js';
 import type { Member, MemberDescription, MemberKind } from './member.js';
+import { asksForPrivate, needsOf, type Needs } from './needs.js';
 import { print } from './printer.js';
-import type { Node, Pattern, TypePattern } from './tree.js';
+import { readsOf, type Node, type Pattern, type TypePattern } from './tree.js';
 
 /**
  * How a pointcut stands to a member. Holding is enough to select a public method. Any other member must be asked for,
@@ -29,12 +30,14 @@ export class Matcher {
   readonly tree: Node;
   readonly flows: ControlFlow[] = [];
   readonly judge: Judge;
+  readonly needs: Needs;
   /** The letter with which the name of all that it selects must start, if there is one. */
   readonly initial: string | undefined;
 
   constructor(tree: Node) {
     this.tree = tree;
     this.judge = compile(tree, this.flows);
+    this.needs = needsOf(tree);
     this.initial = initialOf(tree);
   }
 
@@ -74,14 +77,8 @@ function mayHold(node: Node, member: Member, wanted: boolean): boolean {
       return mayHold(node.operand, member, wanted);
     case 'name':
       return !wanted || !node.type || typeTest(node.type)(member);
-    case 'within':
-    case 'class':
-    case 'annotation':
-    case 'token':
-    case 'module':
-      return (compile(node, [])(member, 0) !== FAILS) === wanted;
     default:
-      return true;
+      return readsOf(node) !== 'owner' || (compile(node, [])(member, 0) !== FAILS) === wanted;
   }
 }
 
@@ -163,11 +160,6 @@ function compile(node: Node, flows: ControlFlow[]): Judge {
 
 function filter(test: (member: Member) => boolean): Judge {
   return (member) => (test(member) ? HOLDS : FAILS);
-}
-
-/** Whether the pattern, or one of its alternatives, starts with `#`. */
-export function asksForPrivate({ form, text }: Pattern): boolean {
-  return (form === 'regex' ? /(^|[(|]|\(\?:)\^?#/ : /(^|[{,]\s*)#/).test(text);
 }
 
 function nameJudge(name: Pattern, type: TypePattern | undefined): Judge {

@@ -1,8 +1,9 @@
 import { HeddleError, show } from '../errors.js';
+import { RESERVED_WORDS } from './designators.js';
 import { IDENTIFIER, MAX_DEPTH, tooDeep } from './parser.js';
 import { toPointcut, type ParsedPointcut } from './pointcut.js';
 import { syntaxError } from './syntax-error.js';
-import { DESIGNATORS, mapChildren, type Node } from './tree.js';
+import { mapChildren, type Node } from './tree.js';
 
 export type NamedPointcuts = ReadonlyMap<string, ParsedPointcut>;
 
@@ -10,10 +11,10 @@ export type NamedPointcuts = ReadonlyMap<string, ParsedPointcut>;
 const MAX_NODES = 20_000;
 
 export function checkPointcutName(name: string): void {
-  if (IDENTIFIER.test(name) && !DESIGNATORS.includes(name) && !/^(and|or|not)$/.test(name)) return;
+  if (IDENTIFIER.test(name) && !RESERVED_WORDS.includes(name) && !/^(and|or|not)$/.test(name)) return;
   throw new HeddleError(
     'ERR_POINTCUT_SYNTAX',
-    `${show(name)} cannot name a pointcut. Use a plain word such as "writes", and none of: and, or, not, ${DESIGNATORS.join(', ')}.`,
+    `${show(name)} cannot name a pointcut. Use a plain word such as "writes", and none of: and, or, not, ${RESERVED_WORDS.join(', ')}.`,
   );
 }
 

@@ -1,9 +1,5 @@
-import type { ResolvedAdvice } from '../advice/aspect.js';
-import { HeddleError } from '../errors.js';
-import { asksForPrivate, type Matcher } from './matcher.js';
-import { print } from './printer.js';
-import { childrenOf, positiveNodes, type Node } from './tree.js';
-import { transform } from '../weaver/source/facts.js';
+import { designatorNamed } from './designators.js';
+import { allNodes, positiveNodes, readsOf, type Node, type Pattern } from './tree.js';
 
 /** What a pointcut asks for beyond plain methods, so that only the targets that need more pay for it. */
 export interface Needs {
@@ -23,24 +19,13 @@ export interface Needs {
   readonly contextual: Node | undefined;
 }
 
-const CONTEXTUAL: readonly Node['is'][] = ['within', 'class', 'annotation', 'metadata', 'token', 'module'];
-const known = new WeakMap<Matcher, Needs>();
-const NO_NEEDS = analyse({ is: 'or', operands: [] });
-
-export function needsOf(matcher: Matcher | undefined): Needs {
-  if (!matcher) return NO_NEEDS;
-  let needs = known.get(matcher);
-  if (!needs) known.set(matcher, (needs = analyse(matcher.tree)));
-  return needs;
-}
-
-function analyse(tree: Node): Needs {
+export function needsOf(tree: Node): Needs {
   const positive = positiveNodes(tree);
   const all = allNodes(tree);
   const has = (...kinds: Node['is'][]): boolean => positive.some((node) => kinds.includes(node.is));
   const privateNames = positive.filter((node) => node.is === 'name' && asksForPrivate(node.name));
   return {
-    isMethodsOnly: !has('get', 'set', 'new', 'missing', 'function', 'predicate'),
+    isMethodsOnly: !has('predicate') && positive.every((node) => readsOf(node) !== 'kind'),
     access: has('get', 'set'),
     construction: has('new'),
     missing: has('missing'),
@@ -52,23 +37,14 @@ function analyse(tree: Node): Needs {
     ),
     annotations: positive.flatMap((node) => (node.is === 'annotation' ? node.name : [])),
     transformOnly:
-      positive.find((node) => node.is === 'function' || node.is === 'module') ??
+      positive.find((node) => designatorNamed(node.is)?.needsTransform) ??
       // In quotes it may be a public name that happens to start with #.
       privateNames.find((node) => node.is === 'name' && node.name.form !== 'exact'),
-    contextual: all.find((node) => CONTEXTUAL.includes(node.is) || (node.is === 'name' && node.type)),
+    contextual: all.find((node) => readsOf(node) === 'owner' || (node.is === 'name' && node.type)),
   };
 }
 
-function allNodes(node: Node): Node[] {
-  return [node, ...childrenOf(node).flatMap(allNodes)];
-}
-
-export const USE_TRANSFORM = 'Run with node --import heddle/register, or build with heddle/unplugin';
-
-export function requireTransform({ transformOnly }: Needs, { name }: ResolvedAdvice): void {
-  if (!transformOnly || transform.isActive) return;
-  throw new HeddleError(
-    'ERR_UNWEAVABLE',
-    `${print(transformOnly)} in the pointcut of ${name} needs the source transform, which is not in use. ${USE_TRANSFORM}.`,
-  );
+/** Whether the pattern, or one of its alternatives, starts with `#`. */
+export function asksForPrivate({ form, text }: Pattern): boolean {
+  return (form === 'regex' ? /(^|[(|]|\(\?:)\^?#/ : /(^|[{,]\s*)#/).test(text);
 }

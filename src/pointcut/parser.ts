@@ -1,10 +1,10 @@
 import { HeddleError } from '../errors.js';
+import { RESERVED_WORDS, takes } from './designators.js';
 import { parseExecution } from './execution.js';
 import { parseGlob } from './glob-syntax.js';
 import { failIn, type Fail } from './syntax-error.js';
 import { tokenize, type Token } from './tokenizer.js';
-import { DESIGNATORS, isOneOf, join, KEY_FILTERS, TYPE_FILTERS, WRAPPERS } from './tree.js';
-import type { Node, Pattern, TypePattern } from './tree.js';
+import { join, type Node, type Pattern, type TypePattern } from './tree.js';
 
 const MAX_LENGTH = 4096;
 export const MAX_DEPTH = 64;
@@ -108,19 +108,19 @@ class Parser {
     const { at, text: is } = this.#tokens[this.#index++]!;
     return this.#bracketed((): Node => {
       const isEmpty = this.#next.is === ')';
-      if (is === 'args') return { is, params: isEmpty ? [] : this.#params() };
-      if (isEmpty && DESIGNATORS.includes(is)) {
+      if (takes('params', is)) return { is, params: isEmpty ? [] : this.#params() };
+      if (isEmpty && RESERVED_WORDS.includes(is)) {
         this.#fail(this.#next.at, `${is}() needs an argument`, `Write ${is}(*), or ${is} alone for a method so named.`);
       }
-      if (isOneOf(WRAPPERS, is)) return { is, operand: this.or() };
-      if (isOneOf(TYPE_FILTERS, is)) return { is, type: this.type() };
-      if (isOneOf(KEY_FILTERS, is)) return { is, key: this.#pattern('a glob') };
+      if (takes('pointcut', is)) return { is, operand: this.or() };
+      if (takes('type', is)) return { is, type: this.type() };
+      if (takes('key', is)) return { is, key: this.#pattern('a glob') };
       if (is === 'execution') {
         const signature = this.#tokens[this.#index++]!;
         return parseExecution(signature.text, signature.at, this.#fail);
       }
       if (isEmpty && IDENTIFIER.test(is)) return { is: 'reference', name: is };
-      const fix = `To select methods, drop the brackets: ${is}. The designators are ${DESIGNATORS.join(', ')}.`;
+      const fix = `To select methods, drop the brackets: ${is}. The designators are ${RESERVED_WORDS.join(', ')}.`;
       return this.#fail(at, `${is}() names no pointcut`, FROM_SPRING.get(is) ?? fix);
     });
   }

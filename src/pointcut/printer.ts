@@ -1,3 +1,4 @@
+import type { DESIGNATORS } from './designators.js';
 import type { Node, Pattern, TypePattern } from './tree.js';
 
 /** Writes a tree as text that parses to the same tree. A predicate and a class, having no spelling, are only named. */
@@ -5,19 +6,10 @@ export function print(node: Node): string {
   switch (node.is) {
     case 'name':
       return (node.type ? `${printType(node.type)}.` : '') + printPattern(node.name);
-    case 'within':
-    case 'new':
-      return `${node.is}(${printType(node.type)})`;
-    case 'token':
-    case 'metadata':
-    case 'module':
-      return `${node.is}(${printPattern(node.key)})`;
     case 'annotation':
       return `@${node.name}`;
     case 'reference':
       return `${node.name}()`;
-    case 'args':
-      return `args(${node.params.map((param) => (param === '..' ? param : printPattern(param))).join(', ')})`;
     case 'predicate':
       return `<predicate${node.test.name && ` ${node.test.name}`}>`;
     case 'class':
@@ -31,8 +23,14 @@ export function print(node: Node): string {
     case 'or':
       return node.operands.map(print).join(' || ');
     default:
-      return `${node.is}(${print(node.operand)})`;
+      return `${node.is}(${printArgument(node)})`;
   }
+}
+
+function printArgument(node: Extract<Node, { is: keyof typeof DESIGNATORS }> | { readonly operand: Node }): string {
+  if ('operand' in node) return print(node.operand);
+  if ('params' in node) return node.params.map((param) => (param === '..' ? param : printPattern(param))).join(', ');
+  return 'key' in node ? printPattern(node.key) : printType(node.type);
 }
 
 export function printType({ pattern, subtypes }: TypePattern): string {

@@ -1,6 +1,7 @@
+import { takes } from './designators.js';
 import { classEnd } from './glob-syntax.js';
 import type { Fail } from './syntax-error.js';
-import { isOneOf, KEY_FILTERS, type Pattern } from './tree.js';
+import type { Pattern } from './tree.js';
 
 const PUNCTUATION = ['&&', '||', '..', '(', ')', '!', '.', '+', '@', ','] as const;
 const OPERATOR_WORDS = new Map<string, Punctuation>([
@@ -48,7 +49,7 @@ function readToken(text: string, at: number, earlier: readonly Token[], fail: Fa
   const designator = earlier.at(-1)?.is === '(' ? (earlier.at(-2)?.text ?? '') : '';
   if (designator === 'execution' && char !== ')') return readSignature(text, at);
   if (char === '"') return readQuoted(text, at, fail);
-  if (isOneOf(KEY_FILTERS, designator) && char !== '!' && KEY_PART.test(char)) {
+  if (takes('key', designator) && char !== '!' && KEY_PART.test(char)) {
     const regex = matchAt(REGEX, text, at);
     const isRegex = regex && /^[dgimsuvy]*$/.test(regex[2]!) && /^\s*\)/.test(text.slice(at + regex[0].length));
     return isRegex ? readRegex(text, at, fail) : readGlob(text, at, KEY_PART);

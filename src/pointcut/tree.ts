@@ -1,3 +1,4 @@
+import { designatorNamed, type Designator, type Taking } from './designators.js';
 import type { Class, MemberDescription } from './member.js';
 
 export type Pattern =
@@ -10,26 +11,21 @@ export interface TypePattern {
   readonly subtypes: boolean;
 }
 
-export const WRAPPERS = ['static', 'async', 'get', 'set', 'missing', 'function', 'cflow', 'cflowbelow'] as const;
-export const TYPE_FILTERS = ['within', 'new'] as const;
-/** Their argument is no method name, so it may hold dots, slashes and the like. */
-export const KEY_FILTERS = ['token', 'metadata', 'module'] as const;
-export const DESIGNATORS: readonly string[] = [...WRAPPERS, ...TYPE_FILTERS, ...KEY_FILTERS, 'args', 'execution'];
-
 export type Node =
   | { readonly is: 'name'; readonly name: Pattern; readonly type?: TypePattern }
-  | { readonly is: (typeof TYPE_FILTERS)[number]; readonly type: TypePattern }
-  | { readonly is: (typeof KEY_FILTERS)[number]; readonly key: Pattern }
-  | { readonly is: (typeof WRAPPERS)[number] | 'not'; readonly operand: Node }
+  | { readonly is: Taking<'type'>; readonly type: TypePattern }
+  | { readonly is: Taking<'key'>; readonly key: Pattern }
+  | { readonly is: Taking<'pointcut'> | 'not'; readonly operand: Node }
   | { readonly is: 'and' | 'or'; readonly operands: readonly Node[] }
   | { readonly is: 'annotation' | 'reference'; readonly name: string }
-  | { readonly is: 'args'; readonly params: readonly (Pattern | '..')[] }
+  | { readonly is: Taking<'params'>; readonly params: readonly (Pattern | '..')[] }
   // These two have no spelling.
   | { readonly is: 'predicate'; readonly test: (member: MemberDescription) => boolean }
   | { readonly is: 'class'; readonly type: Class };
 
-export function isOneOf<Word extends string>(words: readonly Word[], word: string): word is Word {
-  return (words as readonly string[]).includes(word);
+/** What a node looks at, apart from its operands. */
+export function readsOf({ is }: Node): Designator['reads'] {
+  return designatorNamed(is)?.reads ?? (is === 'class' || is === 'annotation' ? 'owner' : 'member');
 }
 
 /** Joins operands, flattening those that have the same operator. */
@@ -48,9 +44,13 @@ export function mapChildren(node: Node, change: (child: Node) => Node): Node {
   return 'operand' in node ? { is: node.is, operand: change(node.operand) } : node;
 }
 
+export function allNodes(node: Node): Node[] {
+  return [node, ...childrenOf(node).flatMap(allNodes)];
+}
+
 /** Every node of the tree that could make it select something: none under a negation or in a control flow. */
 export function positiveNodes(node: Node): Node[] {
   if (node.is === 'not') return [];
-  if (node.is === 'cflow' || node.is === 'cflowbelow') return [node];
+  if (readsOf(node) === 'callers') return [node];
   return [node, ...childrenOf(node).flatMap(positiveNodes)];
 }

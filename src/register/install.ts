@@ -7,7 +7,7 @@ import type { FileFilter } from '../transform/filter.js';
 import { useConfig } from '../transform/runtime/apply-config.js';
 import { activate, open } from '../transform/runtime/index.js';
 import { announceOff, isSwitchedOff, readSetup, warn, warnOfUnmatched, type Setup } from '../transform/setup.js';
-import { weaver } from '../weaver/weaver.js';
+import { weaver } from '../weaver/index.js';
 import { installHooks } from './hooks.js';
 import { untransformedFiles } from './untransformed.js';
 

@@ -1,4 +1,4 @@
-import type { ProceedingJoinPoint } from '../advice/join-point.js';
+import type { ProceedingJoinPoint } from '../advice/index.js';
 
 export type Answer = (jp: ProceedingJoinPoint) => unknown;
 

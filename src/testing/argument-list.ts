@@ -1,4 +1,4 @@
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import { REST } from './arg.js';
 import { isEqual, isError, isMatcher, isOpaque } from './equality.js';

@@ -1,5 +1,5 @@
-import { isPromise, keepExtras, waitFor } from '../advice/chain/promises.js';
-import type { Member } from '../pointcut/member.js';
+import { isPromise, keepExtras, waitFor } from '../advice/index.js';
+import type { Member } from '../pointcut/index.js';
 import { format } from './format.js';
 import type { Watch } from './watch.js';
 

@@ -1,11 +1,9 @@
 import { HeddleError } from '../errors.js';
-import { toPointcut, type ParsedPointcut } from '../pointcut/pointcut.js';
-import { childrenOf, type Node } from '../pointcut/tree.js';
-import { WeaveTransaction } from '../weaver/core/transaction.js';
-import { isClass } from '../weaver/core/properties.js';
+import { isClass } from '../intrinsics.js';
+import { allNodes, toPointcut, type ParsedPointcut } from '../pointcut/index.js';
+import { undeployFrom, WeaveTransaction } from '../weaver/index.js';
 import type { LoggedCall } from './call-log.js';
-import { remove } from './placement.js';
-import { checkFields, checkRecorded, checkSelection, isLocked } from './reach.js';
+import { checkFields, checkRecorded, checkSelection, isReadOnly } from './selection-checks.js';
 import type { Script } from './script.js';
 import { Watch, type WatchOptions } from './watch.js';
 
@@ -23,7 +21,7 @@ export class Coverage {
     this.#target = target;
     const everything = toPointcut(target ? '*' : '* || function(*)');
     // One read-only method must not keep a spy from all the others. Naming it is still an error.
-    const options = { name: 'spy()', skips: (member) => isLocked(member, target) } satisfies WatchOptions;
+    const options = { name: 'spy()', skips: (member) => isReadOnly(member, target) } satisfies WatchOptions;
     this.#base = this.#start(everything, options, ({ reached, hasSkipped }) => {
       if (reached.size > 0 || !target) return;
       if (hasSkipped) this.#probe(everything, 'spy()', () => undefined);
@@ -60,8 +58,7 @@ export class Coverage {
   }
 
   end(): void {
-    const placements = this.#all().flatMap((watch) => watch.placements);
-    WeaveTransaction.unweave((transaction) => remove(placements, transaction));
+    stop(this.#all());
   }
 
   #all(): Watch[] {
@@ -81,7 +78,7 @@ export class Coverage {
   /** Weaves a pointcut for a moment, which is the one sure way to learn what it selects and whether that can be reached. */
   #probe(pointcut: ParsedPointcut, name: string, check: (watch: Watch) => void): Watch {
     const probe = this.#start(pointcut, { name }, check);
-    WeaveTransaction.unweave((transaction) => remove(probe.placements, transaction));
+    stop([probe]);
     return probe;
   }
 
@@ -90,21 +87,25 @@ export class Coverage {
       const watch = new Watch(this.#script, this.#target, pointcut, options);
       watch.start(transaction);
       // What the weaver could not reach is the better explanation of why nothing is selected.
-      if (!transaction.unreachable || watch.needs.access) check(watch);
+      if (!transaction.deferredError || watch.needs.access) check(watch);
       return watch;
     });
   }
 }
 
+function stop(watches: readonly Watch[]): void {
+  const all = watches.flatMap(({ deployed }) => deployed);
+  const deployments = all.map(({ deployment }) => deployment);
+  WeaveTransaction.unweave((transaction) => {
+    for (const target of new Set(all.map((each) => each.target))) undeployFrom(target, deployments, transaction);
+  });
+}
+
 /** Equal pointcuts share a watch, so that a chain does not grow with each interaction. */
 function keyOf(pointcut: ParsedPointcut): unknown {
   const { tree } = pointcut;
-  if (isSpelt(tree)) return pointcut.toString();
+  if (allNodes(tree).every(({ is }) => is !== 'predicate' && is !== 'class')) return pointcut.toString();
   return tree.is === 'predicate' ? tree.test : pointcut;
-}
-
-function isSpelt(node: Node): boolean {
-  return node.is !== 'predicate' && node.is !== 'class' && childrenOf(node).every(isSpelt);
 }
 
 function isBareFunction(target: object): boolean {

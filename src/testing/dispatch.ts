@@ -3,15 +3,12 @@
  * from an inner one, whose `never()` would then pass. So each watch only notes the call, and one advice acts for all.
  */
 
-import { around } from '../advice/advice.js';
-import type { Call } from '../advice/chain/call.js';
+import { around, type Call, type Interceptor, type ProceedingJoinPoint } from '../advice/index.js';
 import { internally } from '../intrinsics.js';
-import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import type { Interceptor } from '../advice/chain/interceptor.js';
 import { noteOutcome, tick, type LoggedCall } from './call-log.js';
 import type { Answer } from './answers.js';
 import type { Expectation } from './expectation.js';
-import { InnerDeployment, Stage } from './placement.js';
+import { InnerDeployment, Stage } from './inner-deployment.js';
 import type { Watch } from './watch.js';
 
 /** Nothing runs between the notes on a call and its dispatch, so these are always of one call. */

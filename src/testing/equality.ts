@@ -2,8 +2,7 @@
 
 import { arrayBufferEquality, equals, iterableEquality, type Tester } from '@jest/expect-utils';
 import { types } from 'node:util';
-import { isObject } from '../intrinsics.js';
-import { isPlainObject } from '../advice/options.js';
+import { isObject, isPlainObject } from '../intrinsics.js';
 import type { ArgumentMatcher } from './arg.js';
 
 const unique = new WeakSet<object>();

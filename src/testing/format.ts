@@ -1,7 +1,7 @@
 /** Writes values for the messages of failed expectations. */
 
 import { inspect } from 'node:util';
-import { isPlainObject } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import { isError, isMatcher } from './equality.js';
 
 const DEPTH = 3;

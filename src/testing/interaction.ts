@@ -1,5 +1,4 @@
-import type { ProceedingJoinPoint } from '../advice/join-point.js';
-import { rejected, resolved } from '../advice/chain/promises.js';
+import { rejected, resolved, type ProceedingJoinPoint } from '../advice/index.js';
 import { internally } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
 import type { Answer } from './answers.js';

@@ -1,17 +1,11 @@
-import { around } from '../advice/advice.js';
-import type { Call } from '../advice/chain/call.js';
-import { lineageOf } from '../advice/class-notes.js';
-import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
-import type { ProceedingJoinPoint } from '../advice/join-point.js';
+import { around, lineageOf, type Call, type ProceedingJoinPoint } from '../advice/index.js';
+import { functionForm, isObject } from '../intrinsics.js';
+import type { Class } from '../pointcut/index.js';
+import { deployOn, WeaveTransaction } from '../weaver/index.js';
+import { declarationsOf, functionLike, keysOf, nameOfKey, type MemberInfo } from '../weaver/inspect.js';
 import { HeddleError, show } from '../errors.js';
-import type { Class } from '../pointcut/member.js';
-import { WeaveTransaction } from '../weaver/core/transaction.js';
-import { hiddenMembersOf } from '../weaver/source/declarations.js';
-import { nameOfKey, type MemberInfo } from '../weaver/core/member-info.js';
-import { keysOf } from '../weaver/core/properties.js';
-import { sourceTokens } from '../weaver/source/tokens.js';
 import { markUnique } from './equality.js';
-import { InnerDeployment, place, Stage } from './placement.js';
+import { InnerDeployment, Stage } from './inner-deployment.js';
 
 /** The platform calls these to print or convert any object, and needs a real answer. */
 const LEFT_ALONE: readonly PropertyKey[] = [Symbol.toStringTag, Symbol.for('nodejs.util.inspect.custom')];
@@ -37,13 +31,13 @@ export function mock<Instance extends object>(type: Class<Instance> | { readonly
     markUnique(instance);
     for (const each of lineageOf(type as Class)) addFields(instance, each);
 
-    const symbols = [...keysOf({ object: instance, cells: undefined }, true)].filter((key) => typeof key === 'symbol');
+    const symbols = [...keysOf(instance, true)].filter((key) => typeof key === 'symbol');
     const names = ['*', ...symbols.map((key) => JSON.stringify(nameOfKey(key)))];
     const everything = names.flatMap((name) => [name, `get(${name})`, `set(${name})`]);
     // What the test itself assigns to the mock is not the class's code, and is left as it is.
     const admits = ({ owner, key }: MemberInfo): boolean => owner !== instance && !LEFT_ALONE.includes(key);
     const advice = around(everything, doNothing, { name: 'mock()', order: Infinity });
-    place([{ deployment: new InnerDeployment(advice, Stage.idle, { admits }), target: instance }], transaction);
+    deployOn(instance, new InnerDeployment(advice, Stage.idle, { admits }), transaction);
     return instance;
   });
 }
@@ -59,19 +53,17 @@ function doNothing(jp: ProceedingJoinPoint): unknown {
 
 /** Gives the mock the fields that the constructor would have, as far as the class's source shows them. */
 function addFields(instance: object, type: Class): void {
-  const { arrowFields, dataFields } = hiddenMembersOf(type);
-  for (const name of [...arrowFields, ...dataFields]) {
-    if (name in instance) continue;
-    const value = arrowFields.includes(name) ? idleFunction(type, name) : undefined;
-    Object.defineProperty(instance, name, { value, writable: true, enumerable: true, configurable: true });
-  }
-}
-
-function idleFunction(type: Class, field: string): AnyFunction {
-  const texts = Array.from(sourceTokens(type), ({ text }) => text.replace(/^["']|["']$/g, ''));
-  // Compilers write a field as `name = async` or `"name", async`, perhaps within a call that keeps the function's name.
-  const isAsync = texts.some(
-    (text, at) => text === field && /^[=,] (__name \( )?async /.test(texts.slice(at + 1, at + 6).join(' ')),
+  const fields = declarationsOf(type).members.filter(
+    ({ form, isStatic, name }) => form === 'field' && !isStatic && !name.startsWith('#'),
   );
-  return isAsync ? async (): Promise<void> => {} : () => undefined;
+  // A field that is declared and then assigned has its function from the later of the two.
+  for (const [name, fn] of new Map(fields.map(({ name, fn }) => [name, fn]))) {
+    if (name in instance) continue;
+    Object.defineProperty(instance, name, {
+      value: fn && functionLike(fn),
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+  }
 }

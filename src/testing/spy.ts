@@ -1,9 +1,8 @@
 import { internally } from '../intrinsics.js';
+import type { PointcutLike } from '../pointcut/index.js';
+import { checkTarget } from '../weaver/index.js';
+import { isTransformActive, USE_TRANSFORM } from '../weaver/inspect.js';
 import { HeddleError, show } from '../errors.js';
-import type { PointcutLike } from '../pointcut/pointcut.js';
-import { USE_TRANSFORM } from '../pointcut/needs.js';
-import { transform } from '../weaver/source/facts.js';
-import { checkTarget } from '../weaver/weaver.js';
 import type { RecordedCall } from './call-log.js';
 import { Coverage } from './coverage.js';
 import { inspect } from './dispatch.js';
@@ -150,7 +149,7 @@ export function spy(...given: unknown[]): object {
       refuseNamespace(target);
       return new TargetSpy(target);
     }
-    if (transform.isActive) return new TargetSpy(undefined);
+    if (isTransformActive()) return new TargetSpy(undefined);
     throw new HeddleError(
       'ERR_UNWEAVABLE',
       `spy() with no target needs the source transform, which is not in use. ${USE_TRANSFORM}, or give it a class or an object.`,

@@ -1,16 +1,9 @@
-import { before } from '../advice/advice.js';
-import { classesOf } from '../advice/class-notes.js';
-import type { JoinPoint } from '../advice/join-point.js';
-import type { Matcher } from '../pointcut/matcher.js';
-import type { Member } from '../pointcut/member.js';
-import type { ParsedPointcut } from '../pointcut/pointcut.js';
-import type { WeaveTransaction } from '../weaver/core/transaction.js';
-import type { MemberInfo } from '../weaver/core/member-info.js';
-import { targetOf } from '../weaver/core/target.js';
-import type { Advisor } from '../weaver/core/deployment.js';
-import type { Needs } from '../pointcut/needs.js';
+import { before, classesOf, type JoinPoint } from '../advice/index.js';
+import type { Matcher, Member, ParsedPointcut } from '../pointcut/index.js';
+import { deployOn, type Advisor, type WeaveTransaction } from '../weaver/index.js';
+import { inspectTarget, type MemberInfo } from '../weaver/inspect.js';
 import { DISPATCH, note } from './dispatch.js';
-import { InnerDeployment, place, Stage, type Placement } from './placement.js';
+import { InnerDeployment, Stage, type Deployed } from './inner-deployment.js';
 import type { Script } from './script.js';
 
 export interface WatchOptions {
@@ -26,7 +19,7 @@ export class Watch {
   readonly script: Script;
   readonly pointcut: ParsedPointcut;
   readonly target: object | undefined;
-  readonly placements: readonly Placement[];
+  readonly deployed: readonly Deployed[];
   /** The members that it has been woven on, by kind and name, each with its signature. */
   readonly reached = new Map<string, string>();
   hasSkipped = false;
@@ -49,8 +42,10 @@ export class Watch {
     const deployment = deploymentFor(() => true);
     // A private method can be woven only for its whole class, so there the calls on other objects are passed over.
     const declaring = isObject && deployment.advisors[0]!.needs.privateMethods ? classesOf(target) : [];
-    const prototypes = declaring.map(({ prototype }) => prototype as object).filter((each) => targetOf(each)?.cells);
-    this.placements = [
+    const prototypes = declaring
+      .map(({ prototype }) => prototype as object)
+      .filter((each) => inspectTarget(each)?.cells);
+    this.deployed = [
       { deployment, target },
       ...prototypes.map((each) => ({
         deployment: deploymentFor(({ visibility }) => visibility === 'private'),
@@ -61,14 +56,14 @@ export class Watch {
 
   /** That of the pointcut, and then one for each control flow in it. */
   get advisors(): readonly Advisor[] {
-    return this.placements[0]!.deployment.advisors;
+    return this.deployed[0]!.deployment.advisors;
   }
 
   get matcher(): Matcher {
     return this.advisors[0]!.matcher!;
   }
 
-  get needs(): Needs {
+  get needs(): Advisor['needs'] {
     return this.advisors[0]!.needs;
   }
 
@@ -81,7 +76,7 @@ export class Watch {
   }
 
   start(transaction: WeaveTransaction): void {
-    place(this.placements, transaction);
+    for (const { deployment, target } of this.deployed) deployOn(target, deployment, transaction);
   }
 
   /** Whether the pointcut selects every call of the member. */

@@ -1,6 +1,6 @@
 /** What transformed code tells the runtime. It is written into that code as JSON. */
 
-import type { PrivateState } from '../weaver/source/facts.js';
+import type { PrivateState } from '../weaver/inspect.js';
 
 /** The global by which code that is transformed as it loads finds the runtime, wherever that code is installed. */
 export const RUNTIME_GLOBAL = '__heddle_open__';

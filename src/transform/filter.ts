@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { HeddleError } from '../errors.js';
-import { pathGlob } from '../pointcut/glob.js';
+import { pathGlob } from '../pointcut/index.js';
 import { isOwnFile, isProtectedPackage } from './own-package.js';
 import { SCRIPT_FILE } from './parse.js';
 

@@ -13,9 +13,13 @@ export const SCRIPT_FILE = /(?<!\.d)\.[cm]?tsx?$|\.[cm]?jsx?$/;
 /**
  * Parses JavaScript or TypeScript, as an ES module or as CommonJS, with decorators of either convention.
  *
- * @throws `ERR_UNWEAVABLE` with the file and the line, if it does not parse.
+ * @param fail Makes the error for a file that does not parse.
  */
-export function parseSource(file: string, source: string): ParsedSource {
+export function parseSource(
+  file: string,
+  source: string,
+  fail: (...place: Parameters<typeof untransformable>) => Error = untransformable,
+): ParsedSource {
   const lang = /\.[cm]?ts$/.test(file) ? 'ts' : file.endsWith('.tsx') ? 'tsx' : 'jsx';
   const parse = (sourceType: ParserOptions['sourceType']): ParseResult =>
     parseSync(file, source, { lang, sourceType, preserveParens: false });
@@ -24,7 +28,7 @@ export function parseSource(file: string, source: string): ParsedSource {
   // CommonJS may return from its top level.
   if (error && !result.module.hasModuleSyntax) result = parse('commonjs');
   if (error && result.errors.length > 0) {
-    throw untransformable(file, source, error.labels[0]?.start ?? 0, error.message.replace(/\.$/, ''), 'Fix it');
+    throw fail(file, source, error.labels[0]?.start ?? 0, error.message.replace(/\.$/, ''), 'Fix it');
   }
   return { program: result.program, hasModuleSyntax: result.module.hasModuleSyntax };
 }

@@ -1,7 +1,7 @@
 /** Makes a class's `#private` methods reachable, each through a cell that is made just before the class. */
 
 import type { Class, MethodDefinition, Node } from 'oxc-parser';
-import type { PrivateState } from '../weaver/source/facts.js';
+import type { PrivateState } from '../weaver/inspect.js';
 import { decoratedDescriptor, loweredMethods } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { PrivateFacts } from './facts.js';

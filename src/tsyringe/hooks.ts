@@ -3,21 +3,28 @@
  * Containers that are not woven pass straight through, and the last unweave takes the hooks off.
  */
 
-import { unwrapClass } from '../advice/class-notes.js';
-import { injectionOrderError } from '../decorators/injection-order.js';
-import type { Class } from '../pointcut/member.js';
-import { ASPECT } from './grant.js';
-import { currentScope, granting } from './granting.js';
-import { isDelayed, registrarOf, sharingOf, unsupported } from './internals.js';
-import type { Container, DelayedConstructor, Hooked } from './internals.js';
-import { Delayed, placements } from './placement.js';
-import { arrive, deliver, deliverDelayed, resolution, runStep, Step } from './resolution.js';
-import { scopeOf } from './scope.js';
+import { unwrapClass, visible } from '../advice/index.js';
+import type { Class } from '../pointcut/index.js';
+import { injectionOrderError } from '../weaver/index.js';
+import { aspectRegistered, createLazy, currentFrame, currentScope, deliver, prepareClass } from '../container/index.js';
+import { provide, ResolutionFrame, runFrame, scopeOf, type ContainerAdapter } from '../container/index.js';
+import { ASPECT, aspectsOf, buildClass } from './aspects.js';
+import { isContainerPrototype, isDelayed, isPerContainer, registrarOf, sharingOf, unsupported } from './internals.js';
+import type { Container, Hooked } from './internals.js';
+
+export const adapter: ContainerAdapter<Container> = {
+  parentOf: (container) => container.parent,
+  aspectsOf,
+  isScoped: (container, type) => isPerContainer(container.getRegistration(type)),
+  build: buildClass,
+  isContainerPrototype,
+  attach: installHooks,
+};
 
 const installed = new WeakMap<object, { users: number; readonly remove: () => void }>();
 
 /** Returns the way to release the hooks. */
-export function installHooks(container: Container): () => void {
+function installHooks(container: Container): () => void {
   let prototype: object = container;
   while (!Object.hasOwn(prototype, 'resolveRegistration')) prototype = Object.getPrototypeOf(prototype) as object;
   let hooks = installed.get(prototype);
@@ -54,13 +61,13 @@ function hook(prototype: Hooked): () => void {
 
   const entry = (original: Hooked['resolve']): Hooked['resolve'] =>
     function (...args) {
-      const scope = isRemoved ? undefined : currentScope(this, this);
+      const scope = isRemoved ? undefined : currentScope(adapter, this, this);
       if (!scope?.isWoven) return original.apply(this, args);
-      return runStep(new Step(this, scope, args[0], resolution.step), () => original.apply(this, args));
+      return runFrame(new ResolutionFrame(this, scope, args[0], currentFrame()), () => original.apply(this, args));
     };
 
-  const stepOf = (container: Container): Step | undefined =>
-    !isRemoved && resolution.step?.container === container ? resolution.step : undefined;
+  const frameOf = (container: Container): ResolutionFrame | undefined =>
+    !isRemoved && currentFrame()?.container === container ? currentFrame() : undefined;
 
   const hooks: Hooked = {
     resolve: entry(resolve),
@@ -69,9 +76,8 @@ function hook(prototype: Hooked): () => void {
     register(token, ...rest) {
       const result = register.call(this, token, ...rest);
       if (token !== ASPECT || isRemoved) return result;
-      granting.revision++;
       try {
-        for (const child of currentScope(this).wovenBelow?.list() ?? []) currentScope(child);
+        aspectRegistered(adapter, this);
       } catch (error) {
         this._registry.getAll(ASPECT).pop();
         throw error;
@@ -80,37 +86,29 @@ function hook(prototype: Hooked): () => void {
     },
 
     resolveRegistration(registration, context) {
-      const step = stepOf(this);
-      if (!step || step.isInRegistration) return resolveRegistration.call(this, registration, context);
-      const { home } = step;
+      const frame = frameOf(this);
+      if (!frame || frame.isProviding) return resolveRegistration.call(this, registration, context);
       const sharing = sharingOf(registration);
-      if (sharing === 'perContainer' && registration.provider.useFactory) step.home = step.scope;
-      else if (sharing !== 'none') step.home = scopeOf(registrarOf(this, step.token, registration));
-      step.isInRegistration = true;
-      try {
-        return deliver(resolveRegistration.call(this, registration, context), step);
-      } finally {
-        // resolveAll goes on to the next registration in the same step.
-        step.home = home;
-        step.holds = undefined;
-        step.isInRegistration = false;
-      }
+      const isOwn = sharing === 'perContainer' && registration.provider.useFactory;
+      const home =
+        sharing === 'none' ? undefined : scopeOf(adapter, isOwn ? this : registrarOf(this, frame.token, registration));
+      return provide(frame, home, () => resolveRegistration.call(this, registration, context));
     },
 
     construct(type, context) {
-      const step = stepOf(this);
-      if (!step) return construct.call(this, type, context);
-      if (isDelayed(type)) return delay(type, context, step);
-      const instance =
-        unwrapClass(type as Class) === type
-          ? construct.call(this, type, context)
-          : constructStandIn(this, type as Class, context);
-      return step.isInRegistration ? instance : deliver(instance, step);
+      const frame = frameOf(this);
+      if (!frame) return construct.call(this, type, context);
+      const instance = isDelayed(type)
+        ? createLazy(frame, (force) => type.createProxy((target) => force(() => this.resolve(target, context))))
+        : constructClass(this, type as Class, context, frame);
+      return frame.isProviding ? instance : deliver(instance, frame);
     },
   };
 
-  function constructStandIn(container: Container, standIn: Class, context: unknown): unknown {
-    if (container.isRegistered(unwrapClass(standIn), true) && (standIn.prototype as object).constructor === standIn) {
+  function constructClass(container: Container, standIn: Class, context: unknown, frame: ResolutionFrame): unknown {
+    if (typeof standIn === 'function') prepareClass(standIn, frame);
+    if (unwrapClass(standIn) === standIn) return construct.call(container, standIn, context);
+    if (container.isRegistered(unwrapClass(standIn), true) && visible(standIn) === standIn) {
       throw injectionOrderError(standIn);
     }
     try {
@@ -131,14 +129,4 @@ function hook(prototype: Hooked): () => void {
       if (prototype[name] === hooks[name]) Object.assign(prototype, { [name]: originals[name] });
     }
   };
-}
-
-/** Makes the proxy as tsyringe does, but resolves its object, whenever that is, as part of what is being built now. */
-function delay(type: DelayedConstructor, context: unknown, step: Step): object {
-  const delayed = new Delayed(step.home);
-  const proxy = type.createProxy((target) =>
-    arrive(delayed, step, undefined, () => step.container.resolve(target, context)),
-  );
-  placements.set(proxy, delayed);
-  return step.isInRegistration ? proxy : deliverDelayed(proxy, delayed, step);
 }

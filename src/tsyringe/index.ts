@@ -4,5 +4,5 @@
  * @module heddle/tsyringe
  */
 
-export { ASPECT } from './grant.js';
+export { ASPECT } from './aspects.js';
 export { weaveContainer, type ContainerWeaving } from './weave-container.js';

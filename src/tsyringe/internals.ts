@@ -1,4 +1,4 @@
-/** All that Heddle leans on in tsyringe that is not public. Its public hooks cannot see every resolution. */
+/** The private parts of a tsyringe container that the adapter uses, and the check that they are still there. */
 
 import 'reflect-metadata';
 import { instanceCachingFactory, instancePerContainerCachingFactory, Lifecycle } from 'tsyringe';
@@ -106,23 +106,4 @@ export function registrarOf(container: Container, token: unknown, registration: 
     if (at._registry.getAll(token).includes(registration)) registrar = at;
   }
   return registrar;
-}
-
-export function nameOfToken(token: unknown): string | undefined {
-  if (typeof token === 'string') return token;
-  if (typeof token === 'symbol') return token.description;
-  return typeof token === 'function' ? token.name : undefined;
-}
-
-const namesOfClasses = new WeakMap<object, readonly string[]>();
-
-/** That name, if any, as a list. A class's is remembered, since reading it is slow. */
-export function namesOfToken(token: unknown): readonly string[] {
-  if (typeof token !== 'function') {
-    const name = nameOfToken(token);
-    return name === undefined ? [] : [name];
-  }
-  let names = namesOfClasses.get(token);
-  if (!names) namesOfClasses.set(token, (names = [token.name]));
-  return names;
 }

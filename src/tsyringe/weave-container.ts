@@ -1,15 +1,9 @@
 import type { DependencyContainer } from 'tsyringe';
-import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
-import { internally } from '../intrinsics.js';
-import { WeaveTransaction } from '../weaver/core/transaction.js';
-import type { AdviceSummary } from '../weaver/core/match-tracker.js';
-import { WeakCollection } from '../weaver/core/weak-collection.js';
-import { createWeaving, type Weaving } from '../weaver/weaving.js';
-import { addGrants, createGrant, currentScope, granting } from './granting.js';
-import { installHooks } from './hooks.js';
+import type { AspectLike } from '../advice/index.js';
+import type { AdviceSummary, Weaving } from '../weaver/index.js';
+import { weaveAnyContainer } from '../container/index.js';
+import { adapter } from './hooks.js';
 import { checkContainer } from './internals.js';
-import { undress } from './placement.js';
-import { scopeOf, Term } from './scope.js';
 
 /** The handle of {@link weaveContainer}. */
 export interface ContainerWeaving extends Weaving<DependencyContainer> {
@@ -30,53 +24,5 @@ export interface ContainerWeaving extends Weaving<DependencyContainer> {
  * ```
  */
 export function weaveContainer(container: DependencyContainer, ...aspects: AspectLike[]): ContainerWeaving {
-  const internal = checkContainer(container);
-  const given = internally(() => resolveAspects(aspects));
-  requirePointcuts(given);
-  const release = installHooks(internal);
-  const scope = scopeOf(internal);
-  const term = (scope.term ??= new Term());
-  if (term.weavings++ === 0) {
-    for (let above = scope.parent; above && !above.isWoven; above = above.parent)
-      (above.wovenBelow ??= new WeakCollection()).add(new WeakRef(internal));
-  }
-  granting.revision++;
-
-  let isActive = true;
-  let stops: (() => void)[] = [];
-  const undo = (transaction: WeaveTransaction): void => {
-    isActive = false;
-    for (const stop of stops) stop();
-    if (--term.weavings === 0) {
-      term.anchor.isOver = true;
-      scope.term = undefined;
-    }
-    if (!scope.isWoven)
-      Object.assign(scope, { grants: [], seen: [], unbuilt: [], slots: undefined, borrowed: undefined });
-    scope.grants = scope.grants.filter(({ terms }) => terms.isActive());
-    granting.revision++;
-    for (const plan of term.anchor.plans.list()) undress(plan, transaction);
-    release();
-  };
-
-  try {
-    currentScope(internal);
-    const grants = internally(() =>
-      given.map((aspect) => createGrant(aspect, scope, scope.given++, { isActive: () => isActive })),
-    );
-    stops = addGrants(internal, scope, grants).map(({ deployment }) => deployment.report());
-  } catch (error) {
-    WeaveTransaction.unweave(undo);
-    throw error;
-  }
-
-  const tracker = (): Term['tracker'] => {
-    if (isActive) currentScope(internal, internal);
-    return term.tracker;
-  };
-  return {
-    ...createWeaving(container, undo),
-    unmatched: () => (isActive ? tracker().unmatched() : []),
-    verify: () => (isActive ? tracker().verify() : undefined),
-  };
+  return { ...weaveAnyContainer(adapter, checkContainer(container), aspects), target: container };
 }

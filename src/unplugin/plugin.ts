@@ -1,7 +1,7 @@
 import { basename, normalize } from 'node:path';
 import type { SourceMapCompact, UnpluginContextMeta, UnpluginOptions } from 'unplugin';
 import { findConfig } from '../config/find.js';
-import { checkOptions } from '../advice/options.js';
+import { checkOptions } from '../advice/index.js';
 import { announceOff, isSwitchedOff, readSetup, warnOfUnmatched, type Setup } from '../transform/setup.js';
 import { mapOf, withInlineMap } from '../transform/source-map.js';
 import { transformSource } from '../transform/transform.js';

@@ -1,9 +1,8 @@
 import type { AspectLike } from '../advice/aspect.js';
-import { internally, type AnyFunction } from '../intrinsics.js';
+import { internally, isClass, type AnyFunction } from '../intrinsics.js';
 import { HeddleError, show } from '../errors.js';
 import { contextOf } from './core/member-info.js';
 import { directAspects, weaveDirect } from './features/direct.js';
-import { isClass } from './core/properties.js';
 import { nameOf } from './source/facts.js';
 import { stateOf, weaver } from './weaver.js';
 

@@ -1,66 +1,75 @@
-/** The one way in which anything is woven or unweaved: change a holder's deployments, then refresh it. */
+/** Works out a target's advice afresh, and changes its properties to match. Every weave and unweave ends here. */
 
 import { arrange } from '../advice/chain/interceptor.js';
-import { WeaveTransaction } from './core/transaction.js';
-import { contextOf, MemberInfo } from './core/member-info.js';
-import { parentsOf, type WeaveTarget } from './core/target.js';
-import { weaveIntroductions } from './features/introductions.js';
 import { selectFrom } from './core/deployment.js';
-import { weaveMissing } from './features/missing.js';
+import { markOf } from './core/marks.js';
+import { contextOf, MemberInfo } from './core/member-info.js';
 import { checkTiming } from './core/plan-chain.js';
+import type { Refresh } from './core/plan-member.js';
 import { keysOf } from './core/properties.js';
-import { checkReach } from './diagnostics/gaps.js';
-import { weaveProperty, type Pass } from './core/weave-property.js';
+import { union, WeaveTarget, type Follower } from './core/target.js';
+import { WeaveTransaction } from './core/transaction.js';
+import { weaveProperty } from './core/weave-property.js';
+import { reportGapsOf } from './diagnostics/report-gaps.js';
+import { attachDirectMembers } from './features/direct.js';
+import { weaveIntroductions } from './features/introductions.js';
+import { weaveMissing } from './features/missing.js';
+import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
 
-/** Counts the refreshes of classes, so that what is remembered about them can tell when it is out of date. */
-export const weaving = { revision: 0 };
-
-/** Refreshes the holders, and all that inherit from them, each after its ancestors. */
-export function refreshFamilies(holders: readonly WeaveTarget[], transaction: WeaveTransaction): void {
-  const family = [...new Set([...holders, ...holders.flatMap((holder) => holder.descendants())])];
-  const byDepth = family
-    .map((holder) => ({ holder, depth: parentsOf(holder.object).length }))
-    .sort((a, b) => a.depth - b.depth);
-  if (holders.some((holder) => holder.isClass)) weaving.revision++;
-  for (const { holder } of byDepth) refresh(holder, transaction);
+/** Refreshes the targets and all that inherit from them, each after its ancestors. */
+export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction): void {
+  const family = new Set<Follower>([
+    ...targets,
+    ...targets.flatMap((each) => (each instanceof WeaveTarget ? each.descendants() : [])),
+  ]);
+  const byDepth = Array.from(family, (follower) => ({ follower, depth: follower.depth })).sort(
+    (a, b) => a.depth - b.depth,
+  );
+  for (const { follower } of byDepth) {
+    if (follower instanceof WeaveTarget) refreshTarget(follower, transaction);
+    else follower.refresh(transaction);
+  }
 }
 
-export function refresh(holder: WeaveTarget, transaction: WeaveTransaction): void {
-  const ownDeployments = holder.allDeployments();
-  const isIdle = holder.shadows.size === 0 && !holder.introduced && !holder.trap && !holder.construction;
-  if (isIdle && ownDeployments.length + holder.sources.length === 0) return;
+export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction): void {
+  const { object, role, shadows } = target;
+  const container = target.isClass ? undefined : markOf(object)?.plan;
+  container?.remember(object);
+  const ownDeployments = union(target.allDeployments(), container?.deployments ?? []);
+  const isIdle = shadows.size === 0 && !target.introduced && !target.trap && !target.construction && !target.dispatch;
+  if (isIdle && ownDeployments.length + target.sources.length === 0) return;
 
-  // What an object inherits has already had its class's advice.
-  const inheritedDeployments = holder.role === 'object' ? holder.givenDeployments() : ownDeployments;
-  const pass: Pass = {
-    holder,
-    transaction,
-    context: contextOf(holder.type, holder.role === 'static', holder.tokens, holder.module),
-    ownDeployments,
-    inheritedDeployments,
-    withFields: ownDeployments.some((deployment) => !deployment.isMethodsOnly),
-    resync: resyncOf(holder),
-  };
-  weaveIntroductions(pass);
-  weaveMissing(pass);
-  const keys = keysOf(holder, holder.role !== 'object' || inheritedDeployments.length > 0);
-  for (const key of holder.shadows.keys()) keys.add(key);
-  for (const key of keys) weaveProperty(pass, key);
-  weaveConstruction(pass);
-  checkReach(pass);
+  const inheritedDeployments = role === 'object' ? target.givenDeployments() : ownDeployments;
+  const context = contextOf(target.type, role === 'static', container?.tokens, target.module);
+  const repeat = repeatFor(target);
+  const refresh: Refresh = { target, transaction, context, ownDeployments, inheritedDeployments, container, repeat };
+  if (target.isClass) takeFromOriginal(object);
+  weaveIntroductions(refresh);
+  weaveMissing(refresh);
+  const withInherited =
+    role !== 'object' || inheritedDeployments.length > 0 || !!target.dispatch || !!container?.undispatched.size;
+  const withFields = ownDeployments.some((deployment) => !deployment.isMethodsOnly);
+  const keys = keysOf(object, withInherited);
+  for (const key of [...(target.cells?.keys() ?? []), ...shadows.keys()]) keys.add(key);
+  attachDirectMembers(target);
+  for (const key of keys) weaveProperty(refresh, key, withFields);
+  if (role === 'prototype') weaveConstruction(refresh);
+  if (target.isClass) updateOriginal(object, transaction);
+  if (transaction.isWeaving) reportGapsOf(refresh);
 }
 
-/** Made apart from `refresh`, so that shadows do not hold on to a whole pass. */
-function resyncOf(holder: WeaveTarget): () => void {
-  return () => WeaveTransaction.unweave((transaction) => refreshFamilies([holder], transaction));
+/** Made apart from `refreshTarget`, so that a shadow does not hold on to a whole refresh. */
+function repeatFor(target: WeaveTarget): () => void {
+  return () => WeaveTransaction.unweave((transaction) => refreshFamilies([target], transaction));
 }
 
-function weaveConstruction({ holder, transaction, context, ownDeployments }: Pass): void {
-  if (holder.role !== 'prototype') return;
-  const isReached = holder.isDeep || holder.ancestors().some((ancestor) => ancestor.isDeep);
+/** Chooses the advice on `new`. The stand-in of `deep` runs it. */
+function weaveConstruction({ target, transaction, context, ownDeployments }: Refresh): void {
   const member = new MemberInfo(context, 'constructor', 'new');
+  const isReached = ownDeployments.some(({ isDeep }) => isDeep);
   const interceptors = isReached ? arrange(selectFrom(ownDeployments, member, transaction)) : [];
   if (transaction.isWeaving) checkTiming({ member, interceptors });
-  if (interceptors.length > 0 || holder.construction)
-    transaction.assign(holder, 'construction', interceptors.length > 0 ? { member, interceptors } : undefined);
+  if (interceptors.length > 0 || target.construction) {
+    transaction.assign(target, 'construction', interceptors.length > 0 ? { member, interceptors } : undefined);
+  }
 }

@@ -1,14 +1,15 @@
 import { isAspect, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
-import { classesOf, lineageOf } from '../advice/class-notes.js';
+import { classesOf, lineageOf } from '../advice/lineage.js';
 import { Rank } from '../advice/chain/interceptor.js';
-import { checkOptions, isPlainObject } from '../advice/options.js';
+import { checkOptions } from '../advice/options.js';
+import { isPlainObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/member.js';
 import { WeaveTransaction } from './core/transaction.js';
 import { targetsFor, type WeaveTarget } from './core/target.js';
 import { Deployment, nextPosition } from './core/deployment.js';
 import { noMatchError } from './diagnostics/no-match.js';
-import { refreshFamilies } from './refresh.js';
-import { standInFor } from './features/deep.js';
+import { deploy, undeploy, type Host } from './deploy.js';
+import { proxyStandIn } from './features/deep.js';
 import { checkTarget, someAspects, stateOf, weaver, type WeaverState } from './weaver.js';
 import { createWeaving, type Weaving } from './weaving.js';
 
@@ -45,20 +46,20 @@ export function weave<Target extends object>(target: Target, ...given: object[])
     const state = stateOf(weaver);
     const aspects = someAspects('weave()', options.aspects ?? []);
     // Nothing is gained here by waiting for the first call, and a fault shows sooner.
-    for (const aspect of aspects) if (aspect.type) state.builder.instanceFor(aspect)();
+    for (const aspect of aspects) if (aspect.type) state.builder.instanceFor(aspect)(undefined);
 
-    const { holders, deployment } = addDeployment(target, aspects, options, state, false, transaction);
-    refreshFamilies(holders, transaction);
-    checkMatched(deployment, holders);
+    const targets = targetsFor(target);
+    const deployment = createDeployment(target, aspects, options, state, false);
+    deploy(deployment, targets, transaction);
+    checkMatched(deployment, targets);
     const stopReporting = deployment.report({
       requireAll: deployment.isDeep && !options.optional,
       onlyUnchecked: true,
     });
     transaction.onUndo(stopReporting);
-    return createWeaving(deployment.isDeep ? (standInFor(target as Class) as Target) : target, (undoing) => {
+    return createWeaving(deployment.isDeep ? (proxyStandIn(target as Class) as Target) : target, (undoing) => {
       stopReporting();
-      for (const holder of holders) holder.deployments = holder.deployments.filter((other) => other !== deployment);
-      refreshFamilies(holders, undoing);
+      undeploy([deployment], targets, undoing);
     });
   });
 }
@@ -68,35 +69,45 @@ export function optionsFrom<Options extends WeaveOptions>(given: readonly unknow
   return (given.length === 1 && isPlainObject(first) && !isAspect(first) ? first : { aspects: given }) as Options;
 }
 
-/** Gives a target a new deployment. The caller refreshes the holders. */
-export function addDeployment(
+export function createDeployment(
   target: object,
   aspects: readonly ResolvedAspect[],
   { deep = false, optional = false }: WeaveOptions,
   { builder, tracker }: WeaverState,
   isDecorator: boolean,
-  transaction: WeaveTransaction,
-): { holders: WeaveTarget[]; deployment: Deployment } {
-  const holders = targetsFor(target);
+): Deployment {
+  const targets = targetsFor(target);
   const depth = (typeof target === 'function' ? lineageOf(target as Class) : classesOf(target)).length;
-  const position = nextPosition(holders[0]!.isClass ? Rank.class : Rank.object, depth, isDecorator);
+  const position = nextPosition(targets[0]!.isClass ? Rank.class : Rank.object, depth, isDecorator);
   // An object has its fields already, and no constructor to take over.
-  const isDeep = deep && holders.length === 2;
-  const deployment = new Deployment(aspects, {
+  const isDeep = deep && targets.length === 2;
+  return new Deployment(aspects, {
     position,
     instanceFor: builder.instanceFor,
     tracker,
     isDeep,
-    isStrict: !isDeep && !optional,
+    mustMatch: !isDeep && !optional,
   });
-  for (const holder of holders) {
-    holder.followAncestors();
-    transaction.assign(holder, 'deployments', [...holder.deployments, deployment]);
-  }
-  return { holders, deployment };
 }
 
-export function checkMatched(deployment: Deployment, holders: readonly WeaveTarget[]): void {
-  const idle = deployment.isStrict ? deployment.idleAspects().find(({ entry }) => entry === undefined) : undefined;
-  if (idle) throw noMatchError(idle, holders);
+export function checkMatched(deployment: Deployment, targets: readonly WeaveTarget[]): void {
+  const idle = deployment.mustMatch ? deployment.idleAspects().find(({ entry }) => entry === undefined) : undefined;
+  if (idle) throw noMatchError(idle, targets);
+}
+
+/** Deploys on a class or an object, or with no target in the default weaver. It checks nothing and reports nothing. */
+export function deployOn(target: object | undefined, deployment: Deployment, transaction: WeaveTransaction): void {
+  deploy(deployment, hostsOf(target), transaction);
+}
+
+export function undeployFrom(
+  target: object | undefined,
+  deployments: readonly Deployment[],
+  transaction: WeaveTransaction,
+): void {
+  undeploy(deployments, hostsOf(target), transaction);
+}
+
+function hostsOf(target: object | undefined): Host[] {
+  return target ? targetsFor(target) : [stateOf(weaver)];
 }

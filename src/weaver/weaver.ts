@@ -7,6 +7,7 @@ import { WeaveTransaction } from './core/transaction.js';
 import { targetsFor, type WeaveTarget } from './core/target.js';
 import { Deployment, nextPosition } from './core/deployment.js';
 import { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
+import { deploy, undeploy } from './deploy.js';
 import { refreshFamilies } from './refresh.js';
 import { WeakCollection } from './core/weak-collection.js';
 import { createWeaving, type Weaving } from './weaving.js';
@@ -14,19 +15,23 @@ import { createWeaving, type Weaving } from './weaving.js';
 /** The side of a weaver that the rest of the engine works with. */
 export class WeaverState {
   deployments: readonly Deployment[] = [];
-  readonly enrolled = new WeakCollection<WeaveTarget>();
+  readonly #enrolled = new WeakCollection<WeaveTarget>();
   readonly builder = new AspectBuilder();
   readonly tracker = new MatchTracker();
 
-  /** The caller refreshes the holders. */
-  enroll(holders: readonly WeaveTarget[], transaction: WeaveTransaction): void {
-    for (const holder of holders) {
-      holder.followAncestors();
-      if (holder.sources.includes(this)) continue;
-      transaction.assign(holder, 'sources', [...holder.sources, this]);
-      if (holder.isClass) transaction.assign(holder, 'inherits', true);
-      this.enrolled.add(holder.reference);
+  get targets(): WeaveTarget[] {
+    return this.#enrolled.list();
+  }
+
+  /** With a deployment, the targets get that too, in the same refresh. */
+  enroll(targets: readonly WeaveTarget[], transaction: WeaveTransaction, deployment?: Deployment): void {
+    for (const target of targets) {
+      target.followAncestors();
+      if (!target.sources.includes(this)) transaction.assign(target, 'sources', [...target.sources, this]);
+      this.#enrolled.add(target.reference);
     }
+    if (deployment) deploy(deployment, targets, transaction);
+    else refreshFamilies(targets, transaction);
   }
 }
 
@@ -65,14 +70,12 @@ export class Weaver {
         instanceFor: state.builder.instanceFor,
         tracker: state.tracker,
       });
-      transaction.assign(state, 'deployments', [...state.deployments, deployment]);
-      refreshFamilies(state.enrolled.list(), transaction);
+      deploy(deployment, [state], transaction);
       const stopReporting = deployment.report();
       transaction.onUndo(stopReporting);
       return createWeaving(this, (undoing) => {
         stopReporting();
-        state.deployments = state.deployments.filter((other) => other !== deployment);
-        refreshFamilies(state.enrolled.list(), undoing);
+        undeploy([deployment], [state], undoing);
       });
     });
   }
@@ -80,11 +83,7 @@ export class Weaver {
   /** Gives a class or an object this weaver's aspects, present and future, as `@Weave()` does. Returns the target. */
   enroll<Target extends object>(target: Target): Target {
     checkTarget('enroll()', target);
-    WeaveTransaction.weave((transaction) => {
-      const holders = targetsFor(target);
-      stateOf(this).enroll(holders, transaction);
-      refreshFamilies(holders, transaction);
-    });
+    WeaveTransaction.weave((transaction) => stateOf(this).enroll(targetsFor(target), transaction));
     return target;
   }
 

@@ -208,12 +208,13 @@ describe('aspects', () => {
     }
   });
 
-  it('are refused if too late for objects beyond reach', () => {
-    const [c, Service] = [fresh(), service()];
+  it('reach the methods of every object that is out already, however many', () => {
+    const [log, c, Service] = [[], fresh(), service()];
     weaveContainer(c);
-    for (let n = 0; n < 1001; n++) c.resolve(Service);
-    c.register(ASPECT, { useClass: logging([], 'other') });
-    expect(failure('ERR_ASPECT', () => c.register(ASPECT, { useClass: logging([]) }))).toContain('too late');
+    const objects = Array.from({ length: 1500 }, () => c.createChildContainer().resolve(Service));
+    c.register(ASPECT, { useClass: logging(log) });
+    for (const object of objects) object.run();
+    expect(log).toHaveLength(1500);
   });
 
   it("form one chain with the class's, run once, use the container's instance, and reach overrides", () => {

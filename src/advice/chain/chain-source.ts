@@ -17,7 +17,7 @@ export interface Shape {
   readonly isAsync: boolean;
   /** Whether its promises are sure to have no extra members. */
   readonly isPlain: boolean;
-  readonly isInherited: boolean;
+  readonly hasDependency: boolean;
   readonly constructs: boolean;
   readonly interceptors: readonly { readonly kind: AdviceKind; readonly receiver: Receiver }[];
 }
@@ -27,7 +27,7 @@ export function shapeOf(chain: Chain): Shape {
     arity: chain.arity,
     isAsync: chain.facts.isAsync,
     isPlain: hasPlainPromises(chain),
-    isInherited: chain.inherited !== undefined,
+    hasDependency: chain.dependsOn !== undefined,
     constructs: chain.constructs !== undefined,
     interceptors: chain.interceptors.map(({ advice, instanceOf }) => ({
       kind: advice.kind,
@@ -47,10 +47,10 @@ export function factorySource(shape: Shape): string {
 }
 
 /** The names that the code uses, and where in the chain each comes from. */
-function dataOf({ interceptors, isInherited, constructs }: Shape): Record<string, string> {
+function dataOf({ interceptors, hasDependency, constructs }: Shape): Record<string, string> {
   const data: Record<string, string> = { facts: 'chain.facts', body: 'chain.body' };
   if (constructs) data.constructs = 'chain.constructs';
-  if (isInherited) for (const name of ['parent', 'key', 'seen']) data[name] = `chain.inherited.${name}`;
+  if (hasDependency) for (const name of ['object', 'key', 'seen']) data[name] = `chain.dependsOn.${name}`;
   interceptors.forEach(({ receiver }, at) => {
     data[`interceptor${at}`] = `chain.interceptors[${at}]`;
     data[`invoke${at}`] = `invokerOf(chain.interceptors[${at}])`;
@@ -65,7 +65,7 @@ function dataOf({ interceptors, isInherited, constructs }: Shape): Record<string
 function wrapper(shape: Shape): string {
   const params = list(shape, (index) => `p${index}`);
   const body = `
-    if (gate.current !== chain${shape.isInherited ? ' || parent[key] !== seen' : ''}) return gate.forward(this, arguments);
+    if (gate.current !== chain${shape.hasDependency ? ' || object[key] !== seen' : ''}) return gate.forward(this, arguments);
     if (arguments.length !== ${shape.arity}) return apply(anyArity, this, arguments);
     const target = this, args = [${params}];
     ${entrance(shape, 0)}`;

@@ -8,6 +8,17 @@ import type { Interceptor } from './interceptor.js';
  */
 export type Timing = 'sync' | 'declared' | 'typed' | 'forced';
 
+/** A chain holds only while `object[key]` is what it was. For an inherited method, that is the method in the parent. */
+export interface Dependency {
+  readonly object: Record<PropertyKey, unknown>;
+  readonly key: PropertyKey;
+  readonly seen: unknown;
+}
+
+export function isOutdated({ dependsOn }: Chain): boolean {
+  return dependsOn !== undefined && dependsOn.object[dependsOn.key] !== dependsOn.seen;
+}
+
 /** Everything that is decided about one member when weaving. It is immutable: a change makes a new chain. */
 export interface Chain {
   readonly facts: CallFacts;
@@ -21,9 +32,7 @@ export interface Chain {
   readonly constructs: AnyFunction | undefined;
   /** The body is the platform's, and Heddle's own calls of it pass through. */
   readonly isBuiltIn: boolean;
-  /** An inherited method's chain holds only while the parent still has what it had. */
-  readonly inherited:
-    { readonly parent: Record<PropertyKey, unknown>; readonly key: PropertyKey; readonly seen: unknown } | undefined;
+  readonly dependsOn: Dependency | undefined;
   /** For a write, reads the value that it will replace. */
   readonly readPrevious: ((target: unknown) => unknown) | undefined;
 }

@@ -1,9 +1,9 @@
 /** Runs any chain, as nested closures. It is the reference for what a chain does. */
 
 import { Call, ProceedingCall, type CallFacts, type Inner } from './call.js';
-import type { Chain, Gate } from './chain.js';
+import { isOutdated, type Chain, type Gate } from './chain.js';
 import type { Flow } from './control-flow.js';
-import { apply, construct, copyArgs, engine, internally, type AnyFunction } from '../../intrinsics.js';
+import { apply, constructible, copyArgs, engine, internally, type AnyFunction } from '../../intrinsics.js';
 import { interceptSteps, isIterator, iterateLater } from './iteration.js';
 import type { Interceptor } from './interceptor.js';
 import {
@@ -27,7 +27,7 @@ interface BodyOutcome {
 const NO_OUTCOME = Symbol();
 
 export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
-  const { body, inherited, isBuiltIn, constructs } = chain;
+  const { body, isBuiltIn, constructs } = chain;
   const own: BodyOutcome | undefined = chain.timing === 'typed' ? { outcome: NO_OUTCOME } : undefined;
   const step = stepsFrom(chain, 0, own);
   const enter = entrance(step, chain, own);
@@ -35,19 +35,12 @@ export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
 
   const { wrapper } = {
     wrapper(this: unknown, ...args: unknown[]): unknown {
-      if (gate.current !== chain || (inherited && inherited.parent[inherited.key] !== inherited.seen)) {
-        return gate.forward(this, args);
-      }
+      if (gate.current !== chain || isOutdated(chain)) return gate.forward(this, args);
       if (isBuiltIn && engine.depth > 0) return apply(body, this, args);
       return enter(new Call(this, args, factsFor ? factsFor(this) : chain.facts));
     },
   } as Record<'wrapper', AnyFunction>;
-  if (!constructs) return wrapper;
-  return function constructible(this: unknown, ...args: unknown[]): unknown {
-    const newTarget = new.target as unknown as AnyFunction | undefined;
-    if (!newTarget) return apply(wrapper, this, args);
-    return construct(constructs, args, newTarget === constructible ? constructs : newTarget);
-  };
+  return constructs ? constructible(wrapper, constructs) : wrapper;
 }
 
 /** Runs the interceptors from `start` inwards, and the body. Generated code hands a call over to this once it has had to wait. */

@@ -7,7 +7,8 @@ import { Call, ProceedingCall } from './call.js';
 import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
 import { stepsFrom } from './closure-chain.js';
-import { apply, call, construct, copyArgs, type AnyFunction } from '../../intrinsics.js';
+import { generateFunction, mayGenerate } from './code-generation.js';
+import { apply, call, construct, copyArgs, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Interceptor } from './interceptor.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
 import { isPromise, rejected, waitFor } from './promises.js';
@@ -53,15 +54,7 @@ let generated = 0;
 const idsBySource = new Map<string, number>();
 const idsByFunction = new WeakMap<AnyFunction, number>();
 
-export function canGenerate({
-  interceptors,
-  arity,
-  timing,
-  generator,
-  isBuiltIn,
-  readPrevious,
-  facts,
-}: Chain): boolean {
+function canGenerate({ interceptors, arity, timing, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
   return (
     arity <= MAX_ARITY &&
     interceptors.length <= MAX_INTERCEPTORS &&
@@ -73,17 +66,18 @@ export function canGenerate({
   );
 }
 
-/** Throws where code generation is forbidden. */
-export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction {
+/** Gives nothing for a chain that needs closures, or where code generation is forbidden. */
+export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction | undefined {
+  if (!mayGenerate() || !canGenerate(chain)) return undefined;
   const shape = shapeOf(chain);
   const entry = entryFor(shape, chain.interceptors, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
-  return (entry.factory ??= generate(shape))(chain, gate);
+  return (entry.factory ??= generate(shape))?.(chain, gate);
 }
 
 /** The cache's entry for that shape, with that advice or with any. It is found by numbers, as a string is slow to build. */
 function entryFor(shape: Shape, interceptors: readonly Interceptor[] | undefined, mayAdd: boolean): Entry | undefined {
-  const { arity, isAsync, isPlain, isInherited, constructs } = shape;
-  let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +isInherited * 2 + +constructs, mayAdd);
+  const { arity, isAsync, isPlain, hasDependency, constructs } = shape;
+  let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +hasDependency * 2 + +constructs, mayAdd);
   for (let at = 0; entry && at < shape.interceptors.length; at++) {
     const { kind, receiver } = shape.interceptors[at]!;
     const advice = interceptors ? sourceId(interceptors[at]!.advice.fn) : -1;
@@ -101,7 +95,7 @@ function follow({ next }: Entry, key: number, mayAdd: boolean): Entry | undefine
 function sourceId(fn: AnyFunction): number {
   let id = idsByFunction.get(fn);
   if (id === undefined) {
-    const source = Function.prototype.toString.call(fn);
+    const source = sourceOf(fn);
     id = idsBySource.get(source) ?? idsBySource.size;
     if (id < MAX_SPECIALISED) idsBySource.set(source, id);
     idsByFunction.set(fn, id);
@@ -109,10 +103,7 @@ function sourceId(fn: AnyFunction): number {
   return id;
 }
 
-function generate(shape: Shape): Factory {
-  // V8 shares type feedback between equal sources, hence the serial number.
-  const source = `'use strict'; // ${generated++}\n${factorySource(shape)}`;
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval
-  const load = new Function(...Object.keys(RUNTIME), source) as (...runtime: unknown[]) => Factory;
-  return load(...Object.values(RUNTIME));
+function generate(shape: Shape): Factory | undefined {
+  generated++;
+  return generateFunction<Factory>(RUNTIME, factorySource(shape));
 }

@@ -15,18 +15,7 @@ export interface Position {
 export interface AspectInstanceFactory {
   (target: unknown): object;
   /** Where one instance serves every target, this has it from the first call on. */
-  readonly sole?: Sole;
-}
-
-/** V8 takes a property that is written only once for a constant, which it never does for a variable. */
-class Sole {
-  declare instance: object | undefined;
-}
-
-/** One instance for every target, made when it is first needed. */
-export function soleInstance(create: () => object): (() => object) & AspectInstanceFactory {
-  const sole = new Sole();
-  return Object.assign(() => (sole.instance ??= create()), { sole });
+  readonly sole?: { readonly instance: object | undefined };
 }
 
 /** One advice in its place in a chain. */
@@ -81,6 +70,18 @@ function compare(a: Interceptor, b: Interceptor): number {
     a.position.depth - b.position.depth ||
     a.position.sequence - b.position.sequence ||
     a.index - b.index
+  );
+}
+
+/** One advice, with the aspect or the config entry that it came by. */
+export type AdviceUse = Pick<Interceptor, 'advice' | 'aspect'>;
+
+/** Whether the advice is among these. A config entry is the same however often its file was loaded. */
+export function runsOn(interceptors: readonly Interceptor[], { advice, aspect }: AdviceUse): boolean {
+  return interceptors.some((each) =>
+    each.aspect.entry !== undefined && aspect.entry !== undefined
+      ? each.aspect.entry === aspect.entry && each.advice.index === advice.index
+      : each.advice.declaration === advice.declaration && each.aspect.name === aspect.name,
   );
 }
 

@@ -1,8 +1,8 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { Rank, type Interceptor } from '../../advice/chain/interceptor.js';
+import { Rank, type Interceptor } from '../../advice/index.js';
+import { summaryOf } from '../../weaver/inspect.js';
 import { isOwnFile } from '../../transform/own-package.js';
-import { summaryOf } from '../../weaver/core/deployment.js';
 import { relativePath } from '../paths.js';
 import type { AdviceReport, RunningAdvice } from '../report.js';
 import type { Use } from './subject.js';

@@ -1,20 +1,19 @@
-import { classesOf, lineageOf, unwrapClass } from '../../advice/class-notes.js';
-import type { Class } from '../../pointcut/member.js';
+import { classesOf, lineageOf, unwrapClass } from '../../advice/index.js';
+import { isClass } from '../../intrinsics.js';
+import type { Class } from '../../pointcut/index.js';
+import { recordFacts, weaver } from '../../weaver/index.js';
+import { factsOf, nameOf } from '../../weaver/inspect.js';
 import type { FileFilter } from '../../transform/filter.js';
-import { isClass } from '../../weaver/core/properties.js';
-import { factsOf, nameOf, recordFacts } from '../../weaver/source/facts.js';
-import { weaver } from '../../weaver/weaver.js';
 import type { Application, Definition } from '../load/application.js';
-import { outlineOf, type ClassOutline, type MemberOutline } from '../load/outline.js';
+import type { ClassOutline } from '../load/outline.js';
 import { relativePath } from '../paths.js';
-import { classLike } from './likeness.js';
+import { sampleClass } from './samples.js';
 
 /** The classes of the user's files, and what their source says of them. */
 export class Classes {
   readonly #own = new Map<Class, { readonly file: string; readonly outline?: ClassOutline }>();
   readonly #constructed = new Set<string>();
   readonly #bases = new Set<Class>();
-  readonly #foreignMembers = new Map<Class, readonly MemberOutline[]>();
 
   constructor(application: Application, filter: FileFilter | undefined, notes: string[]) {
     for (const [type, definition] of application.definitions) this.#own.set(type, definition);
@@ -34,7 +33,10 @@ export class Classes {
         notes.push(`${place} is left out: importing does not define it, and only that would show ${cause}.`);
       }
     }
-    for (const type of this.#own.keys()) for (const base of lineageOf(type).slice(1)) this.#bases.add(base);
+    for (const [type, { outline }] of this.#own) {
+      if (outline) recordFacts(type, { members: outline.members });
+      for (const base of lineageOf(type).slice(1)) this.#bases.add(base);
+    }
   }
 
   get all(): Class[] {
@@ -68,19 +70,13 @@ export class Classes {
     return { file: own ? relativePath(own.file) : factsOf(type)?.module, line: own?.outline?.line };
   }
 
-  readonly membersOf = (type: Class): readonly MemberOutline[] => {
-    let members = this.#own.get(type)?.outline?.members ?? this.#foreignMembers.get(type);
-    if (!members) this.#foreignMembers.set(type, (members = membersInText(type)));
-    return members;
-  };
-
   /** Returns what stands in the way, if anything does. */
   #imitate(definition: Definition, application: Application, filter: FileFilter | undefined): string | undefined {
     const { file, outline } = definition;
     if (outline.isDecorated) return 'what its decorators do';
     const base = outline.base == null ? undefined : application.valueOf(file, outline.base);
     if (outline.base !== undefined && typeof base !== 'function') return 'what it extends';
-    const type = classLike(outline, base as Class | undefined);
+    const type = sampleClass(outline, base as Class | undefined);
     const module = filter?.moduleOf(file);
     if (module !== undefined) {
       recordFacts(type, { module, showsInstances: true });
@@ -100,16 +96,4 @@ export function isConstructor(value: unknown): value is Class {
   if (typeof value !== 'function') return false;
   const prototype: unknown = Reflect.getOwnPropertyDescriptor(value, 'prototype')?.value;
   return isClass(value) || Reflect.ownKeys(Object(prototype) as object).some((key) => key !== 'constructor');
-}
-
-/** A library's class has no file that the command has read, but it prints as its source. */
-function membersInText(type: Class): readonly MemberOutline[] {
-  const text = Function.prototype.toString.call(type);
-  if (!text.startsWith('class')) return [];
-  try {
-    return outlineOf('class.mjs', `(${text})`).classes[0]?.members ?? [];
-  } catch {
-    // Out of its surroundings, it may use a private name that it does not declare.
-    return [];
-  }
 }

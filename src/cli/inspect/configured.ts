@@ -1,4 +1,4 @@
-import { resolveAspects, type ResolvedAspect } from '../../advice/aspect.js';
+import { resolveAspects, type ResolvedAspect } from '../../advice/index.js';
 import { assemble } from '../../config/assemble.js';
 import { importReferences } from '../../config/imports.js';
 import type { ConfigFile } from '../../config/read.js';

@@ -1,13 +1,13 @@
 /** What `heddle check` fails on, but for the rules and the lock. */
 
-import type { ResolvedAspect } from '../../advice/aspect.js';
-import { allFlowsOf } from '../../advice/chain/control-flow.js';
-import { print } from '../../pointcut/printer.js';
-import type { Deployment } from '../../weaver/core/deployment.js';
+import { allFlowsOf, runsOn, type ResolvedAspect } from '../../advice/index.js';
+import { print } from '../../pointcut/index.js';
+import type { Deployment } from '../../weaver/index.js';
+import { selects } from '../../weaver/inspect.js';
 import type { Finding } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import type { JudgedSubject, Miss } from './misses.js';
-import { identityOf, labelIn, runsOn, selects, type Subject, type Use } from './subject.js';
+import { identityOf, labelIn, type Subject, type Use } from './subject.js';
 
 export function placeOf({ file, line }: Subject): string | undefined {
   return file && line ? `${file}:${line}` : file;
@@ -35,7 +35,7 @@ export function unmatchedFindings(
     matched.has(identityOf(use)) ||
     subjects.some(({ rows, claims }) => {
       const isClaimed = claims.some((claim) => identityOf(claim) === identityOf(use));
-      return rows.some((row) => runsOn(row, use) || (isClaimed && selects(use, row)));
+      return rows.some((row) => runsOn(row.interceptors, use) || (isClaimed && selects(use, row.member)));
     });
   const isApplied = (use: Use): boolean =>
     advisors.some(({ interceptor }) => identityOf(interceptor) === identityOf(use));

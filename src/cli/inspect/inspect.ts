@@ -1,17 +1,18 @@
 import { dirname } from 'node:path';
-import { isAspect, resolveAspects } from '../../advice/aspect.js';
+import { isAspect, resolveAspects } from '../../advice/index.js';
 import { internally } from '../../intrinsics.js';
+import type { Matcher } from '../../pointcut/index.js';
+import type { Deployment } from '../../weaver/index.js';
+import { inspectWeaver, nameOf } from '../../weaver/inspect.js';
+import type { ContainerListing } from '../../container/index.js';
 import { readConfig, type ConfigFile } from '../../config/read.js';
-import type { Matcher } from '../../pointcut/matcher.js';
 import type { FileFilter } from '../../transform/filter.js';
-import type { Deployment } from '../../weaver/core/deployment.js';
-import { nameOf } from '../../weaver/source/facts.js';
-import { stateOf } from '../../weaver/weaver.js';
 import { Application } from '../load/application.js';
 import { WORKING_FOLDER } from '../paths.js';
 import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
 import { adviceReportOf, runningAdviceOf } from './advice-report.js';
 import { Classes } from './classes.js';
+import { surveyContainers } from './containers.js';
 import { configuredAspects } from './configured.js';
 import { forgottenContainer, idleIntroductions, subjectFindings, unmatchedFindings } from './findings.js';
 import { judge, type JudgedSubject } from './misses.js';
@@ -38,7 +39,8 @@ export async function inspect(request: Request, onImport: (file: string | undefi
     : ['The modules were still busy with files or workers. What they weave later is left out.'];
   const bindings = internally(() => application.bindings());
   const classes = internally(() => new Classes(application, filter, notes));
-  const containers = await (await containerSupport())?.surveyContainers(bindings, classes, notes);
+  const listing = await containerListing();
+  const containers = listing && (await surveyContainers(listing, bindings, classes, notes));
   const root = config ? dirname(config.path) : WORKING_FOLDER;
   const surroundings = { application, bindings, classes, containers, root };
   const found = internally(() => findSubjects(surroundings));
@@ -77,18 +79,18 @@ async function startTransform(config: ConfigFile | undefined): Promise<FileFilte
 }
 
 /** tsyringe is a peer, which a project that has no container may not have installed. */
-async function containerSupport(): Promise<typeof import('./containers.js') | undefined> {
+async function containerListing(): Promise<ContainerListing | undefined> {
   try {
     import.meta.resolve('tsyringe');
   } catch {
     return undefined;
   }
-  return import('./containers.js');
+  return (await import('../../tsyringe/providers.js')).listing;
 }
 
 function sharedDeployments({ bindings, containers }: Surroundings): Deployment[] {
   const owners: readonly { readonly deployments: readonly Deployment[] }[] = [
-    ...weaversAmong(bindings).map(stateOf),
+    ...weaversAmong(bindings).map(inspectWeaver),
     ...(containers?.woven ?? []),
   ];
   return owners.flatMap(({ deployments }) => deployments);

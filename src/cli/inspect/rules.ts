@@ -1,9 +1,7 @@
-import type { Interceptor } from '../../advice/chain/interceptor.js';
+import type { Interceptor } from '../../advice/index.js';
+import { expand, Matcher, toPointcut } from '../../pointcut/index.js';
 import { namedAt } from '../../config/pointcuts.js';
 import type { ConfigFile } from '../../config/read.js';
-import { Matcher } from '../../pointcut/matcher.js';
-import { expand } from '../../pointcut/named.js';
-import { toPointcut } from '../../pointcut/pointcut.js';
 import { relativePath } from '../paths.js';
 import type { Finding } from '../report.js';
 import { entryIndexOf } from './configured.js';

@@ -1,26 +1,14 @@
-import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
-import type { Interceptor } from '../../advice/chain/interceptor.js';
+import type { AdviceUse, Interceptor } from '../../advice/index.js';
+import type { Class } from '../../pointcut/index.js';
+import type { Deployment } from '../../weaver/index.js';
+import type { MemberInfo, MemberState } from '../../weaver/inspect.js';
 import type { HeddleError } from '../../errors.js';
-import type { Class } from '../../pointcut/member.js';
-import type { MemberInfo } from '../../weaver/core/member-info.js';
-import type { Deployment } from '../../weaver/core/deployment.js';
 import { labelOf, type TargetReport } from '../report.js';
 
-/** One advice, with the aspect or the config entry that it came by. */
-export interface Use {
-  readonly advice: ResolvedAdvice;
-  readonly aspect: ResolvedAspect;
-}
+export type Use = AdviceUse;
 
 /** A member, and what a call of it would run. */
-export interface Row {
-  readonly member: MemberInfo;
-  /** The member as the engine saw it, which for an inherited one may be in the class above. */
-  readonly woven: MemberInfo;
-  readonly interceptors: readonly Interceptor[];
-  readonly isAsync: boolean;
-  /** A `field` is on instances alone. A `replaced` member was woven, and has since been given another function. */
-  readonly place: 'property' | 'field' | 'replaced';
+export interface Row extends MemberState {
   /** Too common to list unless some pointcut is after it: data, construction, what a library's class hands down. */
   readonly isQuiet: boolean;
 }
@@ -62,17 +50,4 @@ export function identityOf({ advice, aspect }: Use): unknown {
 export function distinct<Item extends Use>(uses: readonly Item[]): Item[] {
   const seen = new Set<unknown>();
   return uses.filter((use) => seen.size < seen.add(identityOf(use)).size);
-}
-
-/** The engine makes one interceptor of an advice that came both by config and directly. */
-export function runsOn({ interceptors }: Row, use: Use): boolean {
-  return interceptors.some((interceptor) =>
-    interceptor.aspect.entry !== undefined && use.aspect.entry !== undefined
-      ? identityOf(interceptor) === identityOf(use)
-      : interceptor.advice.declaration === use.advice.declaration && interceptor.aspect.name === use.aspect.name,
-  );
-}
-
-export function selects({ advice: { matcher } }: Use, { member }: Row): boolean {
-  return matcher !== undefined && matcher.select(member) !== false;
 }

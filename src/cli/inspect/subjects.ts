@@ -1,21 +1,33 @@
 /** Finds what there is to report on: each class as it would be woven, woven objects, and modules' functions. */
 
-import { isAspect } from '../../advice/aspect.js';
-import { classesOf, unwrapClass } from '../../advice/class-notes.js';
+import { classesOf, isAspect, sideOf, unwrapClass } from '../../advice/index.js';
+import type { Class } from '../../pointcut/index.js';
+import { Weaver, weaver } from '../../weaver/index.js';
+import {
+  cellStates,
+  contextOf,
+  deploymentsFor,
+  descendantsOf,
+  functionLike,
+  inspectTarget,
+  inspectWeaver,
+  isGiven,
+  markOf,
+  MemberInfo,
+  nameOf,
+  selectionOf,
+  stateOfMember,
+  wrapperInfo,
+} from '../../weaver/inspect.js';
+import type { Deployment, MemberState, TargetInfo } from '../../weaver/inspect.js';
+import { namesOfToken } from '../../container/index.js';
 import { HeddleError } from '../../errors.js';
-import type { Class } from '../../pointcut/member.js';
-import { contextOf, MemberInfo } from '../../weaver/core/member-info.js';
-import { targetFor, targetOf, parentsOf, type WeaveTarget } from '../../weaver/core/target.js';
-import type { Deployment } from '../../weaver/core/deployment.js';
-import { shadowOf } from '../../weaver/core/shadow.js';
-import { nameOf } from '../../weaver/source/facts.js';
-import { stateOf, Weaver, weaver } from '../../weaver/weaver.js';
 import type { Application, Binding } from '../load/application.js';
 import { relativePath } from '../paths.js';
 import { isConstructor, type Classes } from './classes.js';
 import type { Containers } from './containers.js';
-import { functionLike, instanceLike } from './likeness.js';
-import { instanceRows, moduleRows, rowOf, staticRows } from './rows.js';
+import { instanceRows, staticRows } from './rows.js';
+import { sampleInstance } from './samples.js';
 import type { Row, Subject } from './subject.js';
 
 export interface Surroundings {
@@ -27,18 +39,21 @@ export interface Surroundings {
   readonly root: string;
 }
 
-/** Makes the object to look at, and says which tokens it has. */
-type Obtain = () => { readonly object: object; readonly tokens?: readonly string[] | undefined };
-
 export function weaversAmong(bindings: readonly Binding[]): Weaver[] {
   return [...new Set([weaver, ...bindings.flatMap(({ value }) => (value instanceof Weaver ? value : []))])];
 }
 
 export function findSubjects(surroundings: Surroundings): Subject[] {
   const { bindings, classes } = surroundings;
-  const enrolled = weaversAmong(bindings).flatMap((each) => stateOf(each).enrolled.list());
-  const held = [...bindings.map(({ value }) => unwrapClass(value)), ...enrolled.map(({ object }) => object)];
-  const types = new Set([...classes.all, ...held.filter((each) => isConstructor(each) && targetOf(each))] as Class[]);
+  const enrolled = weaversAmong(bindings).flatMap((each) => inspectWeaver(each).targets);
+  const held = [
+    ...bindings.map(({ value }) => unwrapClass(value)),
+    ...enrolled.map(({ object }) => unwrapClass(object)),
+  ];
+  const types = new Set([
+    ...classes.all,
+    ...held.filter((each) => isConstructor(each) && inspectTarget(each)),
+  ] as Class[]);
 
   const objects = objectSubjects(surroundings, types, enrolled);
   const resolved = containerSubjects(surroundings);
@@ -46,7 +61,7 @@ export function findSubjects(surroundings: Surroundings): Subject[] {
   const covered = new Set([...resolved, ...objects.flatMap((each) => (each.isWoven ? each.subject : []))].map(typeOf));
   const bare = [...types]
     .filter((type) => !covered.has(type))
-    .map((type) => subjectOf(surroundings, type, () => ({ object: instanceLike(type, classes.membersOf) })));
+    .map((type) => subjectOf(surroundings, type, () => sampleInstance(type)));
   return [
     ...bare,
     ...resolved,
@@ -62,31 +77,28 @@ function typeOf({ type }: Subject): Class | undefined {
 function subjectOf(
   { classes, root }: Surroundings,
   given: Class | undefined,
-  obtain: Obtain,
+  obtain: () => object,
   more: Partial<Subject> = {},
 ): Subject {
   const type = given === Object ? undefined : given;
   let failure: HeddleError | undefined;
-  let found: ReturnType<Obtain>;
+  let object: object;
   try {
-    found = obtain();
+    object = obtain();
   } catch (error) {
     if (!(error instanceof HeddleError)) throw error;
     failure = error;
-    found = { object: Object.create((type?.prototype as object | undefined) ?? null) as object };
+    object = Object.create(type ? sideOf(type) : null) as object;
   }
-  const { object, tokens } = found;
-  const sides = [object, ...parentsOf(object)].flatMap((each) => targetOf(each) ?? []);
-  const deployments = sides.flatMap((holder): readonly Deployment[] =>
-    holder.role === 'view' ? [] : holder.givenDeployments(),
-  );
+  const tokens = markOf(object)?.plan?.tokens;
+  const deployments = deploymentsFor(object);
   // So that module() in a config's pointcut still finds a class that weave.include has left out.
   const file = type && deployments.length === 0 && !more.containerDeployments ? classes.fileOf(type) : undefined;
   const module = file && relativePath(file, root);
   const context = contextOf(type ?? Object, false, tokens, module);
   const rows = type
     ? [...instanceRows(object, context, classes), ...staticRows(type, contextOf(type, true, tokens, module), classes)]
-    : instanceRows(object, context, classes).filter(({ member }) => member.kind !== 'new');
+    : instanceRows(object, context, classes);
   return {
     name: (type && nameOf(type)) || '(anonymous)',
     kind: type ? 'class' : 'object',
@@ -108,14 +120,14 @@ function containerSubjects(surroundings: Surroundings): Subject[] {
     const usesTokens = container.deployments.some(({ advisors }) => advisors.some(({ needs }) => needs.tokens));
     return container.offers.flatMap((offer) => {
       const { type } = offer;
-      let tokens: readonly string[] = [];
-      const obtain: Obtain = () => {
-        const object = offer.object ?? instanceLike(type!, classes.membersOf);
-        return { object, tokens: (tokens = container.deliver(object, offer)) };
+      const obtain = (): object => {
+        const object = offer.object ?? sampleInstance(type!);
+        container.weave(object, offer);
+        return object;
       };
       const via = container.name;
       const subject = subjectOf(surroundings, type, obtain, { via, containerDeployments: container.deployments });
-      const token = tokens.at(-1) ?? subject.name;
+      const token = offer.tokens.flatMap(namesOfToken).at(-1) ?? subject.name;
       if (!classes.isOwn(type) && !subject.failure && !isAdvised(subject)) return [];
       if (!subject.type) return { ...subject, name: token };
       return usesTokens && token !== subject.name ? { ...subject, via: `${via}, token ${token}` } : subject;
@@ -126,24 +138,22 @@ function containerSubjects(surroundings: Surroundings): Subject[] {
 function objectSubjects(
   surroundings: Surroundings,
   types: ReadonlySet<Class>,
-  enrolled: readonly WeaveTarget[],
+  enrolled: readonly TargetInfo[],
 ): { subject: Subject; isWoven: boolean }[] {
-  const { bindings, classes, containers } = surroundings;
-  const isGiven = (holder: WeaveTarget | undefined): boolean =>
-    holder?.role === 'object' && holder.deployments.length + holder.sources.length > 0;
-  const followers = [...types].flatMap((type) => targetFor(type.prototype as object).descendants());
-  const unnamed = [...enrolled, ...followers].filter(isGiven).map(({ object }) => object);
+  const { bindings, classes } = surroundings;
+  const isWovenAlone = (object: object): boolean => inspectTarget(object)?.role === 'object' && isGiven(object);
+  const instances = [...types].flatMap((type) => descendantsOf(sideOf(type)));
+  const unnamed = [...enrolled.map(({ object }) => object), ...instances].filter(isWovenAlone);
   const objects = new Map<object, Binding | undefined>(unnamed.map((object) => [object, undefined]));
   for (const binding of bindings) if (typeof binding.value === 'object') objects.set(binding.value, binding);
 
   return [...objects].flatMap(([object, binding]) => {
     const [type] = classesOf(object);
-    const tokens = containers?.tokensOf(object);
-    const isWoven = isGiven(targetOf(object)) || tokens !== undefined;
+    const isWoven = isWovenAlone(object) || markOf(object) !== undefined;
     if (!isWoven && !classes.isOwn(type)) return [];
     const name = binding?.name ?? '(unnamed)';
     const more = type ? { via: `object ${name}` } : { name, file: binding && relativePath(binding.file) };
-    const subject = subjectOf(surroundings, type, () => ({ object, tokens }), more);
+    const subject = subjectOf(surroundings, type, () => object, more);
     return classes.isOwn(type) || isAdvised(subject) ? { subject, isWoven } : [];
   });
 }
@@ -152,33 +162,40 @@ function isAdvised({ rows }: Subject): boolean {
   return rows.some(({ interceptors }) => interceptors.length > 0);
 }
 
-function moduleSubjects({ application, bindings, root }: Surroundings, enrolled: readonly WeaveTarget[]): Subject[] {
+function moduleSubjects({ application, bindings, root }: Surroundings, enrolled: readonly TargetInfo[]): Subject[] {
   const pathOf = new Map(application.files.map((file) => [relativePath(file, root), file]));
   const modules = new Map<string, { rows: Row[]; deployments: Set<Deployment> }>();
-  const add = (module: string, row: Row, deployments: readonly Deployment[] = []): void => {
+  const add = (module: string, state: MemberState, deployments: readonly Deployment[] = [], isQuiet = false): void => {
     if (!modules.has(module)) modules.set(module, { rows: [], deployments: new Set() });
-    modules.get(module)!.rows.push(row);
+    modules.get(module)!.rows.push({ ...state, isQuiet });
     for (const deployment of deployments) modules.get(module)!.deployments.add(deployment);
   };
   const contextIn = (module: string): MemberInfo['context'] => contextOf(undefined, false, [], module);
 
-  for (const holder of enrolled.filter(({ role }) => role === 'module')) {
-    for (const row of moduleRows(holder, contextIn(holder.module!)))
-      add(holder.module!, row, holder.givenDeployments());
+  for (const target of enrolled.filter(({ role }) => role === 'module')) {
+    for (const row of cellStates(target.object, contextIn(target.module!), 'function'))
+      add(target.module!, row, target.givenDeployments());
   }
   for (const [module, file] of pathOf) {
     const known = new Set(modules.get(module)?.rows.map(({ member }) => member.name));
     for (const [name, fn] of application.sources.outlineOf(file).functions) {
       const member = new MemberInfo(contextIn(module), name, 'function', functionLike(fn));
-      if (!known.has(name)) add(module, rowOf(member, undefined, { isQuiet: true }));
+      if (!known.has(name)) add(module, stateOfMember(member), [], true);
     }
   }
   for (const { file, name, value } of bindings) {
-    const shadow = shadowOf(value);
-    if (shadow?.place !== 'direct' || shadow.member.kind !== 'function') continue;
+    const wrapper = wrapperInfo(value);
+    if (!wrapper?.isDirect || wrapper.member.kind !== 'function') continue;
     const module = relativePath(file, root);
-    const label = name === 'default' ? shadow.member.name || name : name;
-    add(module, rowOf(new MemberInfo(contextIn(module), label, 'function', shadow.member.declared), shadow));
+    const label = name === 'default' ? wrapper.member.name || name : name;
+    add(
+      module,
+      stateOfMember(
+        new MemberInfo(contextIn(module), label, 'function', wrapper.member.declared),
+        'property',
+        selectionOf(value),
+      ),
+    );
   }
   return Array.from(modules, ([module, { rows, deployments }]) => {
     const file = pathOf.has(module) ? relativePath(pathOf.get(module)!) : module;

@@ -1,14 +1,14 @@
 /** Shows, for one member, which part of each pointcut held and which failed. */
 
-import { FAILS, Matcher, typeTest } from '../../pointcut/matcher.js';
-import type { Member } from '../../pointcut/member.js';
-import { print, printPattern, printType } from '../../pointcut/printer.js';
-import { childrenOf, type Node } from '../../pointcut/tree.js';
+import { runsOn } from '../../advice/index.js';
+import { childrenOf, FAILS, Matcher, print, printPattern, printType, typeTest } from '../../pointcut/index.js';
+import type { Member, Node } from '../../pointcut/index.js';
+import { selects } from '../../weaver/inspect.js';
 import { CommandError } from '../command-error.js';
 import type { Verdict, WhyReport } from '../report.js';
 import { adviceReportOf } from './advice-report.js';
 import { isLeftToSubclasses, type JudgedRow, type JudgedSubject } from './misses.js';
-import { identityOf, labelIn, runsOn, selects, signatureIn, type Use } from './subject.js';
+import { identityOf, labelIn, signatureIn, type Use } from './subject.js';
 
 type Standing = WhyReport['pointcuts'][number];
 
@@ -31,7 +31,9 @@ export function explainWhy(
         via: subject.via,
         pointcuts: trial
           ? [trialStanding(trial, row.member)]
-          : uses.filter((use) => use.advice.matcher || runsOn(row, use)).map((use) => standingOf(use, subject, row)),
+          : uses
+              .filter((use) => use.advice.matcher || runsOn(row.interceptors, use))
+              .map((use) => standingOf(use, subject, row)),
       })),
   );
   if (reports.length > 0) return reports;
@@ -58,8 +60,8 @@ function trialStanding(matcher: Matcher, member: Member): Standing {
 function standingOf(use: Use, subject: JudgedSubject, row: JudgedRow): Standing {
   const advice = adviceReportOf(use);
   const { matcher } = use.advice;
-  if (runsOn(row, use)) {
-    const verdict = matcher && verdictOf(matcher.tree, selects(use, row) ? row.member : row.woven);
+  if (runsOn(row.interceptors, use)) {
+    const verdict = matcher && verdictOf(matcher.tree, selects(use, row.member) ? row.member : row.woven);
     return { advice, outcome: 'runs', reason: undefined, verdict };
   }
   const tried = { ...trialStanding(matcher!, row.member), advice };

@@ -4,11 +4,10 @@ import { register } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { unwrapClass } from '../../advice/class-notes.js';
+import { recordOrigins, unwrapClass } from '../../advice/index.js';
 import { internally, isObject } from '../../intrinsics.js';
-import { origins } from '../../advice/origin.js';
-import type { Class } from '../../pointcut/member.js';
-import type { Weaving } from '../../weaver/weaving.js';
+import type { Class } from '../../pointcut/index.js';
+import type { Weaving } from '../../weaver/index.js';
 import type { Request } from '../report.js';
 import type { ClassOutline } from './outline.js';
 import { PROBE, type Probe } from './probes.js';
@@ -57,7 +56,7 @@ export class Application {
       loaded: (file, readers) => this.#readers.set(file, readers),
     };
     Object.defineProperty(globalThis, PROBE, { value: probe });
-    origins.recording = true;
+    recordOrigins();
     Error.stackTraceLimit = 30;
     process.setSourceMapsEnabled(true);
     hookRequire(this.sources);

@@ -1,21 +1,8 @@
 /** Reads from a file's source what importing it cannot reveal. */
 
 import { visitorKeys, type Class, type Node } from 'oxc-parser';
-import { messageOf } from '../../errors.js';
+import { FIELD_DEFINER, VALUE_CARRIER, type DeclaredFunction, type DeclaredMember } from '../../weaver/inspect.js';
 import { parseSource, positionAt } from '../../transform/parse.js';
-
-export interface FunctionOutline {
-  readonly isAsync: boolean;
-  readonly params: readonly (string | undefined)[];
-}
-
-export interface MemberOutline {
-  readonly name: string;
-  readonly form: 'method' | 'get' | 'set' | 'field';
-  readonly isStatic: boolean;
-  /** A field has one if it starts out as a function. */
-  readonly fn: FunctionOutline | undefined;
-}
 
 export interface ClassOutline {
   readonly name: string;
@@ -25,7 +12,7 @@ export interface ClassOutline {
   /** What it extends: a name such as `Base` or `lib.Base`, or `null` for anything that only running it can tell. */
   readonly base: string | null | undefined;
   readonly isDecorated: boolean;
-  readonly members: readonly MemberOutline[];
+  readonly members: readonly DeclaredMember[];
 }
 
 /** A call whose result the command must see, wherever the program keeps it. */
@@ -43,7 +30,7 @@ const WATCHED_CALLS = new Set(['weave', 'weaveContainer', 'advise', 'createChild
 export interface ModuleOutline {
   readonly hasModuleSyntax: boolean;
   readonly classes: ClassOutline[];
-  readonly functions: Map<string, FunctionOutline>;
+  readonly functions: Map<string, DeclaredFunction>;
   /** An outer call comes before those within it. */
   readonly calls: CallOutline[];
   /** The names worth evaluating once it has loaded: its variables, and what it extends or weaves. */
@@ -54,7 +41,7 @@ export interface ModuleOutline {
 }
 
 export function outlineOf(file: string, source: string): ModuleOutline {
-  const { program, hasModuleSyntax } = parse(file, source);
+  const { program, hasModuleSyntax } = parseSource(file, source, syntaxError);
   const outline: ModuleOutline = {
     hasModuleSyntax,
     classes: [],
@@ -146,14 +133,9 @@ function variablesOf(pattern: Node): string[] {
   return /Pattern$|^RestElement$/.test(pattern.type) ? childrenOf(pattern).flatMap(variablesOf) : [];
 }
 
-function parse(file: string, source: string): ReturnType<typeof parseSource> {
-  try {
-    return parseSource(file, source);
-  } catch (cause) {
-    // The parser's message is worded for the transform.
-    const message = messageOf(cause).replace('cannot be transformed', 'does not parse');
-    throw new SyntaxError(message.replace(/, or add the file to weave\.exclude/, ''), { cause });
-  }
+function syntaxError(file: string, source: string, at: number, cause: string): Error {
+  const { line, column } = positionAt(source, at);
+  return new SyntaxError(`${file}:${line}:${column} does not parse: ${cause}. Fix it.`);
 }
 
 function readStatement(statement: Node, { functions, references, exported }: ModuleOutline): void {
@@ -182,8 +164,8 @@ function isDecorated(node: Node): boolean {
   return node.type === 'Decorator' || childrenOf(node).some(isDecorated);
 }
 
-function membersOf({ body }: Class): MemberOutline[] {
-  const members: MemberOutline[] = [];
+function membersOf({ body }: Class): DeclaredMember[] {
+  const members: DeclaredMember[] = [];
   for (const element of body.body) {
     if (element.type !== 'MethodDefinition' && element.type !== 'PropertyDefinition') continue;
     const name = element.computed && element.key.type !== 'Literal' ? undefined : keyOf(element.key);
@@ -199,7 +181,7 @@ function membersOf({ body }: Class): MemberOutline[] {
 }
 
 /** The fields that a constructor makes. */
-function assignedIn(node: Node): MemberOutline[] {
+function assignedIn(node: Node): DeclaredMember[] {
   if (node.type === 'TSParameterProperty') return fieldOf(paramNameOf(node), undefined, false);
   const within = childrenOf(node).flatMap((child) => (/Function|Class/.test(child.type) ? [] : assignedIn(child)));
   if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' && !node.left.computed) {
@@ -207,22 +189,26 @@ function assignedIn(node: Node): MemberOutline[] {
       return [...within, ...fieldOf(keyOf(node.left.property), node.right, false)];
   }
   // A compiler's stand-in for a field: __publicField(this, "name", value).
-  if (node.type === 'CallExpression' && /^_+(publicField|define_?[pP]roperty)\d*$/.test(pathOf(node.callee) ?? '')) {
+  if (node.type === 'CallExpression' && FIELD_DEFINER.test(pathOf(node.callee) ?? '')) {
     const [target, key, value] = node.arguments;
     if (target?.type === 'ThisExpression' && key?.type === 'Literal') return fieldOf(keyOf(key), value, false);
   }
   return within;
 }
 
-function fieldOf(name: string | undefined, value: Node | null | undefined, isStatic: boolean): MemberOutline[] {
+function fieldOf(name: string | undefined, value: Node | null | undefined, isStatic: boolean): DeclaredMember[] {
   const callee = value?.type === 'CallExpression' ? value.callee : undefined;
   const bound = callee?.type === 'MemberExpression' && keyOf(callee.property) === 'bind' ? callee.object : undefined;
   // A method that is bound under its own name is still that method.
-  if (name === undefined || (bound && lastNameOf(bound) === name)) return [];
+  if (
+    name === undefined ||
+    (bound && bound.type === 'MemberExpression' && bound.object.type === 'ThisExpression' && lastNameOf(bound) === name)
+  )
+    return [];
   return [{ name, form: 'field', isStatic, fn: bound ? { isAsync: false, params: [] } : functionOf(value) }];
 }
 
-function functionOf(node: Node | null | undefined): FunctionOutline | undefined {
+function functionOf(node: Node | null | undefined): DeclaredFunction | undefined {
   switch (node?.type) {
     case 'FunctionDeclaration':
     case 'FunctionExpression':
@@ -234,7 +220,7 @@ function functionOf(node: Node | null | undefined): FunctionOutline | undefined 
     case 'SequenceExpression':
       return functionOf(node.expressions.at(-1));
     case 'CallExpression':
-      return /^__(name|runInitializers)$/.test(lastNameOf(node.callee) ?? '')
+      return VALUE_CARRIER.test(lastNameOf(node.callee) ?? '')
         ? node.arguments.map(functionOf).find(Boolean)
         : undefined;
     default:

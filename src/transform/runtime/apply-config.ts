@@ -1,13 +1,12 @@
 import { assemble, type LoadedConfig } from '../../config/assemble.js';
 import type { ConfigData } from '../../config/schema.js';
-import { shadowOf } from '../../weaver/core/shadow.js';
-import { transform } from '../../weaver/source/facts.js';
-import { weaver } from '../../weaver/weaver.js';
+import { activateTransform, weaver } from '../../weaver/index.js';
+import { wrapperInfo } from '../../weaver/inspect.js';
 import { early } from './cell.js';
 
 /** Gives the default weaver the aspects of a config that was built into a bundle. `path` is from the working folder. */
 export function applyConfig(path: string, data: ConfigData, imported: readonly (readonly [string, unknown])[]): void {
-  transform.isActive = true;
+  activateTransform();
   useConfig(assemble(locate(path), data, new Map(imported)), (message) => console.warn(`HeddleWarning: ${message}`));
 }
 
@@ -17,7 +16,7 @@ export function useConfig(config: LoadedConfig, warn: (message: string) => void)
   early.cells = undefined;
   for (const cell of cells) cell.removeTap();
   weaver.use(config);
-  const missed = cells.flatMap((cell) => (cell.hasMissedAdvice && shadowOf(cell.wrapper)?.member.signature) || []);
+  const missed = cells.flatMap((cell) => (cell.hasMissedAdvice && wrapperInfo(cell.wrapper)?.member.signature) || []);
   if (missed.length === 0) return;
   warn(
     `${config.path}: ${[...new Set(missed)].join(', ')} ran without advice, while the aspects were still loading. ` +

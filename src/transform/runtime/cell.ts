@@ -1,6 +1,5 @@
 import { apply, type AnyFunction } from '../../intrinsics.js';
-import type { WeaveTarget } from '../../weaver/core/target.js';
-import { recordFacts, type Cell } from '../../weaver/source/facts.js';
+import { recordFacts, type Cell } from '../../weaver/index.js';
 import type { Params } from '../facts.js';
 
 /** The cells made so far, until the config is applied. Files that its aspects import have to run before that. */
@@ -11,8 +10,6 @@ export class SourceCell implements Cell {
   /** What the entry calls. Every call reads it, so it is kept up to date and not worked out each time. */
   target!: AnyFunction;
   entry: AnyFunction | undefined;
-  /** The weaver holds its holders weakly, and a module's has no class to keep it alive. */
-  holder: WeaveTarget | undefined;
   #body!: AnyFunction;
   #wrapper: AnyFunction | undefined;
   #refusal: AnyFunction | undefined;

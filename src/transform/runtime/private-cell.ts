@@ -1,5 +1,5 @@
 import { apply, internally, type AnyFunction } from '../../intrinsics.js';
-import { createPrivateWeakMap, type PrivateWeakMap } from '../../weaver/core/private-weak-map.js';
+import { createPrivateWeakMap, type PrivateWeakMap } from '../../weaver/index.js';
 import type { PrivateFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { entryFor } from './entries.js';

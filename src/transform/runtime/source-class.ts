@@ -1,18 +1,21 @@
-import { isAspectClass } from '../../advice/aspect.js';
-import { notesOf, unwrapClass } from '../../advice/class-notes.js';
+import { unwrapClass } from '../../advice/index.js';
 import { getPrototypeOf, internally, type AnyFunction } from '../../intrinsics.js';
-import type { Class } from '../../pointcut/member.js';
-import { WeaveTransaction } from '../../weaver/core/transaction.js';
-import { targetFor, targetsFor, type WeaveTarget } from '../../weaver/core/target.js';
-import { readOwn } from '../../weaver/core/properties.js';
-import { refreshFamilies, weaving } from '../../weaver/refresh.js';
-import { shadowOf } from '../../weaver/core/shadow.js';
-import { factsOf, nameOf, recordFacts } from '../../weaver/source/facts.js';
-import { stateOf, weaver } from '../../weaver/weaver.js';
+import type { Class } from '../../pointcut/index.js';
+import {
+  addCell,
+  enrollClass,
+  installEntries,
+  instancePlanFor,
+  recordFacts,
+  sidesOf,
+  weaveInstance,
+  weaver,
+} from '../../weaver/index.js';
+import type { InstancePlan } from '../../weaver/index.js';
+import { factsOf, inspectTarget, nameOf, readOwn, wrapperInfo } from '../../weaver/inspect.js';
 import type { ClassFacts, PrivateFacts } from '../facts.js';
 import { early, recordParams, setName, SourceCell } from './cell.js';
-import { entryFor, installEntries, removeEntries } from './entries.js';
-import { wantsFields, weaveInstance } from './instances.js';
+import { createCell } from './entries.js';
 import { stopPrinting } from './printing.js';
 import { PrivateCell } from './private-cell.js';
 
@@ -26,11 +29,11 @@ export class SourceClass {
   readonly #privates: PrivateCell[] = [];
   readonly #decorated: { readonly cell: SourceCell; readonly context: ClassMethodDecoratorContext }[] = [];
   #type: Class | undefined;
-  #prototype: object | undefined;
-  #holders: readonly WeaveTarget[] = [];
+  /** The objects that have its members: its prototype, the class itself, and any class that a decorator returned. */
+  #sides: readonly object[] = [];
+  /** The plan of the object that was built last. */
+  #plan: InstancePlan | undefined;
   #isBeingDecorated: boolean;
-  /** The revision at which its own objects were found to need no field woven. */
-  #quietAt = -1;
 
   constructor(module: string, facts: ClassFacts) {
     this.#module = module;
@@ -56,9 +59,7 @@ export class SourceClass {
    */
   readonly method = (body: AnyFunction, context: unknown): AnyFunction | undefined => {
     if (typeof context !== 'object') return undefined;
-    const cell = new SourceCell();
-    cell.body = body;
-    cell.entry = internally(() => entryFor(cell));
+    const cell = internally(() => createCell(body, true));
     this.#decorated[this.#decorated.length] = { cell, context: context as ClassMethodDecoratorContext };
     return cell.entry;
   };
@@ -70,7 +71,8 @@ export class SourceClass {
       this.#noteMembers(typeof current === 'function' ? (current as Class) : this.#type!);
       let refusal: AnyFunction | undefined;
       try {
-        WeaveTransaction.weave((transaction) => this.#weave(transaction));
+        const entries = this.#needsEntries ? 'all' : this.#isBeingDecorated ? 'unwoven' : 'none';
+        enrollClass(this.#type!, this.#sides, { isDecorated: this.#facts.isDecorated ?? false, entries, createCell });
       } catch (error) {
         // A decorator yet to run may fix it, with a return type or an annotation. No call gets through meanwhile.
         if (!this.#isBeingDecorated) throw error;
@@ -78,7 +80,7 @@ export class SourceClass {
           throw error;
         };
       }
-      for (const cell of this.#holders.flatMap(({ cells }) => [...(cells?.values() ?? [])])) {
+      for (const cell of this.#sides.flatMap((side) => [...(inspectTarget(side)?.cells?.values() ?? [])])) {
         if (cell instanceof SourceCell) cell.refuse(refusal);
       }
     });
@@ -104,7 +106,8 @@ export class SourceClass {
   /** Called when the class's constructor is done. Every construction pays for the first test, so that is all it is. */
   built(instance: object): void {
     const prototype = getPrototypeOf(instance);
-    if (prototype !== this.#prototype || this.#quietAt !== weaving.revision) this.#checkFields(instance, prototype);
+    if (this.#plan?.prototype !== prototype) this.#plan = internally(() => instancePlanFor(prototype));
+    if (this.#plan.state.wantsFields ?? internally(() => this.#plan!.wantsFields())) this.holdsFunction(instance);
   }
 
   /** Where advice is yet to come, a reference that is taken meanwhile must follow it. */
@@ -112,16 +115,11 @@ export class SourceClass {
     return this.#facts.mayBeFrozen ?? early.cells !== undefined;
   }
 
-  #checkFields(instance: object, prototype: object | null): void {
-    if (prototype && wantsFields(prototype)) this.holdsFunction(instance);
-    else if (prototype === this.#prototype) this.#quietAt = weaving.revision;
-  }
-
   holdsFunction(instance: object): void {
     internally(() => {
       this.#recordMembers(instance, false);
       weaveInstance(instance);
-      if (this.#needsEntries) installEntries(targetFor(instance));
+      if (this.#needsEntries) installEntries(instance, createCell);
     });
   }
 
@@ -138,29 +136,27 @@ export class SourceClass {
   #noteMembers(current: Class): void {
     const type = this.#type!;
     // A constructor function may have been given a new prototype.
-    const [prototypeSide, staticSide] = targetsFor(type) as [WeaveTarget, WeaveTarget];
-    this.#prototype = prototypeSide.object;
-    const holders = new Set([...this.#holders, prototypeSide, staticSide]);
+    const own = sidesOf(type);
+    const sides = new Set([...this.#sides, ...own]);
     if (unwrapClass(current) !== type && Object.prototype.isPrototypeOf.call(type, current)) {
       // Static fields go on the subclass that a standard decorator returned.
       if (!nameOf(current)) recordFacts(current, { name: nameOf(type) });
       if (!factsOf(current)?.module) recordFacts(current, { module: this.#module });
-      holders.add(targetFor(current));
+      sides.add(current);
     }
-    this.#holders = [...holders];
+    this.#sides = [...sides];
 
-    for (const holder of [prototypeSide, staticSide]) {
-      const isStatic = holder === staticSide;
-      const cells = (holder.cells ??= new Map());
+    for (const side of own) {
+      const isStatic = side === own.at(-1);
       for (const cell of this.#privates.filter(({ facts }) => (facts.isStatic ?? false) === isStatic)) {
-        if (!cell.body) takeBody(holder.object, cell);
-        if (cell.body !== undefined) cells.set(cell.facts.name, cell);
+        if (!cell.body) takeBody(side, cell);
+        if (cell.body !== undefined) addCell(side, cell.facts.name, cell);
       }
       for (const { cell, context } of this.#decorated) {
-        const isInPlace = readOwn(holder.object, context.name)?.descriptor.value === cell.entry;
-        if (context.static === isStatic && isInPlace) cells.set(context.name, cell);
+        const isInPlace = readOwn(side, context.name)?.descriptor.value === cell.entry;
+        if (context.static === isStatic && isInPlace) addCell(side, context.name, cell);
       }
-      this.#recordMembers(holder.object, isStatic);
+      this.#recordMembers(side, isStatic);
     }
   }
 
@@ -168,25 +164,9 @@ export class SourceClass {
     for (const member of this.#facts.members) {
       if ((member.isStatic ?? false) !== isStatic) continue;
       const { value, set } = readOwn(object, member.name)?.descriptor ?? {};
-      const fn = shadowOf(value ?? set)?.member.declared ?? value ?? set;
+      const fn = wrapperInfo(value ?? set)?.member.declared ?? value ?? set;
       if (typeof fn === 'function' && !factsOf(fn)?.paramNames) recordParams(fn, member.params);
     }
-  }
-
-  #weave(transaction: WeaveTransaction): void {
-    const state = stateOf(weaver);
-    const holders = this.#holders;
-    // Advice on an aspect's own methods would call itself without end.
-    const isAspect = isAspectClass(this.#type!) && !notesOf(this.#type!)?.hasWeave;
-    for (const holder of holders) {
-      if (this.#facts.isDecorated) releaseWrapped(holder, transaction);
-      if (isAspect) holder.sources = holder.sources.filter((source) => source !== state);
-      else if (this.#isBeingDecorated && holder.shadows.size === 0) installEntries(holder);
-      else if (this.#needsEntries) installEntries(holder);
-    }
-    if (!isAspect) state.enroll(holders, transaction);
-    refreshFamilies(holders, transaction);
-    if (isAspect) for (const holder of holders) if (holder.shadows.size === 0) removeEntries(holder);
   }
 }
 
@@ -196,20 +176,4 @@ function takeBody(object: object, cell: PrivateCell): void {
   if (typeof body !== 'function') return;
   Reflect.deleteProperty(object, cell.facts.name);
   cell.fill(body as AnyFunction);
-}
-
-/** Where a decorator has wrapped a woven method, the advice moves out to that wrapper, and so still runs once. */
-function releaseWrapped(holder: WeaveTarget, transaction: WeaveTransaction): void {
-  for (const [key, shadows] of holder.shadows) {
-    const { value, get, set } = readOwn(holder.object, key)?.descriptor ?? {};
-    const placed = [value, get, set].map(shadowOf);
-    const wrapped = shadows.filter((shadow) => shadow.place === 'own' && !placed.includes(shadow));
-    if (wrapped.length === 0) continue;
-    for (const shadow of wrapped) shadow.retire(transaction);
-    holder.shadows.set(
-      key,
-      shadows.filter((shadow) => !wrapped.includes(shadow)),
-    );
-    transaction.onUndo(() => holder.shadows.set(key, shadows));
-  }
 }

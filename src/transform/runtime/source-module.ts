@@ -1,9 +1,5 @@
 import { construct, functionForm, internally, type AnyFunction } from '../../intrinsics.js';
-import { WeaveTransaction } from '../../weaver/core/transaction.js';
-import { WeaveTarget } from '../../weaver/core/target.js';
-import { refresh } from '../../weaver/refresh.js';
-import { recordFacts } from '../../weaver/source/facts.js';
-import { stateOf, weaver } from '../../weaver/weaver.js';
+import { enrollModule, recordFacts, weaver } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { freezing } from './entries.js';
@@ -28,7 +24,8 @@ export class SourceModule {
   constructor(path: string, hoisted: readonly Hoisted[]) {
     this.#path = path;
     this.#cells = hoisted.map(([facts, entry, body]) => pair(facts, new SourceCell(), entry, body));
-    if (hoisted.length > 0) this.#enroll(new Map(hoisted.map(([{ name }], index) => [name, this.#cells[index]!])));
+    if (hoisted.length > 0)
+      enrollModule(path, new Map(hoisted.map(([{ name }], index) => [name, this.#cells[index]!])));
     hoisted.forEach(([, , , aim], index) => this.#cells[index]!.tell(aim));
   }
 
@@ -38,24 +35,13 @@ export class SourceModule {
       const cell = new SourceCell();
       const entry = entryOf(cell);
       setName(entry, facts.ownName ?? facts.name);
-      this.#enroll(new Map([[facts.name, pair(facts, cell, entry, body)]]));
+      enrollModule(this.#path, new Map([[facts.name, pair(facts, cell, entry, body)]]));
       return entry;
     });
   }
 
   class(facts: ClassFacts): SourceClass {
     return new SourceClass(this.#path, facts);
-  }
-
-  #enroll(cells: Map<PropertyKey, SourceCell>): void {
-    const holder = new WeaveTarget(Object.create(null) as object, 'module');
-    holder.module = this.#path;
-    holder.cells = cells;
-    for (const cell of cells.values()) cell.holder = holder;
-    WeaveTransaction.weave((transaction) => {
-      stateOf(weaver).enroll([holder], transaction);
-      refresh(holder, transaction);
-    });
   }
 }
 

@@ -1,22 +1,27 @@
 import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
 import { allFlowsOf, guardFor } from '../../advice/chain/control-flow.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
-import type { AspectInstanceFactory, Interceptor, Position } from '../../advice/chain/interceptor.js';
-import { Rank, soleInstance } from '../../advice/chain/interceptor.js';
+import { Rank, type AspectInstanceFactory, type Interceptor, type Position } from '../../advice/chain/interceptor.js';
+import { HeddleError } from '../../errors.js';
 import type { Matcher } from '../../pointcut/matcher.js';
 import type { WeaveTransaction } from './transaction.js';
 import type { MemberInfo } from './member-info.js';
 import type { AdviceSummary, MatchTracker, MatchRecord } from './match-tracker.js';
-import { needsOf, requireTransform, type Needs } from '../../pointcut/needs.js';
+import { needsOf, type Needs } from '../../pointcut/needs.js';
+import { print } from '../../pointcut/printer.js';
+import { isTransformActive, USE_TRANSFORM } from '../source/facts.js';
+import { LazyAspect } from './aspect-builder.js';
 
 export interface DeploymentOptions {
   readonly position: Position;
   /** Says where the instance of an aspect class comes from. */
-  readonly instanceFor: (aspect: ResolvedAspect) => AspectInstanceFactory;
+  readonly instanceFor?: (aspect: ResolvedAspect) => AspectInstanceFactory;
   readonly tracker?: MatchTracker | undefined;
   readonly isDeep?: boolean;
   /** Whether its aspects must select something in their target. */
-  readonly isStrict?: boolean;
+  readonly mustMatch?: boolean;
+  /** Identifies the container that was given it, if one was. */
+  readonly container?: number;
 }
 
 /** A member, and the advice that it gets, outermost first. */
@@ -41,6 +46,7 @@ export interface IntroductionAdvisor {
   hasMatched: boolean;
 }
 
+const NO_NEEDS = needsOf({ is: 'or', operands: [] });
 const FEW = 4;
 let sequence = 0;
 
@@ -60,7 +66,8 @@ export class Deployment {
   readonly advisors: Advisor[] = [];
   readonly introductions: IntroductionAdvisor[] = [];
   readonly isDeep: boolean;
-  readonly isStrict: boolean;
+  readonly mustMatch: boolean;
+  readonly container: number | undefined;
   /** Whether any of its pointcuts could select more than methods. */
   readonly isMethodsOnly: boolean;
   readonly #isOnMember: boolean;
@@ -68,11 +75,12 @@ export class Deployment {
 
   constructor(
     aspects: readonly ResolvedAspect[],
-    { position, instanceFor, tracker, isDeep, isStrict }: DeploymentOptions,
+    { position, instanceFor, tracker, isDeep, mustMatch, container }: DeploymentOptions,
   ) {
     this.aspects = aspects;
     this.isDeep = isDeep ?? false;
-    this.isStrict = isStrict ?? false;
+    this.mustMatch = mustMatch ?? false;
+    this.container = container;
     this.#isOnMember = position.rank === Rank.member;
     for (const aspect of aspects) {
       const { introduction, identity, type } = aspect;
@@ -91,7 +99,11 @@ export class Deployment {
         });
       }
       const hasMethods = aspect.advice[0]?.key !== undefined;
-      const instanceOf = type ? instanceFor(aspect) : hasMethods ? soleInstance(() => identity) : undefined;
+      const instanceOf = type
+        ? instanceFor!(aspect)
+        : hasMethods
+          ? new LazyAspect(aspect, () => identity).factory
+          : undefined;
       for (const advice of aspect.advice) {
         const index = this.advisors.length;
         this.#add({ advice, aspect, position, index, instanceOf, guard: undefined, flow: undefined }, tracker);
@@ -100,24 +112,25 @@ export class Deployment {
     this.isMethodsOnly = this.advisors.every(({ needs }) => needs.isMethodsOnly);
   }
 
-  /** Adds the interceptors that select the member. Without a change it is only a question, and counts as no match. */
+  /** Adds the interceptors that select the member. Without a transaction it is only a question, and counts as no match. */
   select(member: MemberInfo, into: Interceptor[], transaction: WeaveTransaction | undefined): void {
     if (this.isMethodsOnly && member.kind !== 'method' && !this.#isOnMember) return;
-    for (const candidate of this.#candidatesFor(member.name.charAt(0))) {
-      const { interceptor, matcher } = candidate;
+    for (const advisor of this.#advisorsFor(member.name.charAt(0))) {
+      const { interceptor, matcher } = advisor;
       const selected = !matcher || matcher.select(member, this.#isOnMember && !interceptor.flow);
       if (selected === false) continue;
-      const strictName = this.isStrict && interceptor.aspect.entry === undefined ? interceptor.advice.name : undefined;
-      into.push(selected === true ? interceptor : { ...interceptor, guard: guardFor(matcher, selected, strictName) });
+      const checkedName =
+        this.mustMatch && interceptor.aspect.entry === undefined ? interceptor.advice.name : undefined;
+      into.push(selected === true ? interceptor : { ...interceptor, guard: guardFor(matcher, selected, checkedName) });
       if (!transaction) continue;
       if (interceptor.flow && !interceptor.flow.isWoven) transaction.assign(interceptor.flow, 'isWoven', true);
-      candidate.hasMatched = true;
-      candidate.matchRecord?.match(transaction);
+      advisor.hasMatched = true;
+      advisor.matchRecord?.match(transaction);
     }
   }
 
   /** The signature of the first of the members that it selects. */
-  firstOf(members: readonly MemberInfo[]): string | false {
+  firstSelected(members: readonly MemberInfo[]): string | false {
     const interceptors: Interceptor[] = [];
     for (const member of members) {
       this.select(member, interceptors, undefined);
@@ -142,7 +155,7 @@ export class Deployment {
     };
     for (const { matchRecord, interceptor, matcher } of this.advisors) {
       // A class that only starts the flow passes the check when weaving, so the rest of that check is left to verify().
-      const isHalfChecked = this.isStrict && interceptor.aspect.entry === undefined && matcher!.flows.length > 0;
+      const isHalfChecked = this.mustMatch && interceptor.aspect.entry === undefined && matcher!.flows.length > 0;
       watch(matchRecord, interceptor.aspect, requireAll || interceptor.advice.required || isHalfChecked);
     }
     for (const { matchRecord, aspect } of this.introductions) watch(matchRecord, aspect, requireAll);
@@ -153,7 +166,7 @@ export class Deployment {
   }
 
   /** Most pointcuts start with a verb, so a member need be tried on only a few of many. */
-  #candidatesFor(initial: string): readonly Advisor[] {
+  #advisorsFor(initial: string): readonly Advisor[] {
     if (this.advisors.length <= FEW) return this.advisors;
     let advisors = (this.#byInitial ??= new Map<string, readonly Advisor[]>()).get(initial);
     if (!advisors) {
@@ -168,9 +181,9 @@ export class Deployment {
     const { matcher } = advice;
     const flows = matcher?.flows.length ? allFlowsOf(matcher) : [];
     const matchRecord = tracker?.recordFor(advice, () => summaryOf(advice), flows);
-    this.advisors.push({ interceptor, matcher, needs: needsOf(matcher), matchRecord, hasMatched: false });
+    this.advisors.push({ interceptor, matcher, needs: matcher?.needs ?? NO_NEEDS, matchRecord, hasMatched: false });
     for (const flow of flows) {
-      const needs = needsOf(flow.matcher);
+      const needs = flow.matcher.needs;
       this.advisors.push({
         interceptor: { ...interceptor, flow },
         matcher: flow.matcher,
@@ -182,6 +195,14 @@ export class Deployment {
     if (!this.#isOnMember)
       for (const { needs } of this.advisors.slice(interceptor.index)) requireTransform(needs, advice);
   }
+}
+
+function requireTransform({ transformOnly }: Needs, { name }: ResolvedAdvice): void {
+  if (!transformOnly || isTransformActive()) return;
+  throw new HeddleError(
+    'ERR_UNWEAVABLE',
+    `${print(transformOnly)} in the pointcut of ${name} needs the source transform, which is not in use. ${USE_TRANSFORM}.`,
+  );
 }
 
 export function selectFrom(

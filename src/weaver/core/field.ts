@@ -1,7 +1,6 @@
-import { apply, defineProperty, type AnyFunction } from '../../intrinsics.js';
+import { defineProperty, inheritsFrom, type AnyFunction } from '../../intrinsics.js';
 
 const { isFrozen } = Object;
-const isPrototypeOf = Reflect.get(Object.prototype, 'isPrototypeOf') as AnyFunction;
 
 /** A data field, as the getter and setter that stand in for it while it is advised. */
 export class Field {
@@ -10,19 +9,19 @@ export class Field {
   readonly #writable: boolean;
   #value: unknown;
 
-  constructor(holder: object, key: PropertyKey, { value, writable = false }: PropertyDescriptor) {
+  constructor(owner: object, key: PropertyKey, { value, writable = false }: PropertyDescriptor) {
     this.#value = value;
     this.#writable = writable;
     const store = (receiver: unknown, written: unknown): void => {
       // As with a data field, an object that inherits it gets one of its own.
-      if (receiver !== holder && apply(isPrototypeOf, holder, [receiver])) {
+      if (inheritsFrom(receiver, owner)) {
         defineProperty(receiver as object, key, {
           value: written,
           writable: true,
           enumerable: true,
           configurable: true,
         });
-      } else if (isFrozen(holder)) {
+      } else if (isFrozen(owner)) {
         // Freezing does not stop a setter. An object whose fields are all advised reads as frozen when sealed too.
         throw new TypeError(`Cannot assign to the advised field ${String(key)}, as its object is frozen or sealed`);
       } else this.#value = written;

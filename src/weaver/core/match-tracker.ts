@@ -21,58 +21,58 @@ export class MatchRecord {
   watchers = 0;
   requirers = 0;
   readonly #flows: readonly Flow[];
-  readonly #open: Set<MatchRecord>;
+  readonly #unmatched: Set<MatchRecord>;
 
-  constructor(summary: AdviceSummary, flows: readonly Flow[], open: Set<MatchRecord>) {
+  constructor(summary: AdviceSummary, flows: readonly Flow[], unmatched: Set<MatchRecord>) {
     this.summary = summary;
     this.#flows = flows;
-    this.#open = open;
+    this.#unmatched = unmatched;
   }
 
   /** Advice that waits for a control flow which never starts has not matched. */
-  get isSettled(): boolean {
+  get isComplete(): boolean {
     return this.isMatched && this.#flows.every((flow) => flow.isWoven);
   }
 
   match(transaction: WeaveTransaction | undefined): void {
     if (this.isMatched) return;
     this.isMatched = true;
-    this.#file();
+    this.#update();
     transaction?.onUndo(() => {
       this.isMatched = false;
-      this.#file();
+      this.#update();
     });
   }
 
   watch(by: 1 | -1, isRequired: boolean): void {
     this.watchers += by;
     if (isRequired) this.requirers += by;
-    this.#file();
+    this.#update();
   }
 
-  #file(): void {
-    if (this.watchers > 0 && !this.isSettled) this.#open.add(this);
-    else this.#open.delete(this);
+  #update(): void {
+    if (this.watchers > 0 && !this.isComplete) this.#unmatched.add(this);
+    else this.#unmatched.delete(this);
   }
 }
 
 /** Keeps track, for a weaver or a container, of the advice that has matched nothing. */
 export class MatchTracker {
-  readonly #tallies = new WeakMap<object, MatchRecord>();
-  readonly #open = new Set<MatchRecord>();
+  readonly #records = new WeakMap<object, MatchRecord>();
+  readonly #unmatched = new Set<MatchRecord>();
 
   recordFor(advice: object, summary: () => AdviceSummary, flows: readonly Flow[]): MatchRecord {
-    let matchRecord = this.#tallies.get(advice);
-    if (!matchRecord) this.#tallies.set(advice, (matchRecord = new MatchRecord(summary(), flows, this.#open)));
-    return matchRecord;
+    let record = this.#records.get(advice);
+    if (!record) this.#records.set(advice, (record = new MatchRecord(summary(), flows, this.#unmatched)));
+    return record;
   }
 
   unmatched(): AdviceSummary[] {
-    return this.#unsettled().map(({ summary }) => ({ ...summary }));
+    return this.#incomplete().map(({ summary }) => ({ ...summary }));
   }
 
   verify(): void {
-    const lines = this.#unsettled()
+    const lines = this.#incomplete()
       .filter(({ requirers }) => requirers > 0)
       .map(({ summary: { name, pointcut } }) => `\n  ${name}: ${pointcut}`);
     if (lines.length === 0) return;
@@ -83,7 +83,7 @@ export class MatchTracker {
     );
   }
 
-  #unsettled(): MatchRecord[] {
-    return [...this.#open].filter((matchRecord) => !matchRecord.isSettled);
+  #incomplete(): MatchRecord[] {
+    return [...this.#unmatched].filter((record) => !record.isComplete);
   }
 }

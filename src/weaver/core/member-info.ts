@@ -1,19 +1,14 @@
 import 'reflect-metadata';
-import {
-  annotating,
-  lineageOf,
-  notesOf,
-  classWithPrototype,
-  unwrapClass,
-  type Annotations,
-} from '../../advice/class-notes.js';
+import { annotationsOf } from '../../advice/annotations.js';
+import { notesOf, type Annotations } from '../../advice/class-notes.js';
+import { classWithPrototype, lineageOf, sideOf, unwrapClass, visible } from '../../advice/lineage.js';
 import { functionForm, type AnyFunction } from '../../intrinsics.js';
 import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../../pointcut/member.js';
 import { constructorParamNamesOf, paramNamesOf } from '../source/param-names.js';
 import { shadowOf } from './shadow.js';
 import { factsOf, nameOf } from '../source/facts.js';
 
-/** What all the members of one holder share. */
+/** What all the members of one target share. */
 export interface Context {
   /** A decorator may learn the class only after it has woven the member. */
   type: Class | undefined;
@@ -32,12 +27,6 @@ export function contextOf(
   return { type, typeName: type ? nameOf(type) : '', isStatic, tokens, module };
 }
 
-/** The class as its users have it: its stand-in, if a decorator has put one in its place. */
-function visible(type: Class): Class {
-  const shown = (type.prototype as object | undefined)?.constructor as Class | undefined;
-  return shown && unwrapClass(shown) === type ? shown : type;
-}
-
 export function nameOfKey(key: PropertyKey): string {
   return typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
 }
@@ -54,7 +43,6 @@ export class MemberInfo implements Member {
   /** The object that has the property, if any has. */
   readonly owner: object | undefined;
   private knownLineage: readonly Ancestor[] | undefined;
-  private knownAnnotations: { readonly revision: number; readonly values: Annotations } | undefined;
 
   constructor(
     context: Context,
@@ -136,9 +124,16 @@ export class MemberInfo implements Member {
     return Array.from(this.annotations().keys(), ({ annotationName }) => annotationName);
   }
 
+  /** Those on the member itself or on what it overrides, leaving out the class's. */
+  get ownAnnotationNames(): readonly string[] {
+    const side = this.isStatic ? 'staticAnnotations' : 'instanceAnnotations';
+    const keys = this.lineage.flatMap(({ type }) => [...(notesOf(type)?.[side].get(this.key)?.keys() ?? [])]);
+    return keys.map(({ annotationName }) => annotationName);
+  }
+
   /** Libraries put metadata on the property, on the method's function, or on the class. */
   get metadataKeys(): readonly string[] {
-    const sides = this.lineage.map(({ type }) => this.sideOf(type));
+    const sides = this.lineage.flatMap(({ type }) => [this.sideOf(type), unwrapClass(this.sideOf(type))]);
     const functions = [this.owner ?? {}, ...sides].flatMap((side) => {
       const { value, get, set } = (Object.getOwnPropertyDescriptor(side, this.key) ?? {}) as Record<string, unknown>;
       return [value, get, set];
@@ -178,21 +173,10 @@ export class MemberInfo implements Member {
   }
 
   private annotations(): Annotations {
-    if (!this.type) return new Map();
-    if (this.knownAnnotations?.revision !== annotating.revision) {
-      const notes = lineageOf(this.type).map(notesOf).reverse();
-      const onMember = notes.map((own) =>
-        (this.isStatic ? own?.staticAnnotations : own?.instanceAnnotations)?.get(this.key),
-      );
-      const values = new Map(
-        [...notes.map((own) => own?.annotations), ...onMember].flatMap((found) => [...(found ?? [])]),
-      );
-      this.knownAnnotations = { revision: annotating.revision, values };
-    }
-    return this.knownAnnotations.values;
+    return this.type ? annotationsOf(this.type, this) : new Map<never, never>();
   }
 
   private sideOf(type: Class): object {
-    return this.isStatic ? type : ((type.prototype as object | undefined) ?? {});
+    return sideOf(type, this.isStatic);
   }
 }

@@ -1,6 +1,5 @@
 import type { Chain, Timing } from '../../advice/chain/chain.js';
-import { compile } from '../../advice/chain/compile.js';
-import { functionForm, type AnyFunction } from '../../intrinsics.js';
+import { functionForm, isBuiltIn, type AnyFunction } from '../../intrinsics.js';
 import type { Interceptor } from '../../advice/chain/interceptor.js';
 import { asyncAdviceError } from '../../advice/chain/outcomes.js';
 import type { MemberInfo } from './member-info.js';
@@ -16,7 +15,7 @@ const GENERATORS = {
 export function planChain(
   { member, interceptors }: Selection,
   body: AnyFunction,
-  { inherited, readPrevious }: Partial<Pick<Chain, 'inherited' | 'readPrevious'>> = {},
+  { dependsOn, readPrevious }: Partial<Pick<Chain, 'dependsOn' | 'readPrevious'>> = {},
 ): Chain {
   const { name, kind, typeName, signature, declared = body } = member;
   const form = functionForm(declared);
@@ -31,15 +30,9 @@ export function planChain(
     generator: GENERATORS[form],
     constructs: isOldStyle ? declared : undefined,
     isBuiltIn: isBuiltIn(declared),
-    inherited,
+    dependsOn,
     readPrevious,
   };
-}
-
-/** A wrapper for a chain that nobody keeps: whoever calls it looks it up afresh each time. */
-export function compileFixed(selection: Selection, body: AnyFunction): AnyFunction {
-  const chain = planChain(selection, body);
-  return compile(chain, { current: chain, forward: () => undefined });
 }
 
 /** Refuses advice that is certain to return a promise where nothing can wait for one. */
@@ -68,12 +61,4 @@ function timingOf(member: MemberInfo, interceptors: readonly Interceptor[]): Tim
 
 function arityOf({ length }: AnyFunction): number {
   return Number.isInteger(length) && length >= 0 ? length : 0;
-}
-
-/** A bound function prints as native code too, but with no name. */
-export function isBuiltIn(fn: { readonly name: string }): boolean {
-  const source = Function.prototype.toString.call(fn);
-  return (
-    source.length < 80 && /^function [^(]+\(\) \{\s*\[native code\]\s*\}$/.test(source) && !fn.name.startsWith('bound ')
-  );
 }

@@ -4,7 +4,7 @@ export interface PrivateWeakMap<Value> {
 }
 
 /** A class whose constructor returns its argument lets a subclass put private fields on any object. */
-class Adopter {
+class ReturnsArgument {
   constructor(object: object) {
     return object;
   }
@@ -16,7 +16,7 @@ export function createPrivateWeakMap<Value>(): PrivateWeakMap<Value> {
   const closed = new WeakMap<object, Value>();
   let anyClosed = false;
 
-  return class Stamped extends Adopter {
+  return class Entry extends ReturnsArgument {
     #value: Value | undefined;
 
     static get(object: object): Value | undefined {
@@ -26,7 +26,7 @@ export function createPrivateWeakMap<Value>(): PrivateWeakMap<Value> {
 
     static set(object: object, value: Value): void {
       try {
-        (#value in object ? object : new Stamped(object)).#value = value;
+        (#value in object ? object : new Entry(object)).#value = value;
       } catch {
         anyClosed = true;
         closed.set(object, value);

@@ -1,11 +1,12 @@
-/** Finds a holder's properties, and sees each as it would be without that holder's wrappers. No getter is run. */
+/** Finds a target's properties, and sees each as it would be without that target's wrappers. No getter is run. */
 
-import type { AnyFunction } from '../../intrinsics.js';
+import { isRoot, parentsOf } from '../../advice/lineage.js';
+import { isClass, type AnyFunction } from '../../intrinsics.js';
 import type { MemberKind } from '../../pointcut/member.js';
 import { Field } from './field.js';
-import { targetOf, isRoot, parentsOf, type WeaveTarget } from './target.js';
-import { shadowOf, type Core, type Place, type Shadow } from './shadow.js';
-import type { Cell } from '../source/facts.js';
+import { MARK } from './marks.js';
+import { shadowOf, type Place, type Shadow, type Unwrapped } from './shadow.js';
+import { targetOf, type Cell, type WeaveTarget } from './target.js';
 
 export type Slot = 'value' | 'get' | 'set';
 export type Descriptor = Omit<PropertyDescriptor, Slot> & { [slot in Slot]?: unknown };
@@ -15,7 +16,7 @@ export interface Part {
   readonly slot: Slot;
   readonly kind: MemberKind;
   readonly original: AnyFunction;
-  /** The holder's shadow whose wrapper is in that slot now. */
+  /** The target's shadow whose wrapper is in that slot now. */
   readonly shadow: Shadow | undefined;
 }
 
@@ -23,56 +24,58 @@ export interface Property {
   readonly place: Place;
   /** The object that declares it. */
   readonly owner: object;
-  readonly enumerable: boolean;
-  readonly writable: boolean;
+  readonly descriptor: Descriptor;
   readonly parts: readonly Part[];
-  readonly field: Field | undefined;
-  readonly cell: Cell | undefined;
+  readonly field?: Field | undefined;
+  readonly cell?: Cell | undefined;
 }
 
-const NO_INTERCEPTORS: Core['interceptors'] = [];
+/** A property as some object has it. */
+export interface Found {
+  readonly descriptor: Descriptor;
+  readonly owner: object;
+  readonly cell?: Cell;
+}
+
+const NONE: readonly never[] = [];
 const ACCESSOR_SLOTS = ['get', 'set'] as const;
 const FUNCTION_KEYS: readonly PropertyKey[] = ['name', 'length', 'arguments', 'caller'];
 
-/** The keys that may hold members, the holder's own first. */
-export function keysOf(holder: Pick<WeaveTarget, 'object' | 'cells'>, withInherited: boolean): Set<PropertyKey> {
-  const keys = new Set<PropertyKey>(isRoot(holder.object) ? [] : Reflect.ownKeys(holder.object));
-  if (withInherited)
-    for (const parent of parentsOf(holder.object)) for (const key of Reflect.ownKeys(parent)) keys.add(key);
-  keys.delete('constructor');
-  if (typeof holder.object === 'function') keys.delete('prototype');
-  keys.delete(Symbol.metadata);
-  for (const key of holder.cells?.keys() ?? []) keys.add(key);
+/** The keys that may hold members, the object's own first. */
+export function keysOf(object: object, withInherited: boolean): Set<PropertyKey> {
+  const keys = new Set<PropertyKey>(isRoot(object) ? [] : Reflect.ownKeys(object));
+  for (const parent of withInherited ? parentsOf(object) : NONE)
+    for (const key of Reflect.ownKeys(parent)) keys.add(key);
+  for (const key of ['constructor', Symbol.metadata, MARK]) keys.delete(key);
+  if (typeof object === 'function') keys.delete('prototype');
   return keys;
 }
 
-export function isPrivate(key: PropertyKey, cell: Cell | undefined): boolean {
-  return cell !== undefined && typeof key === 'string' && key.startsWith('#');
-}
-
 /** An own property, with what a cell holds in place of the method that stands for it. */
-export function readOwn(object: object, key: PropertyKey): { descriptor: Descriptor; cell?: Cell } | undefined {
-  const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(object, key);
-  const cell = targetOf(object)?.cells?.get(key);
+export function readOwn(owner: object, key: PropertyKey): Found | undefined {
+  const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(owner, key);
+  const cell = targetOf(owner)?.cells?.get(key);
   if (cell && descriptor?.value === cell.entry) {
-    return { descriptor: { writable: true, ...descriptor, value: cell.wrapper ?? cell.body }, cell };
+    return { descriptor: { writable: true, ...descriptor, value: cell.wrapper ?? cell.body }, owner, cell };
   }
-  return descriptor && { descriptor };
+  return descriptor && { descriptor, owner };
 }
 
 /** The property that is reached through the object's prototype chain. */
-export function readInherited(object: object, key: PropertyKey): { descriptor: Descriptor; owner: object } | undefined {
-  for (const owner of parentsOf(object)) {
-    if (Object.hasOwn(owner, key)) return { descriptor: readOwn(owner, key)!.descriptor, owner };
-  }
-  return undefined;
+export function readInherited(object: object, key: PropertyKey): Found | undefined {
+  const owner = parentsOf(object).find((parent) => Object.hasOwn(parent, key));
+  return owner && readOwn(owner, key);
 }
 
-export function propertyOf(holder: WeaveTarget, key: PropertyKey, withFields: boolean): Property | undefined {
-  const own = readOwn(holder.object, key);
-  if (!own) return inheritedProperty(holder, key, undefined);
-  const { descriptor, cell } = own;
-  const shadows = holder.shadows.get(key);
+export function readProperty(object: object, key: PropertyKey): Found | undefined {
+  return readOwn(object, key) ?? readInherited(object, key);
+}
+
+export function propertyOf(target: WeaveTarget, key: PropertyKey, withFields: boolean): Property | undefined {
+  const own = readOwn(target.object, key);
+  if (!own) return inheritedProperty(target, key);
+  const { descriptor, owner, cell } = own;
+  const shadows = target.shadows.get(key);
   const placed = (slot: Slot): Shadow | undefined => {
     const shadow = shadows && shadowOf(descriptor[slot]);
     return shadow && shadows.includes(shadow) ? shadow : undefined;
@@ -80,69 +83,58 @@ export function propertyOf(holder: WeaveTarget, key: PropertyKey, withFields: bo
   const slots = slotsOf(descriptor);
   const place = shadows && slots.length > 0 ? placed(slots[0]!)?.place : undefined;
   const isWhollyOurs = place !== undefined && slots.every((slot) => placed(slot)?.place === place);
-  if (isWhollyOurs && place === 'inherited') return inheritedProperty(holder, key, placed);
+  if (isWhollyOurs && place === 'inherited') return inheritedProperty(target, key, placed);
 
-  const { enumerable = false, writable = false } = descriptor;
-  const owner = holder.object;
   let field = isWhollyOurs && place === 'field' ? placed('get')!.field : undefined;
   if (!field && slots.length === 0) {
     const hasFields =
-      typeof holder.object === 'function' ? enumerable || !FUNCTION_KEYS.includes(key) : holder.role === 'object';
+      typeof owner === 'function' ? descriptor.enumerable || !FUNCTION_KEYS.includes(key) : target.role === 'object';
     if (!withFields || !hasFields || !('value' in descriptor)) return undefined;
-    field = new Field(holder.object, key, descriptor as PropertyDescriptor);
+    field = new Field(owner, key, descriptor as PropertyDescriptor);
   }
   const parts = field
-    ? partsOf(holder, { get: field.get, set: field.set }, placed)
-    : slots.map((slot) => partOf(holder, slot, placed(slot)?.original ?? descriptor[slot], placed(slot)));
-  return { place: field ? 'field' : 'own', owner, enumerable, writable, parts, field, cell };
+    ? partsOf(target, { get: field.get, set: field.set }, placed)
+    : slots.map((slot) => partOf(target, slot, placed(slot)?.unwrapped.original ?? descriptor[slot], placed(slot)));
+  return { place: field ? 'field' : 'own', owner, descriptor, parts, field, cell };
 }
 
 export function inheritedProperty(
-  holder: WeaveTarget,
+  target: WeaveTarget,
   key: PropertyKey,
   placed?: (slot: Slot) => Shadow | undefined,
 ): Property | undefined {
-  const found = readInherited(holder.object, key);
-  if (!found) return undefined;
-  const { descriptor, owner } = found;
-  const parts = partsOf(holder, descriptor, placed);
+  const found = readInherited(target.object, key);
+  const parts = found ? partsOf(target, found.descriptor, placed) : NONE;
   // A data field belongs to the object that has it, even while it looks like an accessor.
-  if (parts.length === 0 || shadowOf(descriptor.get)?.field) return undefined;
-  const { enumerable = false, writable = false } = descriptor;
-  return { place: 'inherited', owner, enumerable, writable, parts, field: undefined, cell: undefined };
+  if (!found || parts.length === 0 || shadowOf(found.descriptor.get)?.field) return undefined;
+  return { place: 'inherited', owner: found.owner, descriptor: found.descriptor, parts };
 }
 
 /**
- * Takes off the wrapper of `@Advise`, or of the shadow that an inherited member has further up, so that all advice forms
- * one chain. Any other wrapper, such as a copy under another name, stays a join point of its own.
+ * Takes off the wrapper of `@Advise`, or the one that an inherited member has in `owner`, so that all advice forms one
+ * chain. Any other wrapper, such as a copy under another name, stays a join point of its own.
  */
-export function coreOf(original: AnyFunction, key: PropertyKey, owner: object | undefined): Core {
+export function unwrap(original: AnyFunction, key: PropertyKey, owner?: object): Unwrapped {
   const shadow = shadowOf(original);
-  if (!shadow) return { body: original, declared: original, interceptors: NO_INTERCEPTORS };
-  const { chain, member } = shadow;
-  const isPeeled =
-    shadow.place === 'direct' || (owner !== undefined && targetOf(owner)?.shadows.get(key)?.includes(shadow));
-  if (chain && isPeeled) return { body: chain.body, declared: member.declared, interceptors: chain.interceptors };
-  return { body: original, declared: member.declared, interceptors: [] };
+  const declared = shadow ? shadow.member.declared : original;
+  const chain = shadow?.chain;
+  if (chain && (shadow.place === 'direct' || (owner && targetOf(owner)?.shadows.get(key)?.includes(shadow)))) {
+    return { original, body: chain.body, declared, interceptors: chain.interceptors };
+  }
+  return { original, body: original, declared, interceptors: NONE };
 }
 
-function partsOf(holder: WeaveTarget, descriptor: Descriptor, placed?: (slot: Slot) => Shadow | undefined): Part[] {
-  return slotsOf(descriptor).map((slot) => partOf(holder, slot, descriptor[slot], placed?.(slot)));
+function partsOf(target: WeaveTarget, descriptor: Descriptor, placed?: (slot: Slot) => Shadow | undefined): Part[] {
+  return slotsOf(descriptor).map((slot) => partOf(target, slot, descriptor[slot], placed?.(slot)));
 }
 
-function partOf(holder: WeaveTarget, slot: Slot, original: unknown, shadow: Shadow | undefined): Part {
-  const kind = slot !== 'value' ? slot : holder.role === 'module' ? 'function' : 'method';
+function partOf(target: WeaveTarget, slot: Slot, original: unknown, shadow: Shadow | undefined): Part {
+  const kind = slot !== 'value' ? slot : target.role === 'module' ? 'function' : 'method';
   return { slot, kind, original: original as AnyFunction, shadow };
 }
 
 /** The slots that hold a function which can be advised. */
 export function slotsOf(descriptor: Descriptor): readonly Slot[] {
   if (!('value' in descriptor)) return ACCESSOR_SLOTS.filter((slot) => descriptor[slot]);
-  return typeof descriptor.value === 'function' && !isClass(descriptor.value) ? ['value'] : [];
-}
-
-export function isClass(fn: object): boolean {
-  if (Reflect.getOwnPropertyDescriptor(fn, 'prototype')?.writable !== false) return false;
-  // A frozen old-style function has a fixed prototype too.
-  return /^class\b|\{\s*\[native code\]\s*\}$/.test(Function.prototype.toString.call(fn));
+  return typeof descriptor.value === 'function' && !isClass(descriptor.value) ? ['value'] : NONE;
 }

@@ -1,130 +1,147 @@
-import type { Chain, Gate } from '../../advice/chain/chain.js';
+import { isOutdated, type Chain, type Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
-import { apply, type AnyFunction } from '../../intrinsics.js';
 import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
-import type { WeaveTransaction } from './transaction.js';
-import type { MemberInfo } from './member-info.js';
-import { copyFunction, copyBack } from './copy-function.js';
+import { apply, type AnyFunction } from '../../intrinsics.js';
+import { copyBack, copyFunction } from './copy-function.js';
 import type { Field } from './field.js';
+import type { MemberInfo } from './member-info.js';
 import { createPrivateWeakMap } from './private-weak-map.js';
+import type { WeaveTransaction } from './transaction.js';
 
 /**
- * What a shadow stands in for: a function that the holder had as its `own`, one that it `inherited` and now shadows, a
- * data `field`, or one that a decorator or `advise` wrapped `direct`ly, with no holder.
+ * What a shadow's wrapper replaces: a function that the target had as its `own`, one that it `inherited` and now
+ * overrides, a data `field`, or one that `@Advise` or `advise` wrapped `direct`ly, with no target.
  */
 export type Place = 'own' | 'inherited' | 'field' | 'direct';
 
-/** What a function comes to once Heddle's own wrapper is taken off it. */
-export interface Core {
+/** A function, with Heddle's own wrapper taken off if it had one. */
+export interface Unwrapped {
+  /** The function as it was found. */
+  readonly original: AnyFunction;
   readonly body: AnyFunction;
+  /** The function as its author wrote it. */
   readonly declared: AnyFunction | undefined;
   /** The advice that the wrapper ran, which now has to be part of the new chain. */
   readonly interceptors: readonly Interceptor[];
 }
 
+/** Makes the function that chooses, on each call, between a container's chain and `plain`. */
+export type Dispatcher = (shadow: Shadow, chain: Chain, plain: AnyFunction) => AnyFunction;
+
 const NONE: readonly never[] = [];
-const wrappers = createPrivateWeakMap<Shadow>();
+const shadows = createPrivateWeakMap<Shadow>();
 
 export function shadowOf(fn: unknown): Shadow | undefined {
-  return typeof fn === 'function' ? wrappers.get(fn) : undefined;
+  return typeof fn === 'function' ? shadows.get(fn) : undefined;
 }
 
-/** One advised function: a method, a getter or a setter in one place. It is the gate of every wrapper made for it. */
+/** One advised function in one place: a method, a getter or a setter. It is the gate of every wrapper made for it. */
 export class Shadow implements Gate {
   current: Chain | undefined;
-  /** The same as `current`, but for the moment that the shadow is covered. Once it is unweaved there is none. */
+  /** The same as `current`, except while `callThrough` runs. Once it is unweaved there is none. */
   chain: Chain | undefined;
   wrapper: AnyFunction | undefined;
-  /** What a call comes to with no advice from this shadow. */
-  original: AnyFunction;
-  member: MemberInfo;
-  core: Core;
-  /** Sites whose wrapper someone replaced with a function of their own, which this shadow now wraps. */
-  covers: readonly Shadow[] = NONE;
+  member!: MemberInfo;
+  unwrapped!: Unwrapped;
+  dispatcher: Dispatcher | undefined;
+  /** The shadows whose wrapper someone replaced with the function that this one wraps. */
+  replaced: readonly Shadow[] = NONE;
   readonly place: Place;
   readonly field: Field | undefined;
-  /** Refreshes the holder, when the method that it inherits turns out to have been replaced. */
-  readonly #resync: (() => void) | undefined;
-  #coveredFor: { readonly target: unknown } | undefined;
-  #parent: Chain['inherited'];
+  /** The object that has the wrapper, where that is an instance with no target of its own. */
+  readonly instance: object | undefined;
+  /** Brings the chain up to date, when a call finds that what it depends on has changed. */
+  readonly #refresh: ((shadow: Shadow) => void) | undefined;
+  #parent: Chain['dependsOn'];
+  #advisedFor: { readonly receiver: unknown; readonly instance: unknown } | undefined;
 
-  constructor(place: Place, original: AnyFunction, member: MemberInfo, core: Core, field?: Field, resync?: () => void) {
+  constructor(place: Place, refresh?: (shadow: Shadow) => void, field?: Field, instance?: object) {
     this.place = place;
-    this.original = original;
-    this.member = member;
-    this.core = core;
+    this.#refresh = refresh;
     this.field = field;
-    this.#resync = resync;
+    this.instance = instance;
   }
 
-  /** Makes `chain` the one that holds, with a new wrapper unless it is as good as the present one. */
-  run(chain: Chain, original: AnyFunction, core: Core, transaction: WeaveTransaction | undefined): AnyFunction {
-    if (this.chain && original === this.original && isEquivalent(this.chain, chain)) return this.wrapper!;
-    const wrapper = compile(chain, this);
-    copyFunction(wrapper, (original === this.original && this.wrapper) || original);
-    wrappers.set(wrapper, this);
+  /** Makes `chain` the one that holds. Returns its wrapper, which is new unless the present one does the same. */
+  install(chain: Chain, unwrapped: Unwrapped, transaction?: WeaveTransaction, dispatcher?: Dispatcher): AnyFunction {
+    const { original } = unwrapped;
+    const isSameFunction = this.chain !== undefined && original === this.unwrapped.original;
+    if (isSameFunction && this.dispatcher === dispatcher && isEquivalent(this.chain!, chain)) return this.wrapper!;
+    const wrapper = dispatcher
+      ? dispatcher(this, chain, chain.interceptors.length > 0 ? compile(chain, this) : chain.body)
+      : compile(chain, this);
+    copyFunction(wrapper, isSameFunction ? this.wrapper! : original);
+    shadows.set(wrapper, this);
     this.#save(transaction);
     this.current = this.chain = chain;
     this.wrapper = wrapper;
-    this.original = original;
-    this.core = core;
+    this.unwrapped = unwrapped;
+    this.dispatcher = dispatcher;
     this.member = chain.facts.member as MemberInfo;
-    this.#parent = chain.inherited;
+    this.#parent = this.place === 'inherited' ? chain.dependsOn : undefined;
     return wrapper;
   }
 
+  /** From now on, every wrapper that was made for it passes through. */
   retire(transaction: WeaveTransaction): void {
-    if (this.place === 'own' && this.wrapper) copyBack(this.wrapper, this.original);
+    if (this.place === 'own' && this.wrapper) copyBack(this.wrapper, this.unwrapped.original);
     this.#save(transaction);
     this.current = this.chain = this.wrapper = undefined;
   }
 
-  forward(target: unknown, args: ArrayLike<unknown>): unknown {
-    const covered = this.#coveredFor;
-    if (covered) {
-      this.#uncover();
-      if (covered.target === target && this.chain) return apply(this.chain.body, target, args);
+  forward(receiver: unknown, args: ArrayLike<unknown>): unknown {
+    const advised = this.#advisedFor;
+    if (advised) {
+      this.#endCallThrough();
+      const isSameCall = advised.receiver === receiver || advised.instance === receiver;
+      if (isSameCall && this.chain) return apply(this.chain.body, receiver, args);
     }
-    if (hasMoved(this.chain)) {
-      this.#resync?.();
+    if (this.chain && isOutdated(this.chain)) {
+      this.#refresh?.(this);
       // A proxy that gives a new function on every read would otherwise be chased for ever.
-      if (hasMoved(this.chain)) this.run({ ...this.chain!, inherited: undefined }, this.original, this.core, undefined);
+      if (this.chain && isOutdated(this.chain)) {
+        this.install({ ...this.chain, dependsOn: undefined }, this.unwrapped, undefined, this.dispatcher);
+      }
     }
     const parent = this.#parent;
-    return apply(this.wrapper ?? (parent ? (parent.parent[parent.key] as AnyFunction) : this.original), target, args);
+    const next = this.wrapper ?? (parent ? (parent.object[parent.key] as AnyFunction) : this.unwrapped.original);
+    return apply(next, receiver, args);
   }
 
   /**
-   * Runs a foreign function that may or may not call this shadow's wrapper. The shadow around that function has just run
-   * the advice, so the first such call on the same target goes straight to the body.
+   * Runs a function that may call this shadow's wrapper, such as a bound copy or a spy. The wrapper around that function
+   * has just run the advice, so the first such call on the same object goes straight to the body.
    */
-  cover(target: unknown, work: () => unknown): unknown {
-    this.#coveredFor = { target };
+  callThrough(receiver: unknown, instance: unknown, work: () => unknown): unknown {
+    this.#advisedFor = { receiver, instance };
     this.current = undefined;
     try {
       return work();
     } finally {
-      this.#uncover();
+      this.#endCallThrough();
     }
   }
 
-  #uncover(): void {
-    this.#coveredFor = undefined;
+  #endCallThrough(): void {
+    this.#advisedFor = undefined;
     this.current = this.chain;
   }
 
   #save(transaction: WeaveTransaction | undefined): void {
-    const { chain, wrapper, original, core, member } = this;
-    transaction?.onUndo(() => Object.assign(this, { current: chain, chain, wrapper, original, core, member }));
+    if (!transaction) return;
+    const { chain, wrapper, unwrapped, member, dispatcher } = this;
+    // A wrapper that was handed out in the meantime still needs its original.
+    const earlier = chain ? { unwrapped, member, dispatcher } : undefined;
+    transaction.onUndo(() => Object.assign(this, { current: chain, chain, wrapper }, earlier));
   }
 }
 
 /** Reads, with no advice, the value that a write will replace. */
-export function previousReader(getter: AnyFunction | undefined): (target: unknown) => unknown {
+export function previousReader(getter: AnyFunction | undefined): (receiver: unknown) => unknown {
   const unadvised = withoutAdvice(getter);
-  return (target) => {
+  return (receiver) => {
     try {
-      return unadvised && apply(unadvised, target, []);
+      return unadvised && apply(unadvised, receiver, []);
     } catch {
       // A getter may refuse until there has been a write, and that must not stop the write.
       return undefined;
@@ -136,17 +153,12 @@ export function withoutAdvice(fn: AnyFunction | undefined): AnyFunction | undefi
   return shadowOf(fn)?.chain?.body ?? fn;
 }
 
-function hasMoved(chain: Chain | undefined): boolean {
-  const inherited = chain?.inherited;
-  return inherited !== undefined && inherited.parent[inherited.key] !== inherited.seen;
-}
-
 function isEquivalent(a: Chain, b: Chain): boolean {
   return (
     sameInterceptors(a.interceptors, b.interceptors) &&
     a.body === b.body &&
     a.facts.typeName === b.facts.typeName &&
-    a.inherited?.parent === b.inherited?.parent &&
-    a.inherited?.seen === b.inherited?.seen
+    a.dependsOn?.object === b.dependsOn?.object &&
+    a.dependsOn?.seen === b.dependsOn?.seen
   );
 }

@@ -1,42 +1,57 @@
-import { classesOf, classWithPrototype, unwrapClass } from '../../advice/class-notes.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
+import { classesOf, classWithPrototype, isRoot, parentsOf, unwrapClass, visible } from '../../advice/lineage.js';
+import type { AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
+import { factsOf } from '../source/facts.js';
 import type { Deployment, Selection } from './deployment.js';
-import type { Shadow } from './shadow.js';
-import type { Cell } from '../source/facts.js';
 import { createPrivateWeakMap } from './private-weak-map.js';
+import { shadowOf, type Dispatcher, type Shadow } from './shadow.js';
+import type { WeaveTransaction } from './transaction.js';
 import { WeakCollection } from './weak-collection.js';
 
-/**
- * A class has two holders, its `prototype` and its `static` side. A `view` is a prototype that a container puts between
- * its objects and their class. A `module` holds the functions of a transformed file.
- */
-export type Role = 'prototype' | 'static' | 'object' | 'view' | 'module';
+/** A class is two targets, its `prototype` and its `static` side. A `module` has the functions of a transformed file. */
+export type Role = 'prototype' | 'static' | 'object' | 'module';
 
-/** Deployments that many holders share, and whose owner refreshes those holders when they change. */
+/** Deployments that many targets share: a weaver's, or a container's. */
 export interface DeploymentSource {
   readonly deployments: readonly Deployment[];
 }
 
+/** A function that transformed code calls by way of a variable, so that it can be woven though no property can change. */
+export interface Cell {
+  /** The public method that stands for it, if any. The cell is used only while the class still has that method. */
+  readonly entry: AnyFunction | undefined;
+  /** Runs the code unadvised. It has the original's `length`, and is `async` or a generator if that is. */
+  readonly body: AnyFunction;
+  /** While this is set, transformed code calls it instead of the body. */
+  wrapper: AnyFunction | undefined;
+}
+
+/** The members of a class whose advice depends on the container that an object came from. */
+export interface DispatchTable {
+  has(key: PropertyKey): boolean;
+  readonly dispatcher: Dispatcher;
+}
+
+/** What has to be worked out again when something on its prototype chain is woven. */
+export type Follower = WeaveTarget | { readonly depth: number; refresh(transaction: WeaveTransaction): void };
+
 const NONE: readonly never[] = [];
-const holders = createPrivateWeakMap<WeaveTarget>();
-const descendants = new WeakMap<object, WeakCollection<WeaveTarget>>();
+const targets = createPrivateWeakMap<WeaveTarget>();
+const followers = new WeakMap<object, WeakCollection<Follower>>();
 
 /** An object whose properties may be woven, with what is asked of it and what has been done to it. */
 export class WeaveTarget {
-  readonly object: object;
+  /** `deep` moves a class's members to its stand-in, and this moves with them. */
+  object: object;
   readonly role: Role;
   readonly type: Class | undefined;
 
   /** Given to this very target. */
   deployments: readonly Deployment[] = NONE;
-  /** The weavers that it is enrolled in, or a view's container. */
+  /** The weavers that it is enrolled in. */
   sources: readonly DeploymentSource[] = NONE;
-  /** A container's deployments for the object's own properties. Its view covers the rest. */
-  ownPropertyLayers: readonly Deployment[] = NONE;
-  /** Whether it takes on its ancestors' deployments even if they are not deep. */
-  inherits = false;
-  tokens: readonly string[] = NONE;
+  dispatch: DispatchTable | undefined;
   module: string | undefined;
   cells: Map<PropertyKey, Cell> | undefined;
 
@@ -44,104 +59,109 @@ export class WeaveTarget {
   introduced: ReadonlyMap<PropertyKey, MemberIntroduction> | undefined;
   construction: Selection | undefined;
   trap: { readonly proxy: object; forget(): void } | undefined;
+  /** Whether anything has woven it, even with no advice. */
+  isWoven = false;
 
   #reference: WeakRef<WeaveTarget> | undefined;
-  #followed: readonly WeakCollection<WeaveTarget>[] = NONE;
 
   constructor(object: object, role: Role) {
-    this.object = object;
+    this.object = visible(object);
     this.role = role;
     const isPlain = role !== 'module' && Object.getPrototypeOf(object) !== null;
-    this.type = role === 'static' ? (object as Class) : (classesOf(object)[0] ?? (isPlain ? Object : undefined));
-    holders.set(object, this);
+    this.type =
+      role === 'static' ? unwrapClass(object as Class) : (classesOf(object)[0] ?? (isPlain ? Object : undefined));
+    targets.set(unwrapClass(object), this);
+    // An instance may have been given wrappers before it was a target.
+    for (const key of role === 'object' ? Reflect.ownKeys(object) : NONE) {
+      const shadow = shadowOf(Reflect.getOwnPropertyDescriptor(object, key)?.value);
+      if (shadow?.instance === object && shadow.member.key === key) this.shadows.set(key, [shadow]);
+    }
   }
 
   get reference(): WeakRef<WeaveTarget> {
     return (this.#reference ??= new WeakRef(this));
   }
 
-  get isClass(): boolean {
-    return this.role === 'prototype' || this.role === 'static';
+  get depth(): number {
+    return parentsOf(this.object).length;
   }
 
-  /** Whether anything has woven it, even with no advice. */
-  get isWoven(): boolean {
-    return this.deployments.length + this.sources.length + this.#followed.length > 0;
+  get isClass(): boolean {
+    return this.role === 'prototype' || this.role === 'static';
   }
 
   get isDeep(): boolean {
     return this.deployments.some((deployment) => deployment.isDeep);
   }
 
-  /** The deployments given to it or to its sources. */
+  /** The deployments given to it or to its weavers. */
   givenDeployments(): readonly Deployment[] {
     return this.sources.reduce((given, { deployments }) => given.concat(deployments), this.deployments);
   }
 
-  /** Those, and the ones that reach it from the classes above it. */
+  /** Those, and the ones that reach its own members from the classes above it. */
   allDeployments(): readonly Deployment[] {
-    const ancestors = this.ancestors().filter((ancestor) => ancestor.isClass);
-    const deep = ancestors.find((ancestor) => ancestor.isDeep);
-    // Whatever fields deep reaches on an instance, it reaches for all the aspects of that instance's class.
-    const giver = deep && this.role === 'object' ? ancestors[0] : deep;
-    const fromAbove = this.inherits
-      ? ancestors.flatMap((ancestor) => ancestor.givenDeployments())
-      : (giver?.allDeployments() ?? NONE);
-    if (fromAbove.length + this.ownPropertyLayers.length === 0) return this.givenDeployments();
-    return [...new Set([...this.givenDeployments(), ...this.ownPropertyLayers, ...fromAbove])];
+    const ancestors = this.ancestors();
+    const isReached = this.isClass
+      ? this.sources.length > 0 || ancestors.some(({ isDeep }) => isDeep)
+      : seesInstances(ancestors);
+    return isReached && ancestors.length > 0
+      ? union(this.givenDeployments(), classDeployments(ancestors))
+      : this.givenDeployments();
   }
 
-  /** The holders on its prototype chain, the nearest first. */
+  /** The targets on its prototype chain, the nearest first. */
   ancestors(): WeaveTarget[] {
-    return parentsOf(this.object).flatMap((parent) => targetOf(parent) ?? NONE);
+    return targetsOf(parentsOf(this.object));
   }
 
   /** Asks to be refreshed whenever something on its prototype chain is woven. */
   followAncestors(): void {
-    for (const parent of parentsOf(this.object)) {
-      let followers = descendants.get(parent);
-      if (!followers) descendants.set(parent, (followers = new WeakCollection()));
-      if (this.#followed.includes(followers)) continue;
-      followers.add(this.reference);
-      this.#followed = [...this.#followed, followers];
-    }
+    this.isWoven = true;
+    for (const parent of parentsOf(this.object)) followersOf(parent).add(this.reference);
   }
 
-  descendants(): WeaveTarget[] {
-    return descendants.get(this.object)?.list() ?? [];
+  descendants(): Follower[] {
+    return followers.get(unwrapClass(this.object))?.list() ?? [];
   }
+}
+
+export function followersOf(object: object): WeakCollection<Follower> {
+  let found = followers.get(unwrapClass(object));
+  if (!found) followers.set(unwrapClass(object), (found = new WeakCollection()));
+  return found;
+}
+
+/** Whether `deep` or the source transform shows the weaver each new object of these classes. */
+export function seesInstances(ancestors: readonly WeaveTarget[]): boolean {
+  return ancestors.some(({ isDeep, isClass, type }) => isDeep || (isClass && factsOf(type)?.showsInstances));
+}
+
+export function classDeployments(ancestors: readonly WeaveTarget[]): Deployment[] {
+  return ancestors.flatMap((ancestor) => (ancestor.isClass ? ancestor.givenDeployments() : NONE));
+}
+
+export function union<Item>(a: readonly Item[], b: readonly Item[]): readonly Item[] {
+  return b.length === 0 ? a : [...new Set([...a, ...b])];
 }
 
 export function targetOf(object: object): WeaveTarget | undefined {
-  return holders.get(unwrapClass(object));
+  return targets.get(unwrapClass(object));
 }
 
-export function targetFor(target: object): WeaveTarget {
-  const object = unwrapClass(target);
-  const isPrototype = (): boolean => classWithPrototype(object)?.prototype === object;
+export function targetsOf(objects: readonly object[]): WeaveTarget[] {
+  return objects.flatMap((object) => targetOf(object) ?? NONE);
+}
+
+export function targetFor(object: object): WeaveTarget {
+  const isPrototype = (): boolean => classWithPrototype(object)?.prototype === unwrapClass(object);
   const role = (): Role => (typeof object === 'function' ? 'static' : isPrototype() ? 'prototype' : 'object');
-  return holders.get(object) ?? new WeaveTarget(object, role());
+  return targetOf(object) ?? new WeaveTarget(object, role());
 }
 
-/** The two holders of a class, or the one of an object. */
-export function targetsFor(target: object): WeaveTarget[] {
-  const prototype: unknown = typeof target === 'function' ? target.prototype : undefined;
-  if (typeof prototype !== 'object' || prototype === null || isRoot(prototype)) return [targetFor(target)];
-  return [targetOf(prototype) ?? new WeaveTarget(prototype, 'prototype'), targetFor(target)];
-}
-
-/** What an object inherits from, the nearest first, up to but not including `Object.prototype` or `Function.prototype`. */
-export function parentsOf(object: object): object[] {
-  const parents: object[] = [];
-  for (let at = Reflect.getPrototypeOf(object); at && !isRoot(at); at = Reflect.getPrototypeOf(at))
-    parents.push(unwrapClass(at));
-  return parents;
-}
-
-/** Whether this is `Object.prototype` or `Function.prototype`, of any realm. */
-export function isRoot(object: object): boolean {
-  if (object === Object.prototype || object === Function.prototype) return true;
-  const parent = Reflect.getPrototypeOf(object);
-  if (typeof object !== 'function') return parent === null && Object.hasOwn(object, 'propertyIsEnumerable');
-  return typeof parent === 'object' && Object.hasOwn(object, 'bind') && !Object.hasOwn(object, 'prototype');
+/** The two targets of a class, or the one of an object. */
+export function targetsFor(given: object): WeaveTarget[] {
+  const prototype: unknown = typeof given === 'function' ? given.prototype : undefined;
+  if (typeof prototype !== 'object' || prototype === null || isRoot(prototype)) return [targetFor(given)];
+  return [targetOf(prototype) ?? new WeaveTarget(prototype, 'prototype'), targetFor(given)];
 }

@@ -5,8 +5,9 @@ import type { HeddleError } from '../../errors.js';
 export class WeaveTransaction {
   /** Unweaving must always succeed, so it wraps nothing new and refuses nothing. */
   readonly isWeaving: boolean;
-  /** The first selected member that this way of weaving cannot reach. It is raised last, after `ERR_NO_MATCH`. */
-  unreachable: HeddleError | undefined;
+  /** A gap is raised last, since `ERR_NO_MATCH` is the better explanation where both apply. */
+  deferredError: HeddleError | undefined;
+  #finalSteps: Map<object, () => void> | undefined;
   readonly #undo: (() => void)[] = [];
 
   private constructor(isWeaving: boolean) {
@@ -23,6 +24,11 @@ export class WeaveTransaction {
 
   onUndo(undo: () => void): void {
     this.#undo.push(undo);
+  }
+
+  /** Runs a step when the rest of the work is done, once for each key. */
+  finishWith(key: object, step: () => void): void {
+    (this.#finalSteps ??= new Map()).set(key, step);
   }
 
   assign<Owner, Key extends keyof Owner>(owner: Owner, key: Key, value: Owner[Key]): void {
@@ -54,7 +60,8 @@ export class WeaveTransaction {
     return internally(() => {
       try {
         const result = work(this);
-        if (this.unreachable) throw this.unreachable;
+        for (const step of this.#finalSteps?.values() ?? []) step();
+        if (this.deferredError) throw this.deferredError;
         return result;
       } catch (error) {
         for (const undo of this.#undo.reverse()) undo();

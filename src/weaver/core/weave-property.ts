@@ -1,69 +1,60 @@
 /** Brings one property into line with the deployments that apply to it. */
 
-import type { Chain } from '../../advice/chain/chain.js';
-import { apply, type AnyFunction } from '../../intrinsics.js';
-import { arrange, Rank, sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
+import type { Dependency } from '../../advice/chain/chain.js';
+import { arrange } from '../../advice/chain/interceptor.js';
+import { unwrapClass, visible } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
-import type { WeaveTransaction } from './transaction.js';
-import { MemberInfo, type Context } from './member-info.js';
-import { attachDirect } from '../features/direct.js';
-import type { WeaveTarget } from './target.js';
-import { selectFrom, type Deployment } from './deployment.js';
-import { USE_TRANSFORM } from '../../pointcut/needs.js';
+import { apply, isClass, type AnyFunction } from '../../intrinsics.js';
+import { USE_TRANSFORM } from '../source/facts.js';
+import { selectFrom } from './deployment.js';
+import { MemberInfo } from './member-info.js';
 import { checkTiming, planChain } from './plan-chain.js';
-import { coreOf, inheritedProperty, isClass, isPrivate, propertyOf, readOwn, slotsOf } from './properties.js';
-import type { Descriptor, Part, Property } from './properties.js';
-import { previousReader, Shadow, shadowOf, type Core } from './shadow.js';
+import { planMember, type MemberPlan, type Refresh } from './plan-member.js';
+import {
+  inheritedProperty,
+  propertyOf,
+  readOwn,
+  slotsOf,
+  unwrap,
+  type Descriptor,
+  type Property,
+} from './properties.js';
+import { previousReader, Shadow, shadowOf } from './shadow.js';
+import type { WeaveTarget } from './target.js';
+import type { WeaveTransaction } from './transaction.js';
 
-/** One refresh of one holder. */
-export interface Pass {
-  readonly holder: WeaveTarget;
-  readonly transaction: WeaveTransaction;
-  readonly context: Context;
-  readonly ownDeployments: readonly Deployment[];
-  readonly inheritedDeployments: readonly Deployment[];
-  readonly withFields: boolean;
-  readonly resync: () => void;
+const NONE: readonly never[] = [];
+
+export function weaveProperty(refresh: Refresh, key: PropertyKey, withFields: boolean): void {
+  const { target, transaction } = refresh;
+  const before = target.shadows.get(key) ?? NONE;
+  if (before.length === 0 && weavePlainMethod(refresh, key)) return;
+  const property = propertyOf(target, key, withFields);
+  const replaced = before.filter((shadow) => !property?.parts.some((part) => part.shadow === shadow));
+  const kept = replaced.filter((shadow) => updateReplaced(refresh, key, shadow, before));
+  if (property) kept.push(...updateInPlace(refresh, key, property, kept));
+  if (before.length + kept.length > 0) setShadows(target, key, kept, transaction);
 }
 
-interface Plan {
-  readonly part: Part;
-  readonly member: MemberInfo;
-  readonly core: Core;
-  readonly interceptors: readonly Interceptor[];
-  /** Whether the holder has advice of its own here. */
-  readonly isSelected: boolean;
-  /** Whether the method that it inherits runs that very advice, so that a frozen subclass can do without a wrapper. */
-  readonly isCovered: boolean;
-  /** Whether it should have a wrapper, if only to give join points the right `typeName`. */
-  readonly isWanted: boolean;
-  readonly displaced: readonly Shadow[];
-}
-
-const NO_SHADOWS: readonly Shadow[] = [];
-const coveringBodies = new WeakMap<Shadow, AnyFunction>();
-
-export function weaveProperty(pass: Pass, key: PropertyKey): void {
-  const { holder, transaction } = pass;
-  const before = holder.shadows.get(key) ?? NO_SHADOWS;
-  if (before.length === 0 && weavePlainMethod(pass, key)) return;
-  const property = propertyOf(holder, key, pass.withFields);
-  if (!property && before.length === 0) return;
-
-  const displaced = before.filter((shadow) => !property?.parts.some((part) => part.shadow === shadow));
-  const kept = displaced.filter((shadow) => updateDisplaced(pass, key, shadow, before));
-  if (property) kept.push(...updatePlaced(pass, key, property, kept));
-  if (before.length === 0 && kept.length === 0) return;
-
-  if (kept.length > 0) holder.shadows.set(key, kept);
-  else holder.shadows.delete(key);
-  transaction.onUndo(() => (before.length > 0 ? holder.shadows.set(key, before) : holder.shadows.delete(key)));
+export function setShadows(
+  { shadows }: WeaveTarget,
+  key: PropertyKey,
+  next: readonly Shadow[],
+  transaction: WeaveTransaction,
+): void {
+  const before = shadows.get(key);
+  if (next.length > 0) shadows.set(key, next);
+  else shadows.delete(key);
+  transaction.onUndo(() => (before ? shadows.set(key, before) : shadows.delete(key)));
 }
 
 /** A short cut for nearly all the work at start-up: a class's own method, not woven yet. Returns whether it was that. */
-function weavePlainMethod({ holder, transaction, context, ownDeployments, resync }: Pass, key: PropertyKey): boolean {
-  const { object, shadows } = holder;
-  if (!holder.isClass || holder.cells || !transaction.isWeaving) return false;
+function weavePlainMethod(
+  { target, transaction, context, ownDeployments, repeat }: Refresh,
+  key: PropertyKey,
+): boolean {
+  const { object } = target;
+  if (!target.isClass || target.cells || target.dispatch || !transaction.isWeaving) return false;
   const descriptor = Reflect.getOwnPropertyDescriptor(object, key);
   const original = descriptor?.value as AnyFunction | undefined;
   if (typeof original !== 'function' || !descriptor!.configurable || shadowOf(original) || isClass(original))
@@ -74,34 +65,31 @@ function weavePlainMethod({ holder, transaction, context, ownDeployments, resync
   if (selected.length === 0) return true;
   const selection = { member, interceptors: arrange(selected) };
   checkTiming(selection);
-  const core = coreOf(original, key, undefined);
-  const shadow = new Shadow('own', original, member, core, undefined, resync);
-  const value = shadow.run(planChain(selection, original), original, core, transaction);
+  const shadow = new Shadow('own', repeat);
+  const value = shadow.install(planChain(selection, original), unwrap(original, key));
   if (!transaction.define(object, key, { value }, descriptor)) return false;
-  shadows.set(key, [shadow]);
-  transaction.onUndo(() => shadows.delete(key));
+  setShadows(target, key, [shadow], transaction);
   return true;
 }
 
-function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displaced: readonly Shadow[]): Shadow[] {
-  const { transaction } = pass;
-  const plans = property.parts.map((part) => plan(pass, key, property, part, displaced));
-  const wasWoven = plans.some(({ part }) => part.shadow);
-  // Unweaving can leave it to this holder to introduce a member that it has been inheriting.
-  const mayAdd = transaction.isWeaving || pass.holder.introduced?.has(key) === true;
-  const mayWrap = (candidate: Plan): boolean => candidate.isWanted && (mayAdd || candidate.part.shadow !== undefined);
-  const isWanted = plans.some(mayWrap);
-  if (!isWanted && !wasWoven) return [];
+/** Returns the shadows that the property has afterwards. */
+function updateInPlace(refresh: Refresh, key: PropertyKey, property: Property, replaced: readonly Shadow[]): Shadow[] {
+  const { target, transaction } = refresh;
+  const plans = property.parts.map((part) => planMember(refresh, key, property, part, replaced));
+  // Unweaving adds no wrapper, unless it leaves it to this target to introduce a member that it has been inheriting.
+  const mayAdd = transaction.isWeaving || target.introduced?.has(key) === true;
+  const wraps = ({ isWanted, part }: MemberPlan): boolean => isWanted && (mayAdd || part.shadow !== undefined);
+  const isWoven = plans.some(wraps);
+  if (!isWoven && !plans.some(({ part }) => part.shadow)) return [];
 
   const functions: Descriptor = {};
   const shadows: Shadow[] = [];
-  for (const each of plans) {
-    const { part } = each;
-    // A shadow or a field is known for one by its wrappers, so there every part has one.
-    if (property.place === 'own' ? mayWrap(each) : isWanted) {
-      const shadow =
-        part.shadow ?? new Shadow(property.place, part.original, each.member, each.core, property.field, pass.resync);
-      functions[part.slot] = run(pass, key, shadow, each, property);
+  for (const plan of plans) {
+    const { part } = plan;
+    // An override or a field is recognised by its wrappers, so there every part has one.
+    if (property.place === 'own' ? wraps(plan) : isWoven) {
+      const shadow = part.shadow ?? new Shadow(property.place, refresh.repeat, property.field);
+      functions[part.slot] = install(refresh, key, shadow, plan, property);
       shadows.push(shadow);
     } else {
       part.shadow?.retire(transaction);
@@ -111,8 +99,8 @@ function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displace
 
   // Where the property can no longer be changed, the wrappers that it has still follow their shadows.
   const isInPlace = (shadow: Shadow): boolean => plans.some(({ part }) => part.shadow === shadow);
-  if (write(pass, key, property, functions, isWanted) || shadows.every(isInPlace)) return shadows;
-  if (!plans.some(({ isSelected, isCovered }) => isSelected && !isCovered)) return [];
+  if (write(refresh, key, property, functions, isWoven) || shadows.every(isInPlace)) return shadows;
+  if (!plans.some(({ isRequired }) => isRequired)) return [];
   throw new HeddleError(
     'ERR_UNWEAVABLE',
     `${plans[0]!.member.signature} is selected, but cannot be changed: its object is frozen, sealed or read-only. ` +
@@ -120,143 +108,90 @@ function updatePlaced(pass: Pass, key: PropertyKey, property: Property, displace
   );
 }
 
-function plan(pass: Pass, key: PropertyKey, property: Property, part: Part, others: readonly Shadow[]): Plan {
-  const { holder, transaction, context } = pass;
-  const isInherited = property.place === 'inherited';
-  const { owner, field, cell } = property;
-  attachDirect(part.original, holder.type);
-  const core = field
-    ? { body: part.original, declared: undefined, interceptors: [] }
-    : coreOf(part.original, key, isInherited ? owner : undefined);
-  const declaredIn = (isInherited && shadowOf(part.original)?.member.owner) || owner;
-  const member = new MemberInfo(context, key, part.kind, core.declared, declaredIn, isPrivate(key, cell));
-  const selected = selectFrom(isInherited ? pass.inheritedDeployments : pass.ownDeployments, member, transaction);
-  const displaced = others.length > 0 ? others.filter((shadow) => shadow.member.kind === part.kind) : NO_SHADOWS;
-  const carried =
-    displaced.length > 0
-      ? [...core.interceptors, ...displaced.flatMap((shadow) => shadow.core.interceptors)]
-      : core.interceptors;
-  const arranged = arrange(carried.length > 0 ? [...selected, ...carried] : selected);
-  const interceptors =
-    holder.role === 'object' ? arranged.map((interceptor) => boundTo(holder.object, interceptor)) : arranged;
-
-  // A view need not repeat what its class already does.
-  const isRepeat =
-    holder.role === 'view' &&
-    sameInterceptors(interceptors, core.interceptors) &&
-    !selected.some(({ position }) => position.rank === Rank.container);
-  const isSelected = selected.length > 0 && !isRepeat;
-  const isRenamed =
-    isInherited &&
-    holder.role !== 'object' &&
-    core.interceptors.length > 0 &&
-    pass.ownDeployments.length + holder.sources.length > 0 &&
-    shadowOf(part.original)!.member.type !== holder.type;
-  const isCovered =
-    isInherited && holder.isClass && selected.every((interceptor) => core.interceptors.includes(interceptor));
-  return { part, member, core, interceptors, isSelected, isCovered, isWanted: isSelected || isRenamed, displaced };
-}
-
-/** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */
-function boundTo(object: object, interceptor: Interceptor): Interceptor {
-  const { instanceOf, position } = interceptor;
-  return instanceOf && position.rank === Rank.container
-    ? { ...interceptor, instanceOf: () => instanceOf(object) }
-    : interceptor;
-}
-
-function run(
-  pass: Pass,
-  key: PropertyKey,
-  shadow: Shadow,
-  { part, member, core, interceptors, displaced }: Plan,
-  property: Property,
-): AnyFunction {
-  const { holder, transaction } = pass;
-  if (transaction.isWeaving) checkTiming({ member, interceptors });
-  if (!shadow.chain && property.place === 'own') shadow.covers = displaced;
-  const getter = part.kind === 'set' ? property.parts.find(({ kind }) => kind === 'get') : undefined;
-  const chain = planChain({ member, interceptors }, shadow.covers.length > 0 ? coveringBody(shadow) : core.body, {
-    inherited: property.place === 'inherited' && part.slot === 'value' ? watchParent(holder, key) : undefined,
-    readPrevious: part.kind === 'set' ? previousReader(getter?.original) : undefined,
-  });
-  return shadow.run(chain, part.original, core, transaction);
-}
-
-/** Keeps a shadow up to date though someone has replaced its wrapper, since they may well still call it. */
-function updateDisplaced(pass: Pass, key: PropertyKey, shadow: Shadow, all: readonly Shadow[]): boolean {
-  const { holder, transaction } = pass;
+/** Keeps a shadow up to date though someone has replaced its wrapper, since they may still call it. Returns whether it stays. */
+function updateReplaced(refresh: Refresh, key: PropertyKey, shadow: Shadow, all: readonly Shadow[]): boolean {
+  const { target, transaction } = refresh;
   const { kind } = shadow.member;
-  const slot = kind === 'get' || kind === 'set' ? kind : 'value';
   const own = {
-    place: 'own',
-    owner: holder.object,
-    enumerable: false,
-    writable: true,
-    field: undefined,
-    cell: undefined,
+    slot: kind === 'get' || kind === 'set' ? kind : 'value',
+    kind,
+    original: shadow.unwrapped.original,
+    shadow,
   } as const;
   const property: Property | undefined =
     shadow.place === 'inherited'
-      ? inheritedProperty(holder, key)
-      : { ...own, parts: [{ slot, kind, original: shadow.original, shadow }] };
-  const part = shadow.field ? undefined : property?.parts.find((candidate) => candidate.kind === kind);
-  const planned = part && plan(pass, key, property!, part, shadow.covers);
-  if (planned?.isWanted) {
-    run(pass, key, shadow, planned, property!);
+      ? inheritedProperty(target, key)
+      : { place: 'own', owner: target.object, descriptor: {}, parts: [own] };
+  const part = shadow.field ? undefined : property?.parts.find((each) => each.kind === kind);
+  const plan = part && planMember(refresh, key, property!, part, shadow.replaced);
+  if (plan?.isWanted) {
+    install(refresh, key, shadow, plan, property!);
     return true;
   }
   shadow.retire(transaction);
-  // A shadow of a member that is gone has nothing left to call.
-  const descriptor = readOwn(holder.object, key)?.descriptor;
-  const isShadow = descriptor && slotsOf(descriptor).some((each) => all.includes(shadowOf(descriptor[each])!));
-  if (shadow.place === 'inherited' && !part && isShadow) transaction.define(holder.object, key, undefined);
+  // An override of a member that is gone has nothing left to call.
+  const descriptor = readOwn(target.object, key)?.descriptor ?? {};
+  const isOverride = slotsOf(descriptor).some((slot) => all.includes(shadowOf(descriptor[slot])!));
+  if (shadow.place === 'inherited' && !part && isOverride) transaction.define(target.object, key, undefined);
   return false;
 }
 
+function install(
+  { target, transaction }: Refresh,
+  key: PropertyKey,
+  shadow: Shadow,
+  plan: MemberPlan,
+  property: Property,
+): AnyFunction {
+  const { part, unwrapped } = plan;
+  if (transaction.isWeaving) checkTiming(plan);
+  if (!shadow.chain && property.place === 'own') shadow.replaced = plan.replaced;
+  const instance = target.role === 'object' ? target.object : undefined;
+  const body = [...shadow.replaced, ...plan.overlapped].reduce(
+    (inner, called): AnyFunction =>
+      function (...args) {
+        return called.callThrough(this, instance ?? this, () => apply(inner, this, args));
+      },
+    unwrapped.body,
+  );
+  const chain = planChain(plan, body, {
+    dependsOn: property.place === 'inherited' && part.slot === 'value' ? parentMethod(target, key) : undefined,
+    readPrevious:
+      part.kind === 'set' ? previousReader(property.parts.find(({ kind }) => kind === 'get')?.original) : undefined,
+  });
+  return shadow.install(
+    chain,
+    unwrapped,
+    transaction,
+    target.dispatch?.has(key) ? target.dispatch.dispatcher : undefined,
+  );
+}
+
+function parentMethod(target: WeaveTarget, key: PropertyKey): Dependency {
+  const object = visible(Reflect.getPrototypeOf(unwrapClass(target.object))!) as Dependency['object'];
+  return { object, key, seen: object[key] };
+}
+
 function write(
-  { holder, transaction }: Pass,
+  { target, transaction }: Refresh,
   key: PropertyKey,
   property: Property,
   functions: Descriptor,
   isWoven: boolean,
 ): boolean {
-  const { place, enumerable, writable, field, cell } = property;
+  const { place, descriptor, field, cell } = property;
   if (cell) {
     transaction.assign(cell, 'wrapper', isWoven ? (functions.value as AnyFunction) : undefined);
     return true;
   }
-  if (place === 'own') return transaction.define(holder.object, key, functions as PropertyDescriptor);
+  if (place === 'own') return transaction.define(target.object, key, functions as PropertyDescriptor);
   const accessors = { get: undefined, set: undefined, ...functions } as PropertyDescriptor;
-  if (field) return transaction.define(holder.object, key, isWoven ? accessors : field.data);
-  if (!isWoven) return transaction.define(holder.object, key, undefined);
-  // On an object or a class, an enumerable shadow would show in Object.keys.
-  const flags = {
+  if (field) return transaction.define(target.object, key, isWoven ? accessors : field.data);
+  if (!isWoven) return transaction.define(target.object, key, undefined);
+  return transaction.define(target.object, key, {
     configurable: true,
-    enumerable: enumerable && (holder.role === 'prototype' || holder.role === 'view'),
-  };
-  return transaction.define(holder.object, key, {
-    ...flags,
-    ...('value' in functions ? { value: functions.value, writable } : accessors),
+    // On an object or a class, an enumerable override would show in Object.keys.
+    enumerable: descriptor.enumerable! && target.role === 'prototype',
+    ...('value' in functions ? { value: functions.value, writable: descriptor.writable! } : accessors),
   });
-}
-
-function watchParent({ object }: WeaveTarget, key: PropertyKey): Chain['inherited'] {
-  const parent = Reflect.getPrototypeOf(object) as Record<PropertyKey, unknown>;
-  return { parent, key, seen: parent[key] };
-}
-
-function coveringBody(shadow: Shadow): AnyFunction {
-  let body = coveringBodies.get(shadow);
-  if (!body) {
-    body = shadow.covers.reduce(
-      (inner, covered): AnyFunction =>
-        function (...args) {
-          return covered.cover(this, () => apply(inner, this, args));
-        },
-      shadow.core.body,
-    );
-    coveringBodies.set(shadow, body);
-  }
-  return body;
 }

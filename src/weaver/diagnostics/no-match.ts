@@ -1,16 +1,15 @@
 import type { ResolvedAspect } from '../../advice/aspect.js';
-import { lineageOf } from '../../advice/class-notes.js';
+import { lineageOf } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
 import { patternTest } from '../../pointcut/matcher.js';
 import { printPattern } from '../../pointcut/printer.js';
 import { positiveNodes, type Node, type Pattern } from '../../pointcut/tree.js';
-import { hiddenMembersOf } from '../source/declarations.js';
+import { declarationsOf } from '../source/declarations.js';
 import { nameOfKey } from '../core/member-info.js';
 import type { WeaveTarget } from '../core/target.js';
-import { USE_TRANSFORM } from '../../pointcut/needs.js';
 import { keysOf, propertyOf } from '../core/properties.js';
 import { USE_DEEP } from './gaps.js';
-import { nameOf } from '../source/facts.js';
+import { nameOf, USE_TRANSFORM } from '../source/facts.js';
 
 const MAX_LISTED = 8;
 
@@ -23,70 +22,111 @@ interface Survey {
   readonly classes: readonly string[];
 }
 
-export function noMatchError(aspect: ResolvedAspect, holders: readonly WeaveTarget[]): HeddleError {
-  const names = survey(holders);
-  const nodes = aspect.advice.flatMap(({ matcher }) => positiveNodes(matcher!.tree));
-  const asksForAccess = nodes.some(({ is }) => is === 'get' || is === 'set');
-  const hints = new Set(nodes.flatMap((node) => hintsFor(node, names, asksForAccess)));
-  if (aspect.introduction) hints.add(renamedHint(names));
-  const pointcuts = new Set(
-    aspect.introduction ? [aspect.introduction.typePattern] : aspect.advice.map(({ pointcut }) => pointcut),
-  );
-  const lines = [
-    `${aspect.name} selects nothing in ${names.classes[0] || 'its target'}.`,
-    ...Array.from(pointcuts, (pointcut) => `pointcut:  ${pointcut}`),
-    ...Array.from(hints, (hint) => `near miss: ${hint}`),
-    ...(hints.size > 0 ? [] : [`methods:   ${list(names.methods) || 'none'}`]),
-    'Fix the pointcut. If it is meant for subclasses or fields, add { deep: true }; if no match is fine, { optional: true }.',
-  ];
-  return new HeddleError('ERR_NO_MATCH', lines.join('\n  '));
+/** Why an aspect selects nothing in a target, in lines of a message. */
+export interface NearMisses {
+  readonly lines: readonly string[];
+  /** Hints that hold only for `weave` and `@Weave`, and their options. */
+  readonly weaveLines: readonly string[];
 }
 
-function survey(holders: readonly WeaveTarget[]): Survey {
-  const { type, isClass } = holders[0]!;
+/** A hint. One in an array holds only for `weave` and `@Weave`. */
+type Hint = string | readonly [string];
+
+export function noMatchError(aspect: ResolvedAspect, targets: readonly WeaveTarget[]): HeddleError {
+  const { lines, weaveLines } = nearMisses(aspect, targets);
+  const fix =
+    'Fix the pointcut. If it is meant for subclasses or fields, add { deep: true }; if no match is fine, { optional: true }.';
+  return new HeddleError('ERR_NO_MATCH', [...lines, ...weaveLines, fix].join('\n  '));
+}
+
+export function nearMisses(aspect: ResolvedAspect, targets: readonly WeaveTarget[]): NearMisses {
+  const names = survey(targets);
+  const nodes = aspect.advice.flatMap(({ matcher }) => positiveNodes(matcher!.tree));
+  const asksForAccess = nodes.some(({ is }) => is === 'get' || is === 'set');
+  const hints = [
+    ...nodes.flatMap((node) => hintsFor(node, names, asksForAccess)),
+    ...(aspect.introduction ? [renamedHint(names)] : []),
+  ];
+  const pointcuts = aspect.introduction
+    ? [aspect.introduction.typePattern]
+    : aspect.advice.map(({ pointcut }) => pointcut);
+  const linesOf = (label: string, texts: readonly unknown[]): string[] => [
+    ...new Set(texts.map((text) => label + String(text))),
+  ];
+  return {
+    lines: [
+      `${aspect.name} selects nothing in ${names.classes[0] || 'its target'}.`,
+      ...linesOf('pointcut:  ', pointcuts),
+      ...linesOf(
+        'near miss: ',
+        hints.filter((hint) => typeof hint === 'string'),
+      ),
+      ...(hints.length > 0 ? [] : [`methods:   ${list(names.methods) || 'none'}`]),
+    ],
+    weaveLines: linesOf(
+      'near miss: ',
+      hints.filter((hint) => typeof hint !== 'string'),
+    ),
+  };
+}
+
+function survey(targets: readonly WeaveTarget[]): Survey {
+  const { type, isClass } = targets[0]!;
   const lineage = type ? lineageOf(type) : [];
-  const hidden = isClass ? lineage.map(hiddenMembersOf) : [];
+  const declared = isClass ? lineage.flatMap((each) => declarationsOf(each).members) : [];
+  const fields = declared.filter(({ form, isStatic, name }) => form === 'field' && !isStatic && !name.startsWith('#'));
   const names: Survey = {
     methods: [],
     accessors: [],
-    arrowFields: hidden.flatMap(({ arrowFields }) => arrowFields),
-    dataFields: hidden.flatMap(({ dataFields }) => dataFields),
+    arrowFields: fields.flatMap(({ name, fn }) => (fn ? name : [])),
+    dataFields: fields.flatMap(({ name, fn }) => (fn ? [] : name)),
     classes: lineage.map(nameOf),
   };
-  for (const holder of holders) {
-    for (const key of keysOf(holder, true)) {
-      const slot = propertyOf(holder, key, true)?.parts[0]?.slot;
+  for (const target of targets) {
+    for (const key of keysOf(target.object, true)) {
+      const slot = propertyOf(target, key, true)?.parts[0]?.slot;
       if (slot && typeof key === 'string') (slot === 'value' ? names.methods : names.accessors).push(nameOfKey(key));
     }
   }
   return names;
 }
 
-function hintsFor(node: Node, names: Survey, asksForAccess: boolean): string[] {
+function hintsFor(node: Node, names: Survey, asksForAccess: boolean): Hint[] {
   switch (node.is) {
     case 'name':
       return [...(node.type ? typeHints(node.type.pattern, names) : []), ...nameHints(node.name, names, asksForAccess)];
     case 'within':
       return typeHints(node.type.pattern, names);
     case 'new':
-      return [...typeHints(node.type.pattern, names), `new() needs the constructor. ${USE_DEEP}`];
+      return [...typeHints(node.type.pattern, names), [`new() needs the constructor. ${USE_DEEP}`]];
     case 'get':
     case 'set':
-      return [`an instance's data fields are not on its class. ${USE_DEEP}, or weave the object`];
+      return [[`an instance's data fields are not on its class. ${USE_DEEP}, or weave the object`]];
     case 'annotation':
     case 'metadata':
-      return ['@Weave sees only the decorators below it, so it has to be the topmost'];
+      return [['@Weave sees only the decorators below it, so it has to be the topmost']];
     case 'token':
       return ['token() holds only for objects that a woven container resolves'];
     case 'function':
     case 'module':
       return [`${node.is}() holds only in transformed files. ${USE_TRANSFORM}`];
-    default:
+    case 'static':
+    case 'async':
+    case 'missing':
+    case 'cflow':
+    case 'cflowbelow':
+    case 'args':
+    case 'class':
+    case 'predicate':
+    case 'reference':
+    case 'not':
+    case 'and':
+    case 'or':
       return [];
   }
 }
 
-function nameHints(pattern: Pattern, names: Survey, asksForAccess: boolean): string[] {
+function nameHints(pattern: Pattern, names: Survey, asksForAccess: boolean): Hint[] {
   const test = patternTest(pattern);
   const text = printPattern(pattern);
   const hint = (advisors: readonly string[], holds: (name: string) => boolean, why: string): string[] => {
@@ -104,8 +144,10 @@ function nameHints(pattern: Pattern, names: Survey, asksForAccess: boolean): str
       ? []
       : hint(names.methods, anywhere, `a glob matches the whole name: try *${text}*`)),
     ...(asksForAccess ? [] : hint(names.accessors, test, `accessors and fields need get(${text}) or set(${text})`)),
-    ...hint(names.arrowFields, test, 'arrow-function fields need { deep: true }'),
-    ...hint(names.dataFields, test, `data fields need { deep: true }${asksForAccess ? '' : ', and get() or set()'}`),
+    ...[
+      ...hint(names.arrowFields, test, 'arrow-function fields need { deep: true }'),
+      ...hint(names.dataFields, test, `data fields need { deep: true }${asksForAccess ? '' : ', and get() or set()'}`),
+    ].map((each) => [each] as const),
   ];
 }
 

@@ -1,116 +1,164 @@
 /** `deep`: a stand-in for a class, which sees each construction and weaves what exists only from then on. */
 
-import { lineageOf, unwrapClass, registerStandIn } from '../../advice/class-notes.js';
-import { apply, construct, internally, isObject, type AnyFunction } from '../../intrinsics.js';
+import { compile } from '../../advice/chain/compile.js';
+import { lineageOf, registerStandIn, sideOf, unwrapClass, visible } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
+import { apply, construct, inheritsFrom, internally, isClass, isObject, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { WeaveTransaction } from '../core/transaction.js';
 import { copyMetadata } from '../core/copy-function.js';
-import { targetFor, targetOf, targetsFor } from '../core/target.js';
 import type { Selection } from '../core/deployment.js';
-import { compileFixed } from '../core/plan-chain.js';
-import { refresh, refreshFamilies, weaving } from '../refresh.js';
+import { planChain } from '../core/plan-chain.js';
+import { createPrivateWeakMap } from '../core/private-weak-map.js';
+import { targetFor, targetOf, targetsFor, type WeaveTarget } from '../core/target.js';
+import { WeaveTransaction } from '../core/transaction.js';
+import { refreshFamilies } from '../refresh.js';
+import { weaveInstance } from './instances.js';
+import { replaceClass } from './subclass-stand-in.js';
 
-const standIns = new WeakMap<Class, Class>();
-/** Subclasses that have been woven, and from then on follow their ancestors. */
-const prepared = new WeakSet<object>();
+const proxies = new WeakMap<Class, Class>();
+/** The classes under `deep` that have been woven, each with the target of its prototype. */
+const prepared = createPrivateWeakMap<WeaveTarget>();
 
 /** Tells the stand-in of a base class that one further down has already run the advice for this construction. */
-let underWay: { readonly newTarget: object; readonly by: Class } | undefined;
-
-export function standInFor(target: Class): Class {
-  const type = unwrapClass(target);
-  let standIn = standIns.get(type);
-  if (!standIn) {
-    standIns.set(type, (standIn = createStandIn(type)));
-    registerStandIn(standIn, type);
-    // Metadata is kept by identity, so it is the one thing that a proxy does not pass on.
-    for (const key of [undefined, ...Reflect.ownKeys(type)]) copyMetadata(type, standIn, key);
-  }
-  return standIn;
-}
+let advised: { readonly newTarget: object; readonly by: Class } | undefined;
 
 /** Weaves a subclass of a deep class, and the classes between them, unless that has been done. */
-export function prepareSubclass(type: Class): void {
-  if (prepared.has(type)) return;
+export function prepareSubclass(type: Class): WeaveTarget | undefined {
   const lineage = lineageOf(type);
-  const below = lineage.slice(0, lineage.findLastIndex((ancestor) => targetOf(ancestor)?.isDeep) + 1).slice(0, -1);
-  if (below.length === 0) return;
+  const deepAt = lineage.findLastIndex((ancestor) => targetOf(ancestor)?.isDeep);
+  if (deepAt < 0) return undefined;
+  const classes = lineage.slice(0, deepAt).filter((each) => !prepared.get(visible(each)));
   WeaveTransaction.weave((transaction) => {
-    const holders = below.filter((each) => !prepared.has(each)).flatMap(targetsFor);
-    for (const holder of holders) holder.followAncestors();
-    refreshFamilies(holders, transaction);
+    const targets = classes.flatMap(targetsFor);
+    for (const target of targets) target.followAncestors();
+    refreshFamilies(targets, transaction);
   });
-  for (const each of below) prepared.add(each);
+  for (const each of [...classes, type]) prepared.set(visible(each), targetFor(sideOf(each)));
+  return prepared.get(visible(type));
 }
 
-function createStandIn(type: Class): Class {
-  const wrappers = new WeakMap<Selection, AnyFunction>();
-  let deepAsOf = { revision: -1, isDeep: false };
+/** What a stand-in does before and after its class's constructor. */
+class Construction {
+  readonly #type: Class;
+  readonly #target: WeaveTarget;
+  readonly #wrappers = new WeakMap<Selection, AnyFunction>();
 
-  function build(this: unknown, ...args: unknown[]): object {
-    const outer = underWay;
-    underWay = { newTarget: this as object, by: type };
-    let instance: object;
-    try {
-      instance = construct(type, args, this as object);
-    } finally {
-      underWay = outer;
-    }
-    weaveInstance(instance);
-    return instance;
+  constructor(type: Class) {
+    this.#type = type;
+    this.#target = targetFor(type);
   }
 
-  function wrapperFor(newTarget: Class): AnyFunction {
-    prepareSubclass(unwrapClass(newTarget));
-    const selection = targetOf(newTarget.prototype as object)?.construction;
-    if (!selection) return build;
-    let wrapper = wrappers.get(selection);
-    if (!wrapper) wrappers.set(selection, (wrapper = compileFixed(selection, build)));
-    return wrapper;
+  /** Where advice selects this construction, runs all of it and returns the object. */
+  runAdvised(newTarget: Class, args: unknown[]): object | undefined {
+    const wrapper = internally(() => this.#wrapperFor(newTarget));
+    if (!wrapper) return undefined;
+    const instance: unknown = apply(wrapper, newTarget, args);
+    if (isObject(instance)) return instance;
+    throw new HeddleError(
+      'ERR_ASPECT',
+      `Around advice on new ${newTarget.name} returned no object. Return what proceed() gives.`,
+    );
   }
 
-  const standIn: Class = new Proxy(type, {
-    construct(_, args, given): object {
-      // Within the class, its own name means the stand-in only if a decorator has put that in its place.
-      const isReplaced = (type.prototype as object).constructor === standIn;
-      const newTarget = (given === standIn && !isReplaced ? type : given) as Class;
-      if (deepAsOf.revision !== weaving.revision) {
-        deepAsOf = { revision: weaving.revision, isDeep: internally(() => targetFor(type).isDeep) };
+  finish(instance: object): object {
+    return internally(() => (this.#target.isDeep && weaveInstance(instance), instance));
+  }
+
+  /** Code compiled to ES5 calls a constructor on an object that exists already. */
+  call(instance: object, newTarget: Class, args: unknown[]): object {
+    const result = this.runAdvised(newTarget, args);
+    if (result) return result;
+    const returned = apply(this.#type as unknown as AnyFunction, instance, args);
+    return this.finish(isObject(returned) ? returned : instance);
+  }
+
+  #wrapperFor(newTarget: Class): AnyFunction | undefined {
+    if (!this.#target.isDeep) return undefined;
+    const selection = (prepared.get(newTarget) ?? prepareSubclass(newTarget))?.construction;
+    if (!selection) return undefined;
+    if (advised?.newTarget === newTarget && lineageOf(advised.by).indexOf(this.#type) > 0) return this.#skipAdvice();
+    if (!this.#wrappers.has(selection)) this.#wrappers.set(selection, compile(planChain(selection, this.#body())));
+    return this.#wrappers.get(selection);
+  }
+
+  #skipAdvice(): AnyFunction {
+    advised = undefined;
+    return this.#body();
+  }
+
+  #body(): AnyFunction {
+    const build = (newTarget: object, args: unknown[]): object => {
+      const outer = advised;
+      advised = { newTarget, by: this.#type };
+      try {
+        return this.finish(construct(this.#type, args, newTarget));
+      } finally {
+        advised = outer;
       }
-      if (!deepAsOf.isDeep) return construct(type, args, newTarget);
-      if (underWay?.newTarget === newTarget && internally(() => lineageOf(underWay!.by).indexOf(type) > 0)) {
-        underWay = undefined;
-        return apply<Class, unknown[], object>(build, newTarget, args);
-      }
-      const instance: unknown = apply(
-        internally(() => wrapperFor(newTarget)),
-        newTarget,
-        args,
-      );
-      if (isObject(instance)) return instance;
-      throw new HeddleError(
-        'ERR_ASPECT',
-        `Around advice on new ${newTarget.name} returned no object. Return what proceed() gives.`,
-      );
-    },
-  });
+    };
+    return function (...args) {
+      return build(this as object, args);
+    };
+  }
+}
+
+/** The stand-in that a decorator puts in the class's place. */
+export function subclassStandIn(given: Class): Class {
+  const type = unwrapClass(given);
+  if (visible(type) !== type) return visible(type);
+  const construction = new Construction(type);
+  const standIn = (isClass(type) ? extendClass : extendFunction)(type, construction);
+  for (const key of ['name', 'length'])
+    Reflect.defineProperty(standIn, key, Reflect.getOwnPropertyDescriptor(type, key) ?? {});
+  WeaveTransaction.weave((transaction) => replaceClass(type, standIn, transaction));
+  // Static initialisers may have made instances before there was a stand-in.
+  for (const key of Reflect.ownKeys(standIn)) {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(standIn, key)!.value;
+    if (key === 'prototype' || !isObject(value) || Reflect.getPrototypeOf(value) !== type.prototype) continue;
+    Reflect.setPrototypeOf(value, standIn.prototype as object);
+    construction.finish(value);
+  }
   return standIn;
 }
 
-/** Reaches the instances that a class's static initialisers made before it had a stand-in. */
-export function weaveStaticInstances(type: Class): void {
-  for (const key of Reflect.ownKeys(type)) {
-    const value: unknown = Reflect.getOwnPropertyDescriptor(type, key)!.value;
-    if (isObject(value) && Reflect.getPrototypeOf(value) === type.prototype) weaveInstance(value);
-  }
+function extendClass(type: Class, construction: Construction): Class {
+  return class extends (type as new (...args: unknown[]) => object) {
+    constructor(...args: unknown[]) {
+      const instance = construction.runAdvised(new.target, args);
+      if (instance) return instance;
+      super(...args);
+      construction.finish(this);
+    }
+  };
 }
 
-function weaveInstance(instance: object): void {
-  WeaveTransaction.weave((transaction) => {
-    if (Reflect.ownKeys(instance).length === 0) return;
-    const holder = targetFor(instance);
-    holder.followAncestors();
-    refresh(holder, transaction);
+function extendFunction(type: Class, construction: Construction): Class {
+  function standIn(this: object, ...args: unknown[]): object {
+    return construction.call(this, (new.target ?? this.constructor) as unknown as Class, args);
+  }
+  Reflect.setPrototypeOf(standIn.prototype as object, type.prototype as object);
+  return Object.setPrototypeOf(standIn, type) as Class;
+}
+
+/** The stand-in of `weave`. The program keeps the class as well, so both must have the very same prototype and statics. */
+export function proxyStandIn(given: Class): Class {
+  const type = unwrapClass(given);
+  if (visible(type) !== type) return visible(type);
+  if (proxies.has(type)) return proxies.get(type)!;
+  const construction = new Construction(type);
+  const proxy: Class = new Proxy(type, {
+    construct(_, args: unknown[], from): object {
+      const newTarget = (from === proxy ? type : from) as Class;
+      return construction.runAdvised(newTarget, args) ?? construction.finish(construct(type, args, newTarget));
+    },
+    apply: (fn, receiver: object, args: unknown[]): unknown =>
+      inheritsFrom(receiver, type.prototype as object)
+        ? construction.call(receiver, receiver.constructor as Class, args)
+        : apply(fn as unknown as AnyFunction, receiver, args),
   });
+  proxies.set(type, proxy);
+  registerStandIn(proxy, type);
+  // Metadata is kept by identity, so it is the one thing that a proxy does not pass on.
+  for (const key of [undefined, ...Reflect.ownKeys(type)]) copyMetadata(type, proxy, key);
+  return proxy;
 }

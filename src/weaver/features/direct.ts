@@ -1,4 +1,4 @@
-/** Advice that is put straight on one function, by `@Advise` or `advise`, with no holder and no scanning. */
+/** Advice that is put straight on one function, by `@Advise` or `advise`, with no target and no scanning. */
 
 import { resolveAspects, type ResolvedAspect } from '../../advice/aspect.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
@@ -10,8 +10,9 @@ import { WeaveTransaction } from '../core/transaction.js';
 import { MemberInfo, type Context } from '../core/member-info.js';
 import { Deployment, nextPosition, selectFrom } from '../core/deployment.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
-import { coreOf } from '../core/properties.js';
+import { keysOf, readProperty, slotsOf, unwrap } from '../core/properties.js';
 import { previousReader, Shadow, shadowOf } from '../core/shadow.js';
+import type { WeaveTarget } from '../core/target.js';
 import { nameOf } from '../source/facts.js';
 
 export interface DirectMember {
@@ -26,7 +27,7 @@ export interface DirectMember {
   readonly findClass?: (type: Class) => Class | undefined;
 }
 
-const unattached = new WeakMap<Shadow, NonNullable<DirectMember['findClass']>>();
+let unattached: WeakMap<Shadow, NonNullable<DirectMember['findClass']>> | undefined;
 const NAMES = ['typeName', 'signature'] as const;
 /** What a bundler or a minifier may have called a class. Other names are final, and cost a call no getter. */
 const COMPILERS_NAME = /^_|^.{1,3}$/;
@@ -55,21 +56,21 @@ export function weaveDirect(
     const deployment = new Deployment(aspects, {
       position: nextPosition(Rank.member, 0, true),
       instanceFor,
-      isStrict: true,
+      mustMatch: true,
     });
     refuseContextual(deployment, key);
     const wrappers = functions.map(({ kind, fn }) => {
-      const core = coreOf(fn, key, undefined);
-      const member = new MemberInfo(context, key, kind, core.declared, owner, isPrivate);
+      const unwrapped = unwrap(fn, key);
+      const member = new MemberInfo(context, key, kind, unwrapped.declared, owner, isPrivate);
       const selected = selectFrom([deployment], member, transaction);
       if (selected.length === 0) return fn;
-      const selection = { member, interceptors: arrange([...selected, ...core.interceptors]) };
+      const selection = { member, interceptors: arrange([...selected, ...unwrapped.interceptors]) };
       checkTiming(selection);
       const readPrevious =
         kind === 'set' ? previousReader(functions.find((each) => each.kind === 'get')?.fn ?? getter) : undefined;
-      const shadow = new Shadow('direct', fn, member, core);
-      if (findClass && !context.type) unattached.set(shadow, findClass);
-      return shadow.run(planChain(selection, core.body, { readPrevious }), fn, core, transaction);
+      const shadow = new Shadow('direct');
+      if (findClass && !context.type) (unattached ??= new WeakMap()).set(shadow, findClass);
+      return shadow.install(planChain(selection, unwrapped.body, { readPrevious }), unwrapped);
     });
     const [idle] = deployment.idleAspects();
     if (!idle) return wrappers;
@@ -83,12 +84,19 @@ export function weaveDirect(
 /** Tells a directly woven member its class, once that or a subclass turns up. */
 export function attachDirect(wrapper: unknown, seen: Class | undefined): void {
   const shadow = shadowOf(wrapper);
-  const type = shadow && seen && unattached.get(shadow)?.(seen);
+  const type = shadow && seen && unattached?.get(shadow)?.(seen);
   if (!type) return;
-  unattached.delete(shadow);
+  unattached!.delete(shadow);
   shadow.member.context.type = type;
   if (shadow.member.isStatic && COMPILERS_NAME.test(nameOf(type))) nameWhenAsked(shadow, type);
   else name(shadow, type);
+}
+
+export function attachDirectMembers({ object, type }: WeaveTarget): void {
+  for (const key of unattached ? keysOf(object, true) : []) {
+    const { descriptor } = readProperty(object, key)!;
+    for (const slot of slotsOf(descriptor)) attachDirect(descriptor[slot], type);
+  }
 }
 
 function name({ member, chain }: Shadow, type: Class): void {

@@ -1,42 +1,45 @@
-import { lineageOf } from '../../advice/class-notes.js';
+import { lineageOf, parentsOf } from '../../advice/lineage.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
 import { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
 import { nameOfKey } from '../core/member-info.js';
-import { parentsOf } from '../core/target.js';
 import type { IntroductionAdvisor } from '../core/deployment.js';
 import { readOwn, slotsOf } from '../core/properties.js';
 import { shadowOf } from '../core/shadow.js';
+import { setShadows } from '../core/weave-property.js';
 import { nameOf } from '../source/facts.js';
-import type { Pass } from '../core/weave-property.js';
+import type { Refresh } from '../core/plan-member.js';
 
-/** Adds the members that the holder's deployments introduce, and removes those that they no longer do. */
-export function weaveIntroductions(pass: Pass): void {
-  const { holder, transaction, inheritedDeployments } = pass;
-  const advisors = inheritedDeployments.flatMap((deployment) => deployment.introductions);
-  if (holder.role === 'static' || !holder.type || (advisors.length === 0 && !holder.introduced)) return;
+/** Adds the members that the target's deployments introduce, and removes those that they no longer do. */
+export function weaveIntroductions(refresh: Refresh): void {
+  const { target, transaction, inheritedDeployments, container } = refresh;
+  const deployments = container?.extendsObjects
+    ? [...inheritedDeployments, ...container.deployments]
+    : inheritedDeployments;
+  const advisors = deployments.flatMap((deployment) => deployment.introductions);
+  if (target.role === 'static' || !target.type || (advisors.length === 0 && !target.introduced)) return;
 
-  const matching = introductionsFor(holder.type, advisors);
-  for (const candidate of matching) {
-    candidate.hasMatched = true;
-    candidate.matchRecord?.match(transaction);
+  const matching = introductionsFor(target.type, advisors);
+  for (const advisor of matching) {
+    advisor.hasMatched = true;
+    advisor.matchRecord?.match(transaction);
   }
   // One that an ancestor has already is simply inherited.
-  const above = holder.ancestors().flatMap(({ introduced }) => [...(introduced?.values() ?? [])]);
+  const above = target.ancestors().flatMap(({ introduced }) => [...(introduced?.values() ?? [])]);
   const wanted = new Set(matching.map(({ introduction }) => introduction).filter((one) => !above.includes(one)));
 
-  const introduced = new Map(holder.introduced);
+  const introduced = new Map(target.introduced);
   for (const [key, introduction] of introduced) {
     if (wanted.has(introduction)) continue;
     introduced.delete(key);
-    withdraw(pass, key, introduction);
+    withdraw(refresh, key, introduction);
   }
   for (const introduction of wanted) {
     for (const key of introduction.members.keys()) {
-      if (introduced.get(key) !== introduction && add(pass, key, introduction)) introduced.set(key, introduction);
+      if (introduced.get(key) !== introduction && add(refresh, key, introduction)) introduced.set(key, introduction);
     }
   }
-  transaction.assign(holder, 'introduced', introduced.size > 0 ? introduced : undefined);
+  transaction.assign(target, 'introduced', introduced.size > 0 ? introduced : undefined);
 }
 
 /** Those of the advisors whose type pattern matches the class. */
@@ -48,39 +51,31 @@ export function introductionsFor(
   return advisors.filter(({ introduction }) => introduction.selects({ lineage }));
 }
 
-function add({ holder, transaction, context }: Pass, key: PropertyKey, introduction: MemberIntroduction): boolean {
-  const isShadow = holder.shadows.get(key)?.every(({ place }) => place === 'inherited');
-  const clashes = [...(isShadow ? [] : [holder.object]), ...parentsOf(holder.object)].some((owner) =>
+function add({ target, transaction, context }: Refresh, key: PropertyKey, introduction: MemberIntroduction): boolean {
+  const isShadow = target.shadows.get(key)?.every(({ place }) => place === 'inherited');
+  const clashes = [...(isShadow ? [] : [target.object]), ...parentsOf(target.object)].some((owner) =>
     Object.hasOwn(owner, key),
   );
-  if (!clashes && transaction.define(holder.object, key, introduction.members.get(key))) return true;
+  if (!clashes && transaction.define(target.object, key, introduction.members.get(key))) return true;
   if (!transaction.isWeaving) return false;
   const signature = `${context.typeName}.${nameOfKey(key)}`;
-  if (clashes) throw clashError(introduction, signature);
   throw new HeddleError(
     'ERR_UNWEAVABLE',
-    `${signature} cannot be introduced: the target is frozen or sealed. Weave it before that.`,
+    clashes
+      ? `${introduction.name} clashes with ${signature}, which already exists. Rename one, or replace it with around advice.`
+      : `${signature} cannot be introduced: the target is frozen or sealed. Weave it before that.`,
   );
 }
 
-export function clashError({ name }: MemberIntroduction, signature: string): HeddleError {
-  return new HeddleError(
-    'ERR_UNWEAVABLE',
-    `${name} clashes with ${signature}, which already exists. Rename one, or replace it with around advice.`,
-  );
-}
-
-function withdraw({ holder, transaction }: Pass, key: PropertyKey, introduction: MemberIntroduction): void {
-  const descriptor = readOwn(holder.object, key)?.descriptor ?? {};
+function withdraw({ target, transaction }: Refresh, key: PropertyKey, introduction: MemberIntroduction): void {
+  const descriptor = readOwn(target.object, key)?.descriptor ?? {};
   const given = introduction.members.get(key) as typeof descriptor;
   const isStillOurs = slotsOf(descriptor).some(
     (slot) =>
-      (shadowOf(descriptor[slot])?.original ?? descriptor[slot]) === given[slot] || descriptor[slot] === given[slot],
+      (shadowOf(descriptor[slot])?.unwrapped.original ?? descriptor[slot]) === given[slot] ||
+      descriptor[slot] === given[slot],
   );
-  if (!isStillOurs || !transaction.define(holder.object, key, undefined)) return;
-  const shadows = holder.shadows.get(key);
-  if (!shadows) return;
-  for (const shadow of shadows) shadow.retire(transaction);
-  holder.shadows.delete(key);
-  transaction.onUndo(() => holder.shadows.set(key, shadows));
+  if (!isStillOurs || !transaction.define(target.object, key, undefined)) return;
+  for (const shadow of target.shadows.get(key) ?? []) shadow.retire(transaction);
+  setShadows(target, key, [], transaction);
 }

@@ -1,19 +1,45 @@
-/** What only the source transform can tell the weaver. */
+/** What tools that see a program's source can tell the weaver. */
 
-import { unwrapClass } from '../../advice/class-notes.js';
-import type { AnyFunction } from '../../intrinsics.js';
+import { unwrapClass } from '../../advice/lineage.js';
 
-export const transform = { isActive: false };
+export const USE_TRANSFORM = 'Run with node --import heddle/register, or build with heddle/unplugin';
+
+let isActive = false;
+
+export function activateTransform(): void {
+  isActive = true;
+}
+
+export function isTransformActive(): boolean {
+  return isActive;
+}
+
+export type ParamNames = readonly (string | undefined)[];
+
+export interface DeclaredFunction {
+  readonly isAsync: boolean;
+  readonly params: ParamNames;
+}
+
+/** One member as a class's source shows it. The name of a private one starts with `#`. */
+export interface DeclaredMember {
+  readonly name: string;
+  readonly form: 'method' | 'get' | 'set' | 'field';
+  readonly isStatic: boolean;
+  /** A field has one if it starts out as a function. */
+  readonly fn: DeclaredFunction | undefined;
+}
 
 /** How a class or a function was written, before any minifier. */
 export interface SourceFacts {
   readonly name?: string | undefined;
   readonly module?: string | undefined;
-  readonly paramNames?: readonly (string | undefined)[] | undefined;
+  readonly paramNames?: ParamNames | undefined;
+  readonly members?: readonly DeclaredMember[] | undefined;
   readonly privateState?: readonly PrivateState[] | undefined;
   /** Whether its constructor shows each new object to the weaver. */
   readonly showsInstances?: boolean | undefined;
-  /** Whether an object of this very class was built while no advice asked for fields, so that its own are out of reach. */
+  /** Whether an object of this very class was built while no advice asked for data fields, so that its own are out of reach. */
   readonly hasUnseenInstances?: boolean | undefined;
 }
 
@@ -21,16 +47,6 @@ export interface SourceFacts {
 export interface PrivateState {
   readonly name: string;
   readonly isStatic: boolean;
-}
-
-/** A function that transformed code calls by way of a variable, so that it can be woven though no property can change. */
-export interface Cell {
-  /** The public method that stands for it, if any. The cell is used only while the class still has that method. */
-  readonly entry: AnyFunction | undefined;
-  /** Runs the code unadvised. It has the original's `length`, and is `async` or a generator if that is. */
-  readonly body: AnyFunction;
-  /** While this is set, transformed code calls it instead of the body. */
-  wrapper: AnyFunction | undefined;
 }
 
 const facts = new WeakMap<object, SourceFacts>();

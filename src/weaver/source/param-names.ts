@@ -1,18 +1,17 @@
-import { lineageOf } from '../../advice/class-notes.js';
+import { lineageOf } from '../../advice/lineage.js';
+import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { factsOf } from './facts.js';
+import { factsOf, type ParamNames } from './facts.js';
 import { isIdentifier, sourceTokens, type SourceToken } from './tokens.js';
 
-type Names = readonly (string | undefined)[];
+const known = new WeakMap<object, ParamNames | undefined>();
 
-const known = new WeakMap<object, Names | undefined>();
-
-export function paramNamesOf(fn: object): Names {
+export function paramNamesOf(fn: object): ParamNames {
   return remembered(fn, readFunction) ?? [];
 }
 
 /** A class with no constructor of its own takes its parent's parameters. */
-export function constructorParamNamesOf(type: Class): Names {
+export function constructorParamNamesOf(type: Class): ParamNames {
   for (const ancestor of lineageOf(type)) {
     const names = remembered(ancestor, readConstructor);
     if (names) return names;
@@ -22,22 +21,23 @@ export function constructorParamNamesOf(type: Class): Names {
 
 function remembered(
   fn: object,
-  read: (tokens: Iterator<SourceToken, undefined>) => Names | undefined,
-): Names | undefined {
-  if (!known.has(fn)) known.set(fn, Object.freeze(factsOf(fn)?.paramNames ?? read(sourceTokens(fn))));
+  read: (tokens: Iterator<SourceToken, undefined>) => ParamNames | undefined,
+): ParamNames | undefined {
+  if (!known.has(fn)) known.set(fn, Object.freeze(factsOf(fn)?.paramNames ?? read(sourceTokens(sourceOf(fn)))));
   return known.get(fn);
 }
 
-function readFunction(tokens: Iterator<SourceToken, undefined>): Names {
+/** Reads the parameters of the function whose tokens these are. */
+export function readFunction(tokens: Iterator<SourceToken, undefined>, depth = 0): ParamNames {
   let previous = '';
   for (let token; (token = tokens.next().value); previous = token.text) {
-    if (token.depth === 0 && token.text === '=>') return [previous];
-    if (token.depth === 0 && token.text === '(') return readList(tokens, 1);
+    if (token.depth === depth && token.text === '=>') return [previous];
+    if (token.depth === depth && token.text === '(') return readList(tokens, depth + 1);
   }
   return [];
 }
 
-function readConstructor(tokens: Iterator<SourceToken, undefined>): Names | undefined {
+function readConstructor(tokens: Iterator<SourceToken, undefined>): ParamNames | undefined {
   if (tokens.next().value?.text !== 'class') return readFunction(tokens);
   let [earlier, previous] = ['', ''];
   for (let token; (token = tokens.next().value); [earlier, previous] = [previous, token.text]) {
@@ -47,7 +47,7 @@ function readConstructor(tokens: Iterator<SourceToken, undefined>): Names | unde
   return undefined;
 }
 
-function readList(tokens: Iterator<SourceToken, undefined>, depth: number): Names {
+function readList(tokens: Iterator<SourceToken, undefined>, depth: number): ParamNames {
   const names: (string | undefined)[] = [];
   let atStart = true;
   for (let token; (token = tokens.next().value) && token.depth >= depth;) {

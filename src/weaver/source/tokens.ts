@@ -2,6 +2,7 @@
 export interface SourceToken {
   readonly text: string;
   readonly depth: number;
+  readonly startsLine: boolean;
 }
 
 const SKIPPED = /(?:\s+|\/\/.*|\/\*[^]*?\*\/)*/y;
@@ -9,7 +10,7 @@ const TOKEN =
   /#?[\p{ID_Continue}$\u200c\u200d]+|"(?:\\[^]|[^"\\])*"|'(?:\\[^]|[^'\\])*'|\.\.\.|=>|[=!<>]=+|\+\+|--|[^]/uy;
 const REGEX = /\/(?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[\n])+\/\w*/y;
 const TEMPLATE = /[`}](?:\\[^]|\$(?!\{)|[^`\\$])*(?:`|\$\{)/y;
-const ENDS_VALUE =
+export const ENDS_VALUE =
   /^(?!(?:return|typeof|case|in|of|void|throw|yield|await|else|instanceof)$)[^]*(?:[\p{ID_Continue}$)\]"'`]|\+\+|--)$/u;
 
 export function isIdentifier(text: string | undefined): text is string {
@@ -17,8 +18,7 @@ export function isIdentifier(text: string | undefined): text is string {
 }
 
 /** Splits a function's source just well enough to find its declarations. The root entry has no room for a parser. */
-export function* sourceTokens(fn: object): Generator<SourceToken, undefined> {
-  const source = Function.prototype.toString.call(fn);
+export function* sourceTokens(source: string): Generator<SourceToken, undefined> {
   const open: string[] = [];
   let previous = '';
   let at = 0;
@@ -26,13 +26,13 @@ export function* sourceTokens(fn: object): Generator<SourceToken, undefined> {
     pattern.lastIndex = at;
     return pattern.exec(source)?.[0];
   };
-  while ((at += read(SKIPPED)!.length) < source.length) {
+  for (let skipped; (at += (skipped = read(SKIPPED)!).length) < source.length;) {
     const char = source.charAt(at);
     const isTemplate = char === '`' || (char === '}' && open.at(-1) === '${');
     const special = isTemplate ? read(TEMPLATE) : char === '/' && !ENDS_VALUE.test(previous) ? read(REGEX) : undefined;
     const text = special ?? read(TOKEN)!;
     if (')]}'.includes(char)) open.pop();
-    yield { text, depth: open.length };
+    yield { text, depth: open.length, startsLine: skipped.includes('\n') };
     if ('([{'.includes(char)) open.push(char);
     else if (isTemplate && text.endsWith('${')) open.push('${');
     previous = text;

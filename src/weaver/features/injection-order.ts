@@ -1,5 +1,5 @@
-import { HeddleError } from '../errors.js';
-import type { Class } from '../pointcut/member.js';
+import { HeddleError } from '../../errors.js';
+import type { Class } from '../../pointcut/member.js';
 
 const CONTAINER_MODULE = /[\\/]tsyringe[\\/]dist[\\/]cjs[\\/]dependency-container\.js$/;
 

@@ -1,0 +1,15 @@
+/** Advice, aspects and classes, for code outside the engine. */
+
+export { around, before, type Advice } from './advice.js';
+export { AspectSet, type ConfiguredAspect } from './aspect-set.js';
+export { isAspect, isAspectClass, requirePointcuts, resolveAspects, resolveEntry } from './aspect.js';
+export type { AspectLike, ResolvedAdvice, ResolvedAspect } from './aspect.js';
+export type { Call } from './chain/call.js';
+export { generateFunction } from './chain/code-generation.js';
+export { allFlowsOf } from './chain/control-flow.js';
+export { Rank, runsOn, type AdviceUse, type AspectInstanceFactory, type Interceptor } from './chain/interceptor.js';
+export { isPromise, keepExtras, rejected, resolved, waitFor } from './chain/promises.js';
+export type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
+export { classesOf, classWithPrototype, lineageOf, parentsOf, sideOf, unwrapClass, visible } from './lineage.js';
+export { checkOptions } from './options.js';
+export { recordOrigins } from './origin.js';

@@ -1,0 +1,45 @@
+import type { Class } from '../pointcut/index.js';
+
+/** What Heddle has to ask of one kind of container. The adapter's hooks tell it of resolutions, through `index.ts`. */
+export interface ContainerAdapter<Container extends object = object> {
+  parentOf(container: Container): Container | undefined;
+  /** The aspects registered in this very container. One registration is always described by the same object. */
+  aspectsOf(container: Container): readonly RegisteredAspect<Container>[];
+  /** Whether each container makes an instance of its own of this class. */
+  isScoped(container: Container, type: Class): boolean;
+  build(container: Container, type: Class): unknown;
+  /** Whether objects with this prototype are containers, which are never woven. */
+  isContainerPrototype(prototype: object): boolean;
+  /** Starts to report the resolutions of the container and its descendants. Returns the way to stop. */
+  attach(container: Container): () => void;
+}
+
+export interface RegisteredAspect<Container extends object = object> {
+  /** A `value` is the aspect itself, a `class` is built when needed, and what a `factory` gives is known only once it has run. */
+  readonly kind: 'value' | 'class' | 'factory';
+  readonly aspect: unknown;
+  isScoped(container: Container): boolean;
+  /** It must keep no reference to a container, since siblings that register the same class share one of these. */
+  build(container: Container): unknown;
+}
+
+/** One thing that a container can resolve, as the command lists it. It has a class, a value, or a way to make one. */
+export interface Provided<Container extends object = object> {
+  /** Every token on the way to it, the last first. */
+  readonly tokens: readonly unknown[];
+  /** The container that owns it, if it is shared with that one's descendants. */
+  readonly owner?: Container | undefined;
+  readonly type?: Class;
+  readonly value?: unknown;
+  factory?(this: void, container: Container): unknown;
+}
+
+/** The part of an adapter that only the command loads. */
+export interface ContainerListing<Container extends object = object> {
+  readonly adapter: ContainerAdapter<Container>;
+  /** The container that exists without being made, if this kind has one. */
+  readonly root: Container | undefined;
+  isContainer(value: unknown): value is Container;
+  providedBy(container: Container): Provided<Container>[];
+  isRegistered(container: Container, token: unknown): boolean;
+}

@@ -1,0 +1,86 @@
+/** Decides which container builds an aspect class, and builds it. */
+
+import { HeddleError, messageOf, warn } from '../errors.js';
+import { LazyAspect, type ShapePlan } from '../weaver/index.js';
+import type { AspectBinding } from './aspect-binding.js';
+import { ResolutionFrame, runFrame } from './frame.js';
+import type { Held, ResolvedObject } from './resolved-object.js';
+import type { Scope } from './scope.js';
+import { resolvedIn } from './sharing.js';
+
+const needed = new WeakMap<ShapePlan, readonly AspectBinding[]>();
+
+/** The aspect classes that select something in the object. */
+export function classesFor(record: ResolvedObject): readonly AspectBinding[] {
+  let bindings = needed.get(record.planned);
+  if (!bindings)
+    needed.set(
+      record.planned,
+      (bindings = record.bindings.filter((each) => each.aspect.type && record.selectedBy(each))),
+    );
+  return bindings;
+}
+
+/** The instance for objects that belong to `home`. There is none if its container is not `resolver` or above that. */
+export function instanceFor(binding: AspectBinding, home: Scope, resolver: object): LazyAspect | undefined {
+  if (binding.onlyInstance) return binding.onlyInstance;
+  const isScoped = binding.isScoped(home.adapter, resolver);
+  const scope = isScoped ? home : home.ownerOf(binding)!;
+  let instance = scope.instances?.get(binding);
+  const container = instance ? undefined : scope.containerIn(resolver);
+  if (!container) return instance;
+  instance = new LazyAspect(binding.aspect, () => build(binding, container, scope));
+  (scope.instances ??= new Map()).set(binding, instance);
+  if (!isScoped && !binding.options.isPooled) binding.onlyInstance = instance;
+  return instance;
+}
+
+function build(binding: AspectBinding, container: object, scope: Scope): unknown {
+  const { aspect, options } = binding;
+  const create = (): unknown =>
+    options.registered ? options.registered.build(container) : scope.adapter.build(container, aspect.type!);
+  try {
+    return buildAspect(container, scope, create, () => [binding]);
+  } catch (cause) {
+    if (cause instanceof HeddleError) throw cause;
+    throw new HeddleError(
+      'ERR_ASPECT',
+      `The container could not build the aspect ${aspect.name}: ${messageOf(cause)}\n` +
+        'Make it @injectable() and register what it needs. If that differs by request, make it container-scoped.',
+      { cause },
+    );
+  }
+}
+
+/** Builds an aspect as a resolution of its own, and warns if it advises what it was built from. */
+export function buildAspect(
+  container: object,
+  scope: Scope,
+  create: () => unknown,
+  bindingsOf: (built: unknown) => readonly AspectBinding[],
+): unknown {
+  const frame = new ResolutionFrame(container, scope, undefined, undefined);
+  frame.isProviding = true;
+  const built = runFrame(frame, create);
+  for (const binding of bindingsOf(built))
+    if (frame.holds && !binding.hasWarned) warnOfOwnDependency(binding, frame.holds);
+  return built;
+}
+
+function warnOfOwnDependency(binding: AspectBinding, dependencies: readonly Held[]): void {
+  const selected = resolvedIn(dependencies).filter((dependency) => dependency.selectedBy(binding));
+  if (selected.length === 0) return;
+  binding.hasWarned = true;
+  const names = [...new Set(selected.map(({ typeName }) => typeName))];
+  warn(
+    `${binding.aspect.name} selects its own dependency ${names.join(', ')}, so advice that calls it will be advised in ` +
+      `turn, perhaps without end. Add ${names.map((name) => `&& !within(${name})`).join(' ')} to the pointcut.`,
+  );
+}
+
+export function tooLate({ aspect: { name } }: AspectBinding, signature: string): HeddleError {
+  return new HeddleError(
+    'ERR_ASPECT',
+    `${name} came too late: it selects ${signature}, and cannot reach all such objects that have been resolved. Register it before resolving them.`,
+  );
+}

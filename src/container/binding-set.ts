@@ -1,0 +1,102 @@
+import { classWithPrototype, isAspect, visible } from '../advice/index.js';
+import { isBuiltIn } from '../intrinsics.js';
+import { ContainerPlan, MatchTracker, WeakCollection, WeaveTransaction, type Deployment } from '../weaver/index.js';
+import type { ContainerAdapter } from './adapter.js';
+import type { AspectBinding } from './aspect-binding.js';
+
+/** Tokens may be made for each request, so the plans that are kept for them are bounded. */
+const MAX_PLANS_OF_A_CLASS = 256;
+
+/** What a container has for as long as any `weaveContainer` call on it stands. */
+export class Activation {
+  weavings = 0;
+  readonly adapter: ContainerAdapter;
+  readonly tracker = new MatchTracker();
+  /** The plans that have to be refreshed when it loses an aspect. */
+  readonly plans = new WeakCollection<ContainerPlan>();
+  /** No aspects: objects get only those of their classes. */
+  readonly empty: BindingSet;
+
+  constructor(adapter: ContainerAdapter) {
+    this.adapter = adapter;
+    this.empty = new BindingSet([], [this]);
+  }
+}
+
+/** The aspects that apply in a container. Containers with the same aspects share one set, and so its plans. */
+export class BindingSet {
+  readonly bindings: readonly AspectBinding[];
+  readonly activations: readonly Activation[];
+  readonly #extended = new WeakMap<AspectBinding | Activation, BindingSet>();
+  /** By prototype, and then by tokens. There are none for what is left alone. */
+  readonly #plans = new WeakMap<object, Map<string, ContainerPlan> | null>();
+
+  constructor(bindings: readonly AspectBinding[], activations: readonly Activation[]) {
+    this.bindings = bindings;
+    this.activations = activations;
+  }
+
+  get activeBindings(): readonly AspectBinding[] {
+    return this.isOver ? [] : this.bindings.filter(({ isActive }) => isActive);
+  }
+
+  get deployments(): readonly Deployment[] {
+    return this.activeBindings.map(({ deployment }) => deployment);
+  }
+
+  /** Whether every container that it came from has been unweaved. */
+  get isOver(): boolean {
+    const { activations } = this;
+    for (let at = 0; at < activations.length; at++) if (activations[at]!.weavings > 0) return false;
+    return true;
+  }
+
+  with(more: AspectBinding | Activation): BindingSet {
+    let set = this.#extended.get(more);
+    if (!set) {
+      const { bindings, activations } = this;
+      set =
+        more instanceof Activation
+          ? new BindingSet(bindings, [...activations, more])
+          : new BindingSet([...bindings, more], activations);
+      this.#extended.set(more, set);
+    }
+    return set;
+  }
+
+  /** The first call for a class installs its dispatchers. */
+  planFor(
+    prototype: object | null,
+    tokens: readonly string[],
+    transaction?: WeaveTransaction,
+  ): ContainerPlan | undefined {
+    let plans = this.#plans.get(prototype ?? this);
+    if (plans === undefined) {
+      plans =
+        prototype && isLeftAlone(prototype, this.activations[0]!.adapter) ? null : new Map<string, ContainerPlan>();
+      this.#plans.set(prototype ?? this, plans);
+    }
+    const key = tokens.length === 1 ? tokens[0]! : `\0${JSON.stringify(tokens.toSorted())}`;
+    const known = plans?.get(key);
+    if (!plans || known) return known;
+
+    const plan = new ContainerPlan(prototype && visible(prototype), tokens, this, plans.values().next().value);
+    if (transaction) plan.start(transaction);
+    else WeaveTransaction.weave((own) => plan.start(own));
+    transaction?.onUndo(() => plans.delete(key));
+    if (plans.size >= MAX_PLANS_OF_A_CLASS) plans.clear();
+    plans.set(key, plan);
+    for (const activation of this.activations) activation.plans.add(plan.reference);
+    return plan;
+  }
+}
+
+/** Aspects, containers and the platform's own classes. A user's subclass of a platform class is woven. */
+function isLeftAlone(prototype: object, adapter: ContainerAdapter): boolean {
+  const type = classWithPrototype(prototype);
+  const isCallable = prototype === Function.prototype || prototype instanceof Function;
+  if (!type || isCallable || Reflect.getPrototypeOf(prototype) === null) return false;
+  const global = Reflect.getOwnPropertyDescriptor(globalThis, type.name);
+  const isPlatform = isBuiltIn(type) || (global?.enumerable === false && Reflect.get(globalThis, type.name) === type);
+  return isPlatform || isAspect(Object.create(prototype)) || adapter.isContainerPrototype(prototype);
+}

@@ -1,0 +1,51 @@
+/** What the command asks of a container. */
+
+import type { Class } from '../pointcut/index.js';
+import type { Deployment } from '../weaver/inspect.js';
+import type { ContainerAdapter, Provided } from './adapter.js';
+import { currentScope } from './add-aspects.js';
+import { ResolutionFrame } from './frame.js';
+import { provide } from './resolution.js';
+import { scopeOf } from './scope.js';
+
+export interface ContainerInfo {
+  readonly isWoven: boolean;
+  readonly hasResolved: boolean;
+  readonly deployments: readonly Deployment[];
+  /** The classes of the objects that it or its descendants have resolved with the very aspects that `others` lack. */
+  resolvedClasses(others: readonly object[]): Class[];
+  isWithin(other: object): boolean;
+  /** Runs the factories that give its aspects. */
+  buildAspects(): void;
+  /** Weaves an object as resolving it would. */
+  weave(object: object, provided: Provided): void;
+}
+
+export function inspectContainer(adapter: ContainerAdapter, container: object): ContainerInfo {
+  const scope = scopeOf(adapter, container);
+  return {
+    isWoven: scope.isWoven,
+    hasResolved: scope.hasResolved,
+    get deployments() {
+      return scope.bindings.deployments;
+    },
+    resolvedClasses(others) {
+      const foreign: unknown[] = others
+        .map((other) => scopeOf(adapter, other).bindings)
+        .filter((set) => set !== scope.bindings);
+      const plans = scope.nearestActivation!.plans.list().filter(({ source }) => !foreign.includes(source));
+      return plans.flatMap(({ context: { type } }) => (type && type !== Object ? type : []));
+    },
+    isWithin: (other) => scope.isWithin(scopeOf(adapter, other)),
+    buildAspects: () => void currentScope(adapter, container, container),
+    weave(object, { tokens, owner }) {
+      for (const token of tokens) {
+        provide(
+          new ResolutionFrame(container, scope, token, undefined),
+          owner && scopeOf(adapter, owner),
+          () => object,
+        );
+      }
+    },
+  };
+}

@@ -1,0 +1,184 @@
+/** Weaves what each step of a resolution gives. */
+
+import { isPromise, keepExtras, waitFor } from '../advice/index.js';
+import { internally, isClass } from '../intrinsics.js';
+import type { Class } from '../pointcut/index.js';
+import { removeMark, setMark } from '../weaver/index.js';
+import { inspectTarget } from '../weaver/inspect.js';
+import { classesFor, instanceFor, tooLate } from './aspect-instances.js';
+import type { BindingSet } from './binding-set.js';
+import { buildLater, ResolutionFrame, runFrame } from './frame.js';
+import { PendingObject, pendingObjects, recordOf, ResolvedObject, type Held } from './resolved-object.js';
+import type { Scope } from './scope.js';
+import { checkArrival, checkSharing, heldBy } from './sharing.js';
+
+const NONE: readonly never[] = [];
+const PLATFORM_OBJECTS: readonly unknown[] = [
+  globalThis,
+  console,
+  Math,
+  JSON,
+  Reflect,
+  Reflect.get(globalThis, 'process'),
+];
+const namesOfClasses = new WeakMap<object, readonly string[]>();
+/** For each container, the promises that it has handed out in the place of its providers'. */
+const promises = new WeakMap<Scope, WeakMap<object, Promise<unknown>>>();
+/** For each container, the shared objects that it has handed out. */
+export const borrowed = new WeakMap<Scope, Set<ResolvedObject>>();
+
+/** Runs one of the frame's providers, and weaves its result. `home` owns that, if the provider shares or caches it. */
+export function provide(frame: ResolutionFrame, home: Scope | undefined, work: () => unknown): unknown {
+  const outerHome = frame.home;
+  frame.home = home ?? outerHome;
+  frame.isProviding = true;
+  try {
+    return deliver(work(), frame);
+  } finally {
+    // One frame may run several providers.
+    frame.home = outerHome;
+    frame.holds = undefined;
+    frame.isProviding = false;
+  }
+}
+
+/** Weaves a class before its constructor runs, so that the methods which that hands out are advised. */
+export function prepareClass(type: Class, frame: ResolutionFrame): void {
+  internally(() => setFor(frame.home, frame).planFor(type.prototype as object, namesOfToken(frame.token)));
+}
+
+/** Weaves what a frame has come up with, and returns what its consumer should get. */
+export function deliver(value: unknown, frame: ResolutionFrame): unknown {
+  if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
+  const object = value as object;
+  const known = recordOf(object);
+  if (known instanceof PendingObject) return deliverPending(object, known, frame);
+  if (!known && isPromise(object)) return deliverPromise(object, frame);
+  const record = internally(() => weaveResolved(object, known, frame));
+  if (record && frame.outer) (frame.outer.holds ??= []).push(record);
+  // What is left alone, such as an aspect or an array, may still hold what is not.
+  else if (frame.holds && frame.outer) (frame.outer.holds ??= []).push(...frame.holds);
+  return value;
+}
+
+/** Makes a lazy proxy, whose object is resolved, whenever that is, as a part of what is being built now. */
+export function createLazy(
+  frame: ResolutionFrame,
+  createProxy: (force: (get: () => unknown) => unknown) => object,
+): object {
+  const pending = new PendingObject(frame.home);
+  const proxy = createProxy((get) => arrive(pending, frame, undefined, get));
+  pendingObjects.set(proxy, pending);
+  return proxy;
+}
+
+/** A function with methods of its own, as some clients are, counts as an object. */
+function hasMethods(fn: object): boolean {
+  const isMethod = (key: string): boolean => typeof Reflect.getOwnPropertyDescriptor(fn, key)!.value === 'function';
+  return Object.keys(fn).some(isMethod) && !isClass(fn) && (inspectTarget(fn)?.role ?? 'object') === 'object';
+}
+
+function deliverPending(value: object, pending: PendingObject, { container, scope, outer }: ResolutionFrame): object {
+  if (pending.home !== scope) internally(() => checkSharing(pending, scope, container));
+  if (outer) (outer.holds ??= []).push(pending);
+  return value;
+}
+
+function deliverPromise(promise: Promise<unknown>, frame: ResolutionFrame): object {
+  const { scope, home, holds } = frame;
+  if (!promises.has(scope)) promises.set(scope, new WeakMap());
+  let derived = promises.get(scope)!.get(promise);
+  if (!derived) {
+    const pending = new PendingObject(home);
+    derived = keepExtras(
+      promise,
+      waitFor(promise, (value) => arrive(pending, frame, holds, () => value)),
+    );
+    pendingObjects.set(derived, pending);
+    promises.get(scope)!.set(promise, derived);
+  }
+  return deliverPending(derived, pendingObjects.get(derived)!, frame);
+}
+
+function arrive(
+  pending: PendingObject,
+  { container, scope, token }: ResolutionFrame,
+  holds: Held[] | undefined,
+  get: () => unknown,
+): unknown {
+  if (!scope.isWoven) return get();
+  const waiting = Object.assign(new ResolutionFrame(container, scope, undefined, undefined), {
+    home: pending.home,
+    holds: pending.holds,
+  });
+  const frame = Object.assign(new ResolutionFrame(container, scope, token, waiting), { holds, isProviding: true });
+  const value = runFrame(frame, () => deliver(get(), frame));
+  internally(() => checkArrival(pending));
+  return value;
+}
+
+function weaveResolved(
+  object: object,
+  known: ResolvedObject | undefined,
+  frame: ResolutionFrame,
+): ResolvedObject | undefined {
+  const { container, scope } = frame;
+  // An object that an unweaved container once had is free again.
+  const home = known?.plan && (known.home.isWoven || scope.isWithin(known.home)) ? known.home : frame.home;
+  const set = setFor(home, frame);
+  const names = namesOfToken(frame.token);
+  const earlier = known?.wovenBy.tokens;
+  const tokens = !earlier ? names : names.every((name) => earlier.includes(name)) ? earlier : [...earlier, ...names];
+
+  let record = known;
+  if (!known || known.wovenBy.source !== set || earlier !== tokens || known.home !== home) {
+    const plan = set.planFor(Reflect.getPrototypeOf(object), tokens);
+    if (!plan || (plan.depth <= 1 && PLATFORM_OBJECTS.includes(object))) return undefined;
+    record = new ResolvedObject(home, plan, plan.planFor(object), known?.holds ?? frame.holds ?? NONE);
+  }
+  if (home !== scope) {
+    if (!known?.isShared) record!.holds = [...record!.holds, ...heldBy(object)];
+    record!.isShared = true;
+    checkSharing(record!, scope, container);
+    record!.wovenBy.remember(object);
+    if (scope.isWithin(home))
+      borrowed.set(scope, (borrowed.get(scope) ?? new Set<ResolvedObject>()).add(known ?? record!));
+  }
+  for (const binding of classesFor(record!)) {
+    const aspect = instanceFor(binding, home, container);
+    if (!aspect) throw tooLate(binding, record!.selectedBy(binding) as string);
+    if (!aspect.instance) buildLater(aspect);
+  }
+  if (record !== known) apply(object, record!, known);
+  if (!scope.hasResolved) scope.noteResolution();
+  return known ?? record;
+}
+
+function apply(object: object, record: ResolvedObject, known: ResolvedObject | undefined): void {
+  const { home, wovenBy, planned } = record;
+  if (known) known.update(record);
+  else setMark(object, record);
+  try {
+    wovenBy.weave(object, planned);
+  } catch (error) {
+    // The next resolution must try again, and be refused again.
+    removeMark(object);
+    throw error;
+  }
+  home.notePlan(wovenBy);
+}
+
+/** An object that belongs to an ancestor which is not woven gets only its class's aspects. */
+function setFor(home: Scope, { scope }: ResolutionFrame): BindingSet {
+  return home.isWoven ? home.bindings : scope.nearestActivation!.empty;
+}
+
+/** The name by which `token()` knows it, if it has one. A class's is remembered, since reading it is slow. */
+export function namesOfToken(token: unknown): readonly string[] {
+  if (typeof token === 'string') return [token];
+  if (typeof token !== 'function')
+    return typeof token === 'symbol' && token.description !== undefined ? [token.description] : NONE;
+  let names = namesOfClasses.get(token);
+  if (!names) namesOfClasses.set(token, (names = [token.name]));
+  return names;
+}

@@ -1,0 +1,90 @@
+/** The rule on shared objects: one that several containers hand out can get only the aspect instances that they all have. */
+
+import { HeddleError } from '../errors.js';
+import { isObject, isPlainObject } from '../intrinsics.js';
+import type { AspectBinding } from './aspect-binding.js';
+import { PendingObject, recordOf, ResolvedObject, type Held } from './resolved-object.js';
+import type { Scope } from './scope.js';
+
+/** How far a shared object's properties are searched for resolved objects. */
+const MAX_SEARCHED = 1000;
+
+/** Refuses to let `scope` hand out an object of another's, unless the difference in their aspects does not touch it. */
+export function checkSharing(shared: Held, scope: Scope, container: object): void {
+  const record = shared instanceof ResolvedObject ? shared : undefined;
+  const { bindings } = scope;
+  if (record?.passedWith === bindings && scope.isWithin(shared.home)) return;
+  let isAllFromAbove = true;
+  for (const each of withHeld([shared])) {
+    isAllFromAbove &&= each.home !== scope && scope.isWithin(each.home);
+    if (each.home === scope) continue;
+    const isForeign = (binding: AspectBinding): boolean =>
+      scope.ownerOf(binding) !== each.home.ownerOf(binding) || binding.isScoped(scope.adapter, container);
+    if (each instanceof ResolvedObject) {
+      for (const binding of new Set([...bindings.activeBindings, ...each.bindings])) {
+        const signature = each.selectedBy(binding);
+        if (signature && isForeign(binding)) throw sharedError(binding, signature, each, record ?? each);
+      }
+    } else if (!each.hasCome) {
+      const known = each.foreign.list();
+      const added = bindings.activeBindings.filter((binding) => !known.includes(binding) && isForeign(binding));
+      for (const binding of added) each.foreign.add(new WeakRef(binding));
+    }
+  }
+  if (isAllFromAbove) record?.pass(bindings);
+}
+
+/** Refuses a pending object, now that it has come, if it was shared in the meantime with an aspect that selects it. */
+export function checkArrival(pending: PendingObject): void {
+  pending.arrive();
+  for (const binding of pending.foreign.list()) if (binding.isActive) refuseIfSelected(pending, binding);
+}
+
+export function refuseIfSelected(shared: Held, binding: AspectBinding): void {
+  for (const each of resolvedIn([shared])) {
+    const signature = each.selectedBy(binding);
+    if (signature) throw sharedError(binding, signature, each, shared instanceof ResolvedObject ? shared : each);
+  }
+}
+
+/** The resolved objects in a value's properties, and in the arrays and plain objects there. It may have been given them by hand. */
+export function heldBy(value: object): Held[] {
+  const held: Held[] = [];
+  const searched = new Set([value]);
+  for (const object of searched) {
+    for (const key of Reflect.ownKeys(object).slice(0, MAX_SEARCHED)) {
+      const item: unknown = Reflect.getOwnPropertyDescriptor(object, key)?.value;
+      const found = isObject(item) ? recordOf(item) : undefined;
+      if (found) held.push(found);
+      else if (searched.size < MAX_SEARCHED && (Array.isArray(item) || isPlainObject(item))) searched.add(item);
+    }
+  }
+  return held;
+}
+
+/** The resolved objects among these, and among all that they hold. */
+export function resolvedIn(held: readonly Held[]): ResolvedObject[] {
+  return [...withHeld(held)].filter((each) => each instanceof ResolvedObject);
+}
+
+function withHeld(held: readonly Held[]): Set<Held> {
+  const all = new Set(held);
+  for (const { holds } of all) for (const each of holds) all.add(each);
+  return all;
+}
+
+function sharedError(
+  { aspect: { name } }: AspectBinding,
+  signature: string,
+  selected: ResolvedObject,
+  shared: ResolvedObject,
+): HeddleError {
+  const subject = selected === shared ? `this ${selected.typeName} is` : `it is held by ${shared.typeName}, which is`;
+  return new HeddleError(
+    'ERR_ASPECT',
+    `${name} belongs to one container and selects ${signature}, but ${subject} shared with other containers, so the ` +
+      `aspect would act for the wrong one. Make ${shared.typeName} transient or container-scoped; or give ${name}, ` +
+      'not container-scoped, to the container that registers it, and have it read the request from AsyncLocalStorage; ' +
+      `or add && !within(${selected.typeName}) to the pointcut.`,
+  );
+}

@@ -1,0 +1,108 @@
+/** Decides which advice one function of a property gets. It changes nothing. */
+
+import { arrange, Rank, runsOn, type Interceptor } from '../../advice/chain/interceptor.js';
+import { selectFrom, type Deployment, type Selection } from './deployment.js';
+import type { ContainerAdvice } from './marks.js';
+import { MemberInfo, type Context } from './member-info.js';
+import { readInherited, unwrap, type Part, type Property } from './properties.js';
+import { shadowOf, type Shadow, type Unwrapped } from './shadow.js';
+import { targetOf, type WeaveTarget } from './target.js';
+import type { WeaveTransaction } from './transaction.js';
+
+/** One refresh of one target. */
+export interface Refresh {
+  readonly target: WeaveTarget;
+  readonly transaction: WeaveTransaction;
+  readonly context: Context;
+  /** For the members that the target has itself. */
+  readonly ownDeployments: readonly Deployment[];
+  /** For those that it inherits. What an object inherits has had its class's advice already. */
+  readonly inheritedDeployments: readonly Deployment[];
+  /** Set for an object that a container has resolved. */
+  readonly container: ContainerAdvice | undefined;
+  /** Refreshes the target again, for a wrapper that finds itself out of date. */
+  readonly repeat: () => void;
+}
+
+export interface MemberPlan extends Selection {
+  readonly part: Part;
+  readonly unwrapped: Unwrapped;
+  /** Whether some of its advice can run only if this target has a wrapper. */
+  readonly isRequired: boolean;
+  /** Whether it should have a wrapper, if only for a container, or to give join points the right `typeName`. */
+  readonly isWanted: boolean;
+  /** The target's own shadows for this member, whose wrappers someone has replaced. */
+  readonly replaced: readonly Shadow[];
+  /** Shadows further up that the function may call, and whose advice would then run twice. */
+  readonly overlapped: readonly Shadow[];
+}
+
+const NONE: readonly never[] = [];
+
+export function planMember(
+  refresh: Refresh,
+  key: PropertyKey,
+  property: Property,
+  part: Part,
+  others: readonly Shadow[],
+): MemberPlan {
+  const { target, transaction, context, container } = refresh;
+  const { original, kind } = part;
+  const isInherited = property.place === 'inherited';
+  const unwrapped = property.field
+    ? { original, body: original, declared: undefined, interceptors: NONE }
+    : unwrap(original, key, isInherited ? property.owner : undefined);
+  const above = isInherited ? shadowOf(original)?.member : undefined;
+  const isPrivate = property.cell !== undefined && String(key).startsWith('#');
+  const member = new MemberInfo(context, key, kind, unwrapped.declared, above?.owner ?? property.owner, isPrivate);
+
+  const selected = selectFrom(isInherited ? refresh.inheritedDeployments : refresh.ownDeployments, member, transaction);
+  const isSelected = selected.length > 0 || (isInherited && container !== undefined && container.undispatched.has(key));
+  if (isInherited && container) selected.push(...selectFrom(container.deployments, member, transaction));
+  const isRenamed =
+    above !== undefined &&
+    above.type !== target.type &&
+    target.isClass &&
+    unwrapped.interceptors.length > 0 &&
+    refresh.ownDeployments.length + target.sources.length > 0;
+  const isDispatched = target.dispatch?.has(key) ?? false;
+
+  const replaced = others.filter((shadow) => shadow.member.kind === kind);
+  const runBy = (shadow: Shadow): readonly Interceptor[] =>
+    (shadow.dispatcher && container ? container.chainFor(shadow) : shadow.chain!).interceptors;
+  const mayCallAbove =
+    (isInherited ? unwrapped.body === original : target.role === 'object') && (isSelected || isDispatched);
+  const overlapped = (mayCallAbove ? shadowsAbove(target, key) : NONE).filter(
+    (shadow) => shadow.member.kind === kind && (isDispatched || runBy(shadow).some((each) => runsOn(selected, each))),
+  );
+  const interceptors = arrange([
+    ...selected,
+    ...unwrapped.interceptors,
+    ...replaced.flatMap((shadow) => shadow.unwrapped.interceptors),
+    ...overlapped.flatMap(runBy),
+  ]);
+  return {
+    part,
+    member: isSelected || isRenamed ? member : (above ?? member),
+    interceptors: container ? interceptors.map((each) => boundTo(target.object, each)) : interceptors,
+    unwrapped,
+    isRequired:
+      isSelected && !(isInherited && target.isClass && selected.every((each) => unwrapped.interceptors.includes(each))),
+    isWanted: isSelected || isRenamed || isDispatched,
+    replaced,
+    overlapped,
+  };
+}
+
+function shadowsAbove({ object }: WeaveTarget, key: PropertyKey): readonly Shadow[] {
+  const owner = readInherited(object, key)?.owner;
+  return (owner && targetOf(owner)?.shadows.get(key)) ?? NONE;
+}
+
+/** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */
+export function boundTo(object: object, interceptor: Interceptor): Interceptor {
+  const { instanceOf, position } = interceptor;
+  return instanceOf && position.rank === Rank.container
+    ? { ...interceptor, instanceOf: () => instanceOf(object) }
+    : interceptor;
+}

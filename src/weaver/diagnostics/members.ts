@@ -1,0 +1,181 @@
+/** One account of what is woven: each member of an object or a class, and the advice that a call of it would run. */
+
+import type { Flow } from '../../advice/chain/control-flow.js';
+import { arrange, type Interceptor } from '../../advice/chain/interceptor.js';
+import { classesOf, lineageOf, parentsOf, sideOf } from '../../advice/lineage.js';
+import type { AnyFunction } from '../../intrinsics.js';
+import type { Class, MemberKind } from '../../pointcut/member.js';
+import type { Selection } from '../core/deployment.js';
+import { markOf } from '../core/marks.js';
+import { contextOf, MemberInfo, type Context } from '../core/member-info.js';
+import { keysOf, readInherited, readOwn, slotsOf } from '../core/properties.js';
+import { shadowOf } from '../core/shadow.js';
+import { targetOf, targetsOf } from '../core/target.js';
+import { attachDirect } from '../features/direct.js';
+import { answersMissing, deploymentsForMissing } from '../features/missing.js';
+import { declarationsOf } from '../source/declarations.js';
+import { factsOf, recordFacts, type DeclaredFunction } from '../source/facts.js';
+
+export interface MemberState {
+  readonly member: MemberInfo;
+  /** The member as it was woven, which for an inherited one may be in the class above. */
+  readonly woven: MemberInfo;
+  readonly interceptors: readonly Interceptor[];
+  /** The control flows that a call of it starts. */
+  readonly flows: readonly Flow[];
+  readonly isAsync: boolean;
+  /**
+   * A `field` is on instances alone. A `pending` one is not there yet, and will be woven as each is built. A `forgotten`
+   * one is on objects that can no longer be reached, and a `bypassed` one on objects that are built without the
+   * stand-in. A `replaced` member was woven, and then given another function.
+   */
+  readonly place: 'property' | 'field' | 'pending' | 'forgotten' | 'bypassed' | 'replaced';
+}
+
+export function stateOfMember(
+  member: MemberInfo,
+  place: MemberState['place'] = 'property',
+  selection?: Selection,
+): MemberState {
+  const interceptors = selection?.interceptors.filter(({ flow }) => !flow) ?? [];
+  const woven = selection?.member ?? member;
+  const flows = selection?.interceptors.flatMap(({ flow }) => flow ?? []) ?? [];
+  return {
+    member,
+    woven,
+    interceptors,
+    flows,
+    place,
+    isAsync: woven.isAsync || interceptors.some(({ advice }) => advice.async),
+  };
+}
+
+/** What a call of `fn` runs. `receiver` is the object that it is called on. */
+export function selectionOf(fn: unknown, receiver?: object): Selection | undefined {
+  const shadow = shadowOf(fn);
+  if (!shadow?.chain) return undefined;
+  const plan = shadow.dispatcher && markOf(receiver)?.plan;
+  const { facts, interceptors } = plan ? plan.chainFor(shadow) : shadow.chain;
+  return { member: facts.member as MemberInfo, interceptors };
+}
+
+/** The members of an object, or of a class's static side: its properties, private methods and missing methods. With
+ * `fromTheStart`, advice counts only if it does not wait for `deep` to see a construction. */
+export function membersOf(object: object, context: Context, fromTheStart = false): MemberState[] {
+  const { type, isStatic } = context;
+  const trapped = targetsOf([object, ...parentsOf(object)]).find(({ trap }) => trap);
+  const missing = trapped && new MemberInfo(contextOf(trapped.type, isStatic, context.tokens), '*', 'missing');
+  const interceptors = missing
+    ? answersMissing(deploymentsForMissing(trapped), missing.context).map((each) => each.interceptor)
+    : [];
+  return [
+    ...[...keysOf(object, true)].flatMap((key) => propertyStates(object, key, context, fromTheStart)),
+    ...(type ? privateStates(type, context) : []),
+    ...(missing ? [stateOfMember(missing, 'property', { member: missing, interceptors: arrange(interceptors) })] : []),
+  ];
+}
+
+function propertyStates(object: object, key: PropertyKey, context: Context, fromTheStart: boolean): MemberState[] {
+  const [own, inherited] = [readOwn(object, key), readInherited(object, key)];
+  const value = own?.descriptor.value;
+  // A bound copy of a method calls that method's wrapper.
+  const isBoundCopy = typeof value === 'function' && !shadowOf(value) && value.name === `bound ${String(key)}`;
+  const { descriptor, owner } = (isBoundCopy && inherited) || own || inherited!;
+  const isInstance = !context.isStatic && classesOf(object).length > 0 && object !== sideOf(context.type!);
+  const place = owner === object && isInstance ? 'field' : 'property';
+  const slots = slotsOf(descriptor);
+  if (slots.length === 0)
+    return owner === object && descriptor.enumerable ? accessStates(context, key, place, owner) : [];
+  return slots.map((slot) => {
+    const fn = descriptor[slot] as AnyFunction;
+    attachDirect(fn, context.type);
+    const { declared, owner: declaring = owner } = shadowOf(fn)?.member ?? { declared: fn };
+    const member = new MemberInfo(context, key, slot === 'value' ? 'method' : slot, declared, declaring);
+    const isReplaced = slot === 'value' && !shadowOf(fn) && targetOf(owner)?.shadows.has(key);
+    return stateOfMember(
+      member,
+      isReplaced ? 'replaced' : place,
+      selectionOf(fromTheStart ? wovenAtOnce(fn) : fn, object),
+    );
+  });
+}
+
+function wovenAtOnce(fn: AnyFunction): AnyFunction {
+  const shadow = shadowOf(fn);
+  const target = shadow?.place !== 'direct' && shadow?.member.type && targetOf(shadow.member.type);
+  return target && target.deployments.length + target.sources.length === 0
+    ? wovenAtOnce(shadow.unwrapped.original)
+    : fn;
+}
+
+function accessStates(context: Context, key: PropertyKey, place: MemberState['place'], owner?: object): MemberState[] {
+  const isPrivate = !owner && String(key).startsWith('#');
+  return (['get', 'set'] as const).map((kind) =>
+    stateOfMember(new MemberInfo(context, key, kind, undefined, owner, isPrivate), place),
+  );
+}
+
+/** The functions of a transformed module, or the private methods of a transformed class. */
+export function cellStates(object: object, context: Context, kind: MemberKind): MemberState[] {
+  const cells = [...(targetOf(object)?.cells ?? [])].filter(
+    ([key]) => kind === 'function' || String(key).startsWith('#'),
+  );
+  return cells.map(([key, { body, wrapper }]) => {
+    const declared = shadowOf(wrapper ?? body)?.member.declared ?? body;
+    const member = new MemberInfo(context, key, kind, declared, object, kind === 'method');
+    return stateOfMember(member, 'property', selectionOf(wrapper ?? body));
+  });
+}
+
+export function privateStates(type: Class, context: Context): MemberState[] {
+  const side = sideOf(type, context.isStatic);
+  // The transform adds private members of its own to the source.
+  if (targetOf(side)?.cells) {
+    const state = (factsOf(type)?.privateState ?? []).filter(({ isStatic }) => isStatic === context.isStatic);
+    return [
+      ...cellStates(side, context, 'method'),
+      ...state.flatMap(({ name }) => accessStates(context, name, 'property')),
+    ];
+  }
+  return declarationsOf(type)
+    .members.filter(
+      ({ name, isStatic, form }) => name.startsWith('#') && isStatic === context.isStatic && !/^[gs]et$/.test(form),
+    )
+    .flatMap(({ name, fn }) =>
+      fn ? stateOfMember(new MemberInfo(context, name, 'method', functionLike(fn), side, true)) : [],
+    );
+}
+
+export function constructionState(context: Context, isReached = true): MemberState {
+  const selection = isReached ? targetOf(sideOf(context.type!))?.construction : undefined;
+  return stateOfMember(new MemberInfo(context, 'constructor', 'new'), 'property', selection);
+}
+
+/** The fields that the source of a class and of its ancestors shows, for when there is no instance to look at. */
+export function fieldStates(context: Context): MemberState[] {
+  const lineage = lineageOf(context.type!);
+  const deepAt = lineage.findIndex((type) => targetOf(type)?.isDeep);
+  const isLate = factsOf(context.type)?.hasUnseenInstances;
+  return lineage.flatMap((type, at) =>
+    declarationsOf(type)
+      .members.filter(
+        ({ name, form, isStatic }) =>
+          form === 'field' && !isStatic && !name.startsWith('#') && !(name in sideOf(context.type!)),
+      )
+      .flatMap(({ name, fn }) => {
+        const isTransformed = factsOf(type)?.showsInstances;
+        const place =
+          deepAt >= 0 && at >= deepAt ? 'pending' : !isTransformed ? 'field' : isLate && !fn ? 'forgotten' : 'pending';
+        return fn
+          ? stateOfMember(new MemberInfo(context, name, 'method', functionLike(fn)), place)
+          : accessStates(context, name, place);
+      }),
+  );
+}
+
+/** A function that does nothing, and that pointcuts take for the declared one. */
+export function functionLike({ isAsync, params }: DeclaredFunction): AnyFunction {
+  const fn = isAsync ? async (): Promise<void> => {} : (): void => {};
+  recordFacts(fn, { paramNames: params });
+  return fn;
+}

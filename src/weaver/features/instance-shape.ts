@@ -1,0 +1,94 @@
+import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
+import { copyMetadata } from '../core/copy-function.js';
+import { MARK } from '../core/marks.js';
+import { MemberInfo, type Context } from '../core/member-info.js';
+import { shadowOf } from '../core/shadow.js';
+import { recordFacts } from '../source/facts.js';
+import { paramNamesOf } from '../source/param-names.js';
+
+/** What a shape knows of one own property. `source` is set if it holds a function. */
+interface OwnProperty {
+  readonly key: PropertyKey;
+  readonly isAccessor: boolean;
+  readonly source: string | undefined;
+  readonly name: unknown;
+}
+
+/** All in which two objects of one class can differ to a pointcut: their own keys, and the code of their own functions. */
+export class InstanceShape {
+  /** The members that hold functions. */
+  readonly methods: MemberInfo[] = [];
+  /** Whether every function is an ordinary arrow function, method or bound function, in a property that can be assigned. */
+  isPlain = true;
+  readonly #properties: OwnProperty[] = [];
+  readonly #context: Context;
+
+  /** Runs no getter, and keeps no reference to the object or its functions. */
+  constructor(object: object, context: Context) {
+    this.#context = context;
+    for (const key of ownKeysOf(object)) {
+      const descriptor = Reflect.getOwnPropertyDescriptor(object, key) ?? {};
+      const fn = functionIn(descriptor.value, object);
+      const declared = fn && (shadowOf(fn)?.member.declared ?? fn);
+      this.#properties.push({ key, isAccessor: !('value' in descriptor), source: fn && sourceOf(fn), name: fn?.name });
+      if (!declared || isClass(declared)) continue;
+      this.methods.push(new MemberInfo(context, key, 'method', likenessOf(declared)));
+      this.isPlain &&= fn === declared && descriptor.writable! && !Object.hasOwn(fn, 'prototype');
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.#properties.length === 0;
+  }
+
+  /** The reads and writes of its other properties. */
+  get accesses(): MemberInfo[] {
+    return this.#properties
+      .filter(({ source }) => source === undefined)
+      .flatMap(({ key }) => [new MemberInfo(this.#context, key, 'get'), new MemberInfo(this.#context, key, 'set')]);
+  }
+
+  /** A text that is equal for two of its members if no pointcut can tell them apart. */
+  idOf({ key, kind, name }: MemberInfo): string {
+    return `${kind} ${name} ${kind === 'method' ? this.#properties.find((each) => each.key === key)!.source : ''}`;
+  }
+
+  /** `keys` are the object's, from `ownKeysOf`. */
+  fits(object: object, keys: readonly PropertyKey[]): boolean {
+    const properties = this.#properties;
+    if (!this.isPlain || keys.length !== properties.length) return false;
+    for (let at = 0; at < keys.length; at++) {
+      const { key, isAccessor, source, name } = properties[at]!;
+      if (keys[at] !== key) return false;
+      const value: unknown = isAccessor
+        ? Reflect.getOwnPropertyDescriptor(object, key)?.value
+        : Reflect.get(object, key);
+      const fn = functionIn(value, object);
+      if (fn ? isAccessor || sourceOf(fn) !== source || fn.name !== name : source !== undefined) return false;
+    }
+    return true;
+  }
+}
+
+/** The same as `Reflect.ownKeys`, without the container's mark, in less than half the time. */
+export function ownKeysOf(object: object): PropertyKey[] {
+  const names = Object.getOwnPropertyNames(object);
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? names : [...names, ...symbols.filter((key) => key !== MARK)];
+}
+
+/** The function that a property holds, without the wrapper that a plan has given it on this object. */
+export function functionIn(value: unknown, object: object): AnyFunction | undefined {
+  if (typeof value !== 'function') return undefined;
+  const shadow = shadowOf(value);
+  return shadow?.instance === object ? shadow.unwrapped.original : (value as AnyFunction);
+}
+
+/** A function that does nothing, and that every pointcut takes for `fn`. An arrow function would keep its object alive. */
+function likenessOf(fn: AnyFunction): AnyFunction {
+  const likeness = Object.setPrototypeOf(() => {}, Reflect.getPrototypeOf(fn)) as AnyFunction;
+  for (const key of ['name', 'length'] as const) Reflect.defineProperty(likeness, key, { value: fn[key] });
+  copyMetadata(fn, likeness);
+  recordFacts(likeness, { paramNames: paramNamesOf(fn) });
+  return likeness;
+}

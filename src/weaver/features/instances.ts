@@ -1,0 +1,239 @@
+/** Weaves what exists only on instances, for `deep`, containers and the source transform alike. */
+
+import type { Chain } from '../../advice/chain/chain.js';
+import { arrange } from '../../advice/chain/interceptor.js';
+import { classesOf, isRoot, parentsOf, visible } from '../../advice/lineage.js';
+import { getPrototypeOf, type AnyFunction } from '../../intrinsics.js';
+import { selectFrom, type Deployment } from '../core/deployment.js';
+import { ownMarks } from '../core/marks.js';
+import { contextOf, type Context, type MemberInfo } from '../core/member-info.js';
+import { checkTiming, planChain } from '../core/plan-chain.js';
+import { boundTo } from '../core/plan-member.js';
+import { Shadow, shadowOf } from '../core/shadow.js';
+import { classDeployments, followersOf, seesInstances, targetOf, targetsOf, WeaveTarget } from '../core/target.js';
+import { WeaveTransaction } from '../core/transaction.js';
+import { WeakCollection } from '../core/weak-collection.js';
+import { setShadows } from '../core/weave-property.js';
+import { reportForgotten } from '../diagnostics/report-gaps.js';
+import { refreshFamilies, refreshTarget } from '../refresh.js';
+import { recordFacts } from '../source/facts.js';
+import { functionIn, InstanceShape, ownKeysOf } from './instance-shape.js';
+
+/** A weak reference to each object would cost more than building it, so only so many of a class are remembered. */
+const MAX_REMEMBERED = 1000;
+/** Keys may come from outside, so what is kept of them is bounded. */
+const MAX_SHAPES = 16;
+const MAX_FORGOTTEN = 4096;
+const NONE: readonly never[] = [];
+
+/** A shape, and what to do to each object that has it. */
+export interface ShapePlan {
+  readonly shape: InstanceShape;
+  /** The chain of each selected function, but for its body. Without these, each object is woven as a target. */
+  readonly chains: readonly Chain[] | undefined;
+  isForgotten: boolean;
+}
+
+/** What a plan has worked out. A refresh replaces it, and that is how the wrappers made from it know that they are old. */
+export interface PlanState {
+  readonly deployments: readonly Deployment[];
+  readonly shapes: ShapePlan[];
+  wantsFields?: boolean;
+}
+
+/** How the objects of one class are woven. It is worked out once for each shape, and replayed on each object. */
+export class InstancePlan {
+  readonly prototype: object | null;
+  readonly context: Context;
+  readonly depth: number;
+  readonly reference: WeakRef<this> = new WeakRef(this);
+  state: PlanState = { deployments: NONE, shapes: [] };
+  /** Whether it has woven objects that it does not remember. */
+  hasForgotten = false;
+  /** Plans that differ only in their tokens share this. */
+  protected counter = { remembered: 0 };
+  /** The own members of the objects that are not remembered, and whether all of those have a wrapper there. */
+  protected readonly forgotten = new Map<string, { readonly member: MemberInfo; readonly isWrapped: boolean }>();
+  readonly #objects = new WeakCollection<object>();
+  readonly #isRemembered = new WeakSet<object>();
+
+  constructor(prototype: object | null, tokens?: readonly string[]) {
+    this.prototype = prototype;
+    this.context = contextOf(prototype ? (classesOf(prototype)[0] ?? Object) : undefined, false, tokens);
+    this.depth = this.prototypes().length;
+  }
+
+  /** The objects that a change of advice reaches at once. */
+  get objects(): object[] {
+    return this.#objects.list();
+  }
+
+  remember(object: object): void {
+    if (this.#isRemembered.has(object)) return;
+    this.#isRemembered.add(object);
+    this.#objects.add(new WeakRef(object));
+    this.counter.remembered++;
+  }
+
+  /** Works the plan out for the first time, and has it refreshed whenever its classes are woven. */
+  start(transaction: WeaveTransaction): this {
+    this.refresh(transaction);
+    for (const each of this.prototypes()) followersOf(each).add(this.reference);
+    transaction.onUndo(() => this.stop());
+    return this;
+  }
+
+  stop(): void {
+    for (const each of this.prototypes()) followersOf(each).delete(this.reference);
+  }
+
+  refresh(transaction: WeaveTransaction): void {
+    const earlier = this.state.deployments;
+    this.update(transaction);
+    for (const object of this.objects) {
+      const plan = ownMarks.get(object)?.plan ?? this;
+      if (plan instanceof InstancePlan) plan.weave(object, plan.planFor(object), transaction);
+    }
+    const members = [...this.forgotten.values()].flatMap(({ member, isWrapped }) => (isWrapped ? NONE : member));
+    const added = this.state.deployments.filter((deployment) => !earlier.includes(deployment));
+    if (transaction.isWeaving) reportForgotten(members, added, transaction);
+  }
+
+  /** Whether any advice asks for data fields. If not, the transform leaves its objects unseen, and that is noted. */
+  wantsFields(): boolean {
+    const { state, context } = this;
+    if (state.wantsFields === undefined) {
+      state.wantsFields = state.deployments.some(({ advisors }) => advisors.some(({ needs }) => needs.access));
+      if (!state.wantsFields && context.type) recordFacts(context.type, { hasUnseenInstances: true });
+    }
+    return state.wantsFields;
+  }
+
+  planFor(object: object): ShapePlan {
+    const { shapes } = this.state;
+    const keys = ownKeysOf(object);
+    for (let at = 0; at < shapes.length; at++) if (shapes[at]!.shape.fits(object, keys)) return shapes[at]!;
+    const shape = new InstanceShape(object, this.context);
+    const planned = {
+      shape,
+      chains: WeaveTransaction.weave((each) => this.chainsFor(shape, each)),
+      isForgotten: false,
+    };
+    if (shape.isPlain && shapes.unshift(planned) > MAX_SHAPES) shapes.pop();
+    return planned;
+  }
+
+  /** A transaction is given for an object that is in use already. */
+  weave(object: object, planned: ShapePlan, transaction?: WeaveTransaction): void {
+    const { shape, chains } = planned;
+    const isDone =
+      chains &&
+      !targetOf(object) &&
+      (transaction
+        ? chains.length === 0 && shape.methods.every(({ key }) => !shadowOf(Reflect.get(object, key)))
+        : this.#replay(object, chains));
+    if (!isDone) {
+      if (transaction) refreshTarget(instanceTarget(object), transaction);
+      else WeaveTransaction.weave((own) => refreshTarget(instanceTarget(object), own));
+    } else if (this.counter.remembered < MAX_REMEMBERED) this.remember(object);
+    else if (!planned.isForgotten && !this.#isRemembered.has(object)) this.#forget(planned);
+  }
+
+  protected prototypes(): object[] {
+    return this.prototype && !isRoot(this.prototype) ? [this.prototype, ...parentsOf(this.prototype)] : [];
+  }
+
+  protected update(transaction: WeaveTransaction): void {
+    const ancestors = targetsOf(this.prototypes());
+    transaction.assign(this, 'state', {
+      deployments: seesInstances(ancestors) ? classDeployments(ancestors) : NONE,
+      shapes: [],
+    });
+  }
+
+  protected chainsFor(shape: InstanceShape, transaction: WeaveTransaction): Chain[] | undefined {
+    const { deployments } = this.state;
+    if (deployments.some((each) => !each.isMethodsOnly && each.firstSelected(shape.accesses))) return undefined;
+    const selections = shape.methods
+      .map((member) => ({ member, interceptors: arrange(selectFrom(deployments, member, transaction)) }))
+      .filter(({ interceptors }) => interceptors.length > 0);
+    // A function in a method's place may call that method's wrapper.
+    const isInMethodsPlace = (key: PropertyKey): boolean => this.prototypes().some((each) => Object.hasOwn(each, key));
+    if (selections.some(({ member }) => !shape.isPlain || isInMethodsPlace(member.key))) return undefined;
+    const dependsOn = { object: this as Record<PropertyKey, unknown>, key: 'state', seen: this.state };
+    return selections.map(
+      (selection) => (checkTiming(selection), planChain(selection, selection.member.declared!, { dependsOn })),
+    );
+  }
+
+  /** Returns whether the object allowed it. */
+  #replay(object: object, chains: readonly Chain[]): boolean {
+    if (chains.length > 0 && !Object.isExtensible(object)) return false;
+    for (let at = 0; at < chains.length; at++) {
+      const chain = chains[at]!;
+      const { key, declared } = chain.facts.member as MemberInfo;
+      const present = Reflect.get(object, key) as AnyFunction;
+      const body = functionIn(present, object)!;
+      const shadow = present === body ? new Shadow('own', refreshInstance, undefined, object) : shadowOf(present)!;
+      if (shadow.chain && (shadow.member.key !== key || shadow.chain.dependsOn === chain.dependsOn)) continue;
+      const interceptors = chain.interceptors.map((each) => boundTo(object, each));
+      const wrapper = shadow.install(
+        { ...chain, body, interceptors },
+        { original: body, body, declared, interceptors: NONE },
+      );
+      if (!Reflect.set(object, key, wrapper)) return false;
+    }
+    return true;
+  }
+
+  #forget(planned: ShapePlan): void {
+    const { shape, chains } = planned;
+    planned.isForgotten = this.hasForgotten = true;
+    for (const member of [...shape.methods, ...shape.accesses]) {
+      const id = shape.idOf(member);
+      const isWrapped =
+        chains!.some(({ facts }) => facts.member === member) && this.forgotten.get(id)?.isWrapped !== false;
+      if (this.forgotten.size <= MAX_FORGOTTEN) this.forgotten.set(id, { member, isWrapped });
+    }
+  }
+
+  /** Whether more kinds of member have been forgotten than can be listed. */
+  protected get hasForgottenAnything(): boolean {
+    return this.forgotten.size > MAX_FORGOTTEN;
+  }
+}
+
+const plans = new WeakMap<object, InstancePlan>();
+
+/** The plan for the objects of a class that no container has resolved. */
+export function instancePlanFor(given: object | null): InstancePlan {
+  let plan = plans.get(given ?? plans);
+  if (!plan) {
+    plan = WeaveTransaction.weave((transaction) => new InstancePlan(given && visible(given)).start(transaction));
+    plans.set(given ?? plans, plan);
+  }
+  return plan;
+}
+
+/** Gives an object the advice of its classes, now and whenever that changes. */
+export function weaveInstance(instance: object): void {
+  const plan = (ownMarks.get(instance)?.plan as InstancePlan | undefined) ?? instancePlanFor(getPrototypeOf(instance));
+  const planned = plan.planFor(instance);
+  if (!planned.shape.isEmpty) plan.weave(instance, planned);
+}
+
+export function instanceTarget(object: object): WeaveTarget {
+  const target = targetOf(object) ?? new WeaveTarget(object, 'object');
+  target.followAncestors();
+  return target;
+}
+
+/** A wrapper whose plan has changed makes its object a target, which is kept up to date from then on. */
+function refreshInstance(shadow: Shadow): void {
+  WeaveTransaction.unweave((transaction) => {
+    const target = instanceTarget(shadow.instance!);
+    const shadows = target.shadows.get(shadow.member.key) ?? NONE;
+    if (!shadows.includes(shadow)) setShadows(target, shadow.member.key, [...shadows, shadow], transaction);
+    refreshFamilies([target], transaction);
+  });
+}
