@@ -1,8 +1,8 @@
 import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
-import { MemoryShelf } from './caching/memory-shelf.js';
-import { enrol, type Slot } from './caching/namespaces.js';
-import { StoreShelf } from './caching/store-shelf.js';
+import { MemoryBackend } from './caching/memory-backend.js';
+import { register, type EntryKey } from './caching/namespaces.js';
+import { StoreBackend } from './caching/store-backend.js';
 import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
 import { withExtras } from './calls/extras.js';
 import { chosenKey, chosenValue, identityOf, keyOf } from './calls/keys.js';
@@ -36,11 +36,13 @@ export function cache(options: CacheOptions = {}): Advice {
   });
   const { ttl, max, key, namespace = 'default', store, storeTimeout = 1000 } = options;
   if (store && max !== undefined) throw badOptions('The max of cache cannot bound a store. Leave it out, and use ttl.');
-  const shelf = store ? new StoreShelf(store, namespace, ttl, storeTimeout) : new MemoryShelf(max ?? 1000, ttl);
-  enrol(namespace, shelf);
+  const backend = store ? new StoreBackend(store, namespace, ttl, storeTimeout) : new MemoryBackend(max ?? 1000, ttl);
+  register(namespace, backend);
   const fetch = (jp: ProceedingJoinPoint): unknown => {
     if (jp.kind === 'set' || jp.kind === 'new') throw cannotCache(jp, 'is not a read', 'Leave it out of the pointcut.');
-    return shelf.fetch(key ? slotByKey(key, jp, store !== undefined) : slotByArguments(jp, shelf), () => load(jp));
+    return backend.fetch(key ? entryKeyByKey(key, jp, store !== undefined) : entryKeyByArguments(jp, backend), () =>
+      load(jp),
+    );
   };
   return around(options.pointcut, store ? async (jp) => await fetch(jp) : fetch, settings);
 }
@@ -51,7 +53,7 @@ export function Cache(options?: CacheOptions): MemberDecoration {
 }
 
 /** The method stays part of it, or `getUser(1)` would be given the result of `getOrder(1)`. */
-function slotByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): Slot {
+function entryKeyByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): EntryKey {
   if (isShared && jp.name === '') {
     throw new HeddleError('ERR_ASPECT', 'cache needs a name by which other processes know this function. Give it one.');
   }
@@ -59,12 +61,12 @@ function slotByKey(key: KeyFunction, jp: JoinPoint, isShared: boolean): Slot {
   return { id: `${isShared ? nameOf(jp) : methodOf(jp) + classOf(jp)}${tag}`, tag, isAsync: jp.isAsync };
 }
 
-function slotByArguments(jp: JoinPoint, shelf: object): Slot {
+function entryKeyByArguments(jp: JoinPoint, backend: object): EntryKey {
   const { target, args } = jp;
   const keyFor = (value: unknown): string =>
     keyOf(value, 'cache', jp, 'Give cache a key, such as key: ({ args: [user] }) => user.id.');
   const keys = args.map(keyFor);
-  const owner = Object(target) === target ? identityOf(target as object) : identityOf(shelf) + keyFor(target);
+  const owner = Object(target) === target ? identityOf(target as object) : identityOf(backend) + keyFor(target);
   return { id: `${methodOf(jp)}${owner}(${keys.join()})`, tag: keys[0] ?? '', isAsync: jp.isAsync };
 }
 
@@ -99,6 +101,6 @@ function load(jp: ProceedingJoinPoint): unknown {
   throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
 }
 
-function cannotCache({ signature }: JoinPoint, cause: string, mend: string): HeddleError {
-  return new HeddleError('ERR_ASPECT', `cache cannot cover ${signature}, as it ${cause}. ${mend}`);
+function cannotCache({ signature }: JoinPoint, cause: string, fix: string): HeddleError {
+  return new HeddleError('ERR_ASPECT', `cache cannot cover ${signature}, as it ${cause}. ${fix}`);
 }

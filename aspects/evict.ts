@@ -1,5 +1,5 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
-import { ledgerOf } from './caching/ledger.js';
+import { evictionsOf } from './caching/store-evictions.js';
 import { membersOf, type Tags } from './caching/namespaces.js';
 import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
 import { chosenKey, chosenValue } from './calls/keys.js';
@@ -34,17 +34,17 @@ export function evict(options: EvictOptions = {}): Advice {
     takes: { key: syncCallback, namespace: text, ...STORE_OPTIONS },
   });
   const { key, namespace = 'default', store, storeTimeout = 1000 } = options;
-  const ledger = store && ledgerOf(store, namespace, storeTimeout);
+  const evictions = store && evictionsOf(store, namespace, storeTimeout);
   let hasWarned = false;
 
   const evictNow = (tags: Tags): Promise<void> | undefined => {
     const members = membersOf(namespace);
-    if (members.length === 0 && !ledger && !hasWarned) {
+    if (members.length === 0 && !evictions && !hasWarned) {
       hasWarned = true;
-      warn(`evict found no cache in the namespace "${namespace}". Mend the name, or give evict the cache's store.`);
+      warn(`evict found no cache in the namespace "${namespace}". Fix the name, or give evict the cache's store.`);
     }
-    const telling = members.map((member) => member.evict(tags)).filter((each) => isPromise(each));
-    return telling.length > 0 ? Promise.all(telling).then(ignore) : undefined;
+    const sending = members.map((member) => member.evict(tags)).filter((each) => isPromise(each));
+    return sending.length > 0 ? Promise.all(sending).then(ignore) : undefined;
   };
 
   const advice = (jp: ProceedingJoinPoint): unknown => {
@@ -53,8 +53,8 @@ export function evict(options: EvictOptions = {}): Advice {
     const ended = (): Promise<void> | undefined => {
       // Until a transaction commits, others can still read the old value, and cache it again.
       for (const scope of undecidedScopes()) scope.whenDecided(() => evictNow(tags));
-      const telling = evictNow(tags);
-      return mayWait ? telling : undefined;
+      const sending = evictNow(tags);
+      return mayWait ? sending : undefined;
     };
     const proceed = (): unknown => {
       const returned = jp.proceed();

@@ -2,7 +2,7 @@ import { Advise, before, type Advice, type MemberDecoration } from 'heddle';
 import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
 import { CallError } from './call-error.js';
 import { digest, partitionOf } from './calls/keys.js';
-import { answerWithin } from './calls/patience.js';
+import { answerWithin } from './calls/answer-within.js';
 import { messageOf } from './calls/results.js';
 import { warn } from './calls/warnings.js';
 import { badOptions, declare, hasMethod, having, milliseconds, oneOf, syncCallback, text, whole } from './options.js';

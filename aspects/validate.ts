@@ -41,7 +41,7 @@ export function validate(options: ValidateOptions): Advice {
     const returned = jp.proceed();
     if (!result) return returned;
     const check = (value: unknown, mayWait: boolean): unknown =>
-      whenJudged([result['~standard'].validate(value)], jp, mayWait, (verdicts) => {
+      whenValidated([result['~standard'].validate(value)], jp, mayWait, (verdicts) => {
         return outputsOf(verdicts, ['result'], 'ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`)[0];
       });
     const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
@@ -52,7 +52,7 @@ export function validate(options: ValidateOptions): Advice {
   const advice = (jp: ProceedingJoinPoint): unknown => {
     const positions = schemas.map(([key]) => (isPositional ? Number(key) : positionOf(key, jp)));
     const answers = schemas.map(([, schema], index) => schema['~standard'].validate(jp.args[positions[index]!]));
-    return whenJudged(answers, jp, jp.isAsync, (verdicts) => {
+    return whenValidated(answers, jp, jp.isAsync, (verdicts) => {
       const { paramNames } = jp;
       const names = positions.map((position) => paramNames[position] ?? `arg${position}`);
       const outputs = outputsOf(verdicts, names, 'ERR_INVALID_ARGUMENTS', `${jp.signature} got invalid arguments`);
@@ -85,12 +85,12 @@ function positionOf(name: string, { paramNames, signature }: JoinPoint): number 
   if (position >= 0) return position;
   throw new HeddleError(
     'ERR_ASPECT',
-    `validate has a schema for ${name}, but the parameters of ${signature} are (${paramNames.map((each) => each ?? '…').join(', ')}). Mend the name, or give args as an array, which a minifier cannot break.`,
+    `validate has a schema for ${name}, but the parameters of ${signature} are (${paramNames.map((each) => each ?? '…').join(', ')}). Fix the name, or give args as an array, which a minifier cannot break.`,
   );
 }
 
 /** A schema shows only by its answer whether it is asynchronous. */
-function whenJudged(
+function whenValidated(
   answers: readonly (Verdict | Promise<Verdict>)[],
   { signature }: JoinPoint,
   mayWait: boolean,

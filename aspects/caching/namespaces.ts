@@ -4,9 +4,9 @@
 export type Tags = readonly string[] | undefined;
 
 /** Where one call's result belongs. */
-export interface Slot {
+export interface EntryKey {
   readonly id: string;
-  /** What `evict` knows it by. Several slots may have one tag. */
+  /** What `evict` knows it by. Several entries may have one tag. */
   readonly tag: string;
   /** Whether the method is known to be asynchronous. */
   readonly isAsync: boolean;
@@ -17,20 +17,20 @@ export interface Evictable {
   evict(tags: Tags): void | Promise<void>;
 }
 
-export interface Shelf extends Evictable {
+export interface CacheBackend extends Evictable {
   /** The kept result, or else that of `load`. */
-  fetch(slot: Slot, load: () => unknown): unknown;
+  fetch(entryKey: EntryKey, load: () => unknown): unknown;
 }
 
 /** Weak, so that a cache goes when its advice does. */
 const namespaces = new Map<string, Set<WeakRef<Evictable>>>();
-const departures = new FinalizationRegistry<() => void>((leave) => leave());
+const collected = new FinalizationRegistry<() => void>((leave) => leave());
 
-export function enrol(namespace: string, member: Evictable): void {
+export function register(namespace: string, member: Evictable): void {
   const members = namespaces.get(namespace) ?? new Set();
   const reference = new WeakRef(member);
   namespaces.set(namespace, members.add(reference));
-  departures.register(member, () => {
+  collected.register(member, () => {
     members.delete(reference);
     if (members.size === 0) namespaces.delete(namespace);
   });

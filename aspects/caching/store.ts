@@ -1,4 +1,4 @@
-import { answerWithin } from '../calls/patience.js';
+import { answerWithin } from '../calls/answer-within.js';
 import { messageOf } from '../calls/results.js';
 import { warn } from '../calls/warnings.js';
 import { hasMethod, milliseconds, rule } from '../options.js';
@@ -25,18 +25,18 @@ export const STORE_OPTIONS = {
 };
 
 /** How long a store that has failed is left alone, so that calls do not each wait for it. */
-export const REST = 1000;
+export const RETRY_AFTER = 1000;
 
-const monitors = new WeakMap<CacheStore, Monitor>();
+const healthByStore = new WeakMap<CacheStore, StoreHealth>();
 
-export function monitorOf(store: CacheStore): Monitor {
-  let monitor = monitors.get(store);
-  if (!monitor) monitors.set(store, (monitor = new Monitor(store)));
-  return monitor;
+export function healthOf(store: CacheStore): StoreHealth {
+  let health = healthByStore.get(store);
+  if (!health) healthByStore.set(store, (health = new StoreHealth(store)));
+  return health;
 }
 
 /** Knows whether a store is working, and warns once for each outage. */
-export class Monitor {
+export class StoreHealth {
   #failures = 0;
   #failedAt: number | undefined;
 
@@ -44,9 +44,9 @@ export class Monitor {
     store.on?.('error', (error) => this.#fail(error));
   }
 
-  /** Gives `undefined` if the store is resting, fails or is too slow. */
+  /** Gives `undefined` if the store failed a moment ago, fails now or is too slow. */
   async ask<Answer>(ms: number, question: () => Promise<Answer>): Promise<Answer | undefined> {
-    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < REST) return undefined;
+    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < RETRY_AFTER) return undefined;
     try {
       const answer = await answerWithin(ms, () => this.confirm(question));
       this.#failedAt = undefined;

@@ -23,14 +23,14 @@ export function digest(key: string): string {
   return createHash('sha256').update(key).digest('base64url');
 }
 
-/** The key of a value, never long. A value that is not data is an error that ends with `mend`. */
-export function keyOf(value: unknown, aspect: string, jp: JoinPoint, mend: string): string {
+/** The key of a value, never long. A value that is not data is an error that ends with `fix`. */
+export function keyOf(value: unknown, aspect: string, jp: JoinPoint, fix: string): string {
   try {
     const key = encode(value);
     return key.length > LONGEST ? `#${digest(key)}` : key;
   } catch (error) {
     if (!(error instanceof NotData)) throw error;
-    throw new HeddleError('ERR_ASPECT', `${aspect} cannot key a call of ${jp.signature} by ${error.message}. ${mend}`);
+    throw new HeddleError('ERR_ASPECT', `${aspect} cannot key a call of ${jp.signature} by ${error.message}. ${fix}`);
   }
 }
 

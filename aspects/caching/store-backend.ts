@@ -2,10 +2,10 @@ import { deserialize, serialize } from 'node:v8';
 import { encode, NotData } from '../calls/keys.js';
 import { messageOf } from '../calls/results.js';
 import { warn } from '../calls/warnings.js';
-import { Flights } from './flights.js';
-import { ledgerOf, type Ledger } from './ledger.js';
-import type { Shelf, Slot, Tags } from './namespaces.js';
-import { monitorOf, type CacheStore, type Monitor } from './store.js';
+import { PendingLoads } from './pending-loads.js';
+import { evictionsOf, type StoreEvictions } from './store-evictions.js';
+import type { CacheBackend, EntryKey, Tags } from './namespaces.js';
+import { healthOf, type CacheStore, type StoreHealth } from './store.js';
 
 interface Found {
   readonly stamp: string;
@@ -16,50 +16,50 @@ interface Found {
 const TOKEN_MARGIN = 60_000;
 
 /** Results in a Keyv store. */
-export class StoreShelf implements Shelf {
-  readonly #flights = new Flights();
+export class StoreBackend implements CacheBackend {
+  readonly #loads = new PendingLoads();
   readonly #lookups = new Map<string, { readonly tag: string; readonly found: Promise<Found | undefined> }>();
   readonly #store: CacheStore;
-  readonly #ledger: Ledger;
-  readonly #monitor: Monitor;
+  readonly #evictions: StoreEvictions;
+  readonly #health: StoreHealth;
   readonly #ttl: number | undefined;
   readonly #timeout: number;
   #hasWarned = false;
 
   constructor(store: CacheStore, namespace: string, ttl: number | undefined, timeout: number) {
     this.#store = store;
-    this.#ledger = ledgerOf(store, namespace, timeout);
-    this.#monitor = monitorOf(store);
+    this.#evictions = evictionsOf(store, namespace, timeout);
+    this.#health = healthOf(store);
     this.#ttl = ttl;
     this.#timeout = timeout;
   }
 
-  async fetch(slot: Slot, load: () => unknown): Promise<unknown> {
-    const key = this.#ledger.keyFor('entry', slot.id);
-    const found = await this.#lookUp(slot, key);
+  async fetch(entryKey: EntryKey, load: () => unknown): Promise<unknown> {
+    const key = this.#evictions.keyFor('entry', entryKey.id);
+    const found = await this.#lookUp(entryKey, key);
     const hit = found && unpack(found);
     if (hit) return hit.value;
     // With the stamp in its id, a call is not joined by one that comes after another process's eviction.
-    return this.#flights.run({ ...slot, id: `${found?.stamp}${slot.id}` }, load, async (value) => {
+    return this.#loads.run({ ...entryKey, id: `${found?.stamp}${entryKey.id}` }, load, async (value) => {
       const packed = found && this.#pack(value);
       if (packed === undefined) return;
-      await this.#monitor.ask(this.#timeout, () => this.#store.set(key, found!.stamp + packed, this.#ttl));
+      await this.#health.ask(this.#timeout, () => this.#store.set(key, found!.stamp + packed, this.#ttl));
     });
   }
 
-  /** The ledger tells the store. */
+  /** StoreEvictions tells the store. */
   evict(tags: Tags): void {
-    this.#flights.evict(tags);
+    this.#loads.evict(tags);
     for (const [id, { tag }] of this.#lookups) if (!tags || tags.includes(tag)) this.#lookups.delete(id);
   }
 
   /** Concurrent calls share one, or each would give the tag a token of its own. */
-  async #lookUp({ id, tag }: Slot, key: string): Promise<Found | undefined> {
+  async #lookUp({ id, tag }: EntryKey, key: string): Promise<Found | undefined> {
     const running = this.#lookups.get(id);
     if (running) return running.found;
     const tokenTtl = this.#ttl === undefined ? undefined : this.#ttl + TOKEN_MARGIN;
-    const found = this.#monitor.ask(this.#timeout, async () => {
-      const [stamp, entry] = await Promise.all([this.#ledger.stampOf(tag, tokenTtl), this.#store.get(key)]);
+    const found = this.#health.ask(this.#timeout, async () => {
+      const [stamp, entry] = await Promise.all([this.#evictions.stampOf(tag, tokenTtl), this.#store.get(key)]);
       return { stamp, entry };
     });
     this.#lookups.set(id, { tag, found });

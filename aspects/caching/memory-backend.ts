@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { hasExtras, withExtras } from '../calls/extras.js';
-import { Flights } from './flights.js';
-import type { Shelf, Slot, Tags } from './namespaces.js';
+import { PendingLoads } from './pending-loads.js';
+import type { CacheBackend, EntryKey, Tags } from './namespaces.js';
 
 interface Entry {
   readonly tag: string;
@@ -12,8 +12,8 @@ interface Entry {
 }
 
 /** Results in this process's memory. */
-export class MemoryShelf implements Shelf {
-  readonly #flights = new Flights();
+export class MemoryBackend implements CacheBackend {
+  readonly #loads = new PendingLoads();
   readonly #idsByTag = new Map<string, Set<string>>();
   readonly #entries: LRUCache<string, Entry>;
 
@@ -33,11 +33,11 @@ export class MemoryShelf implements Shelf {
     });
   }
 
-  fetch(slot: Slot, load: () => unknown): unknown {
-    const entry = this.#entries.get(slot.id);
+  fetch(entryKey: EntryKey, load: () => unknown): unknown {
+    const entry = this.#entries.get(entryKey.id);
     if (entry) return resultOf(entry);
-    return this.#flights.run(slot, load, (value, promise) => {
-      const { id, tag } = slot;
+    return this.#loads.run(entryKey, load, (value, promise) => {
+      const { id, tag } = entryKey;
       const extras = promise && hasExtras(promise) ? promise : undefined;
       this.#entries.set(id, { tag, value, isPromised: promise !== undefined, extras });
       this.#idsByTag.set(tag, (this.#idsByTag.get(tag) ?? new Set<string>()).add(id));
@@ -45,7 +45,7 @@ export class MemoryShelf implements Shelf {
   }
 
   evict(tags: Tags): void {
-    this.#flights.evict(tags);
+    this.#loads.evict(tags);
     if (!tags) return this.#entries.clear();
     for (const id of tags.flatMap((tag) => [...(this.#idsByTag.get(tag) ?? [])])) this.#entries.delete(id);
   }

@@ -6,45 +6,45 @@
 
 import { randomUUID } from 'node:crypto';
 import { digest } from '../calls/keys.js';
-import { enrol, type Evictable, type Tags } from './namespaces.js';
-import { monitorOf, REST, type CacheStore, type Monitor } from './store.js';
+import { register, type Evictable, type Tags } from './namespaces.js';
+import { healthOf, RETRY_AFTER, type CacheStore, type StoreHealth } from './store.js';
 
 /** Beyond this many evictions saved up, the whole namespace is evicted instead. */
-const MOST_OWED = 1000;
+const MOST_UNSENT = 1000;
 const EVERYTHING = null;
 
 /** An eviction that the store has yet to be told of: a tag, or everything. */
-type Debt = string | typeof EVERYTHING;
+type Eviction = string | typeof EVERYTHING;
 
-const ledgers = new WeakMap<CacheStore, Map<string, Ledger>>();
+const evictionsByStore = new WeakMap<CacheStore, Map<string, StoreEvictions>>();
 
 /** There is one for each store and namespace, so that every cache there knows what has yet to be evicted. */
-export function ledgerOf(store: CacheStore, namespace: string, timeout: number): Ledger {
-  const inStore = ledgers.get(store) ?? new Map<string, Ledger>();
-  ledgers.set(store, inStore);
-  let ledger = inStore.get(namespace);
-  if (!ledger) {
-    inStore.set(namespace, (ledger = new Ledger(store, namespace)));
-    enrol(namespace, ledger);
+export function evictionsOf(store: CacheStore, namespace: string, timeout: number): StoreEvictions {
+  const inStore = evictionsByStore.get(store) ?? new Map<string, StoreEvictions>();
+  evictionsByStore.set(store, inStore);
+  let evictions = inStore.get(namespace);
+  if (!evictions) {
+    inStore.set(namespace, (evictions = new StoreEvictions(store, namespace)));
+    register(namespace, evictions);
   }
-  ledger.timeout = Math.max(ledger.timeout, timeout);
-  return ledger;
+  evictions.timeout = Math.max(evictions.timeout, timeout);
+  return evictions;
 }
 
-export class Ledger implements Evictable {
+export class StoreEvictions implements Evictable {
   /** How long an eviction waits for the store. */
   timeout = 0;
   readonly #store: CacheStore;
   readonly #prefix: string;
-  readonly #monitor: Monitor;
+  readonly #health: StoreHealth;
   /** Each has a mark of its own, to tell it from a later eviction of the same tag. */
-  readonly #owed = new Map<Debt, object>();
+  readonly #unsent = new Map<Eviction, object>();
   #willRetry = false;
 
   constructor(store: CacheStore, namespace: string) {
     this.#store = store;
     this.#prefix = `heddle:cache:${namespace}`;
-    this.#monitor = monitorOf(store);
+    this.#health = healthOf(store);
   }
 
   /** Keys may hold what is secret, so the store sees only digests. */
@@ -54,7 +54,7 @@ export class Ledger implements Evictable {
 
   /** The tag's present stamp. Where it has no token, it gets one that lasts for `ttl`. */
   async stampOf(tag: string, ttl: number | undefined): Promise<string> {
-    await this.#pay([EVERYTHING, tag]);
+    await this.#send([EVERYTHING, tag]);
     const key = this.keyFor('tag', tag);
     const [epoch, found] = await Promise.all([this.#store.get(`${this.#prefix}:epoch`), this.#store.get(key)]);
     const token = typeof found === 'string' ? found : randomUUID();
@@ -67,36 +67,36 @@ export class Ledger implements Evictable {
   }
 
   evict(tags: Tags): Promise<void> {
-    const isAll = !tags || this.#owed.size >= MOST_OWED;
-    if (isAll) this.#owed.clear();
+    const isAll = !tags || this.#unsent.size >= MOST_UNSENT;
+    if (isAll) this.#unsent.clear();
     const due = isAll ? [EVERYTHING] : tags;
-    for (const tag of due) this.#owed.set(tag, {});
-    return this.#settle(due);
+    for (const tag of due) this.#unsent.set(tag, {});
+    return this.#deliver(due);
   }
 
-  async #settle(due: readonly Debt[]): Promise<void> {
-    await this.#monitor.ask(this.timeout, () => this.#pay(due));
-    if (this.#willRetry || !due.some((tag) => this.#owed.has(tag))) return;
+  async #deliver(due: readonly Eviction[]): Promise<void> {
+    await this.#health.ask(this.timeout, () => this.#send(due));
+    if (this.#willRetry || !due.some((tag) => this.#unsent.has(tag))) return;
     // Other processes serve the old entries until the store is told, so this cannot wait for the next call here.
     this.#willRetry = true;
     setTimeout(() => {
       this.#willRetry = false;
-      void this.#settle([...this.#owed.keys()]);
-    }, REST).unref();
+      void this.#deliver([...this.#unsent.keys()]);
+    }, RETRY_AFTER).unref();
   }
 
-  async #pay(due: readonly Debt[]): Promise<void> {
-    const debts = due.map((tag) => ({ tag, mark: this.#owed.get(tag) })).filter(({ mark }) => mark);
-    if (debts.length === 0) return;
-    await this.#monitor.confirm(() =>
+  async #send(due: readonly Eviction[]): Promise<void> {
+    const unsent = due.map((tag) => ({ tag, mark: this.#unsent.get(tag) })).filter(({ mark }) => mark);
+    if (unsent.length === 0) return;
+    await this.#health.confirm(() =>
       Promise.all(
-        debts.map(({ tag }) =>
+        unsent.map(({ tag }) =>
           tag === EVERYTHING
             ? this.write(`${this.#prefix}:epoch`, randomUUID(), 0)
             : this.#store.delete(this.keyFor('tag', tag)),
         ),
       ),
     );
-    for (const { tag, mark } of debts) if (this.#owed.get(tag) === mark) this.#owed.delete(tag);
+    for (const { tag, mark } of unsent) if (this.#unsent.get(tag) === mark) this.#unsent.delete(tag);
   }
 }
