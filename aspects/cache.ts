@@ -3,7 +3,7 @@ import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'h
 import { MemoryBackend } from './caching/memory-backend.js';
 import { register, type EntryKey } from './caching/namespaces.js';
 import { StoreBackend } from './caching/store-backend.js';
-import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
+import { storeOptions, type CacheStore } from './caching/store.js';
 import { withExtras } from './calls/extras.js';
 import { chosenKey, chosenValue, identityOf, keyOf } from './calls/keys.js';
 import { generatorKind, isPromise, isThenable } from './calls/results.js';
@@ -32,7 +32,7 @@ export interface CacheOptions extends CommonOptions {
 export function cache(options: CacheOptions = {}): Advice {
   const settings = declare('cache', options, {
     order: 200,
-    takes: { ttl: whole(1), max: whole(1), key: syncCallback, namespace: text, ...STORE_OPTIONS },
+    takes: { ttl: whole(1), max: whole(1), key: syncCallback, namespace: text, ...storeOptions() },
   });
   const { ttl, max, key, namespace = 'default', store, storeTimeout = 1000 } = options;
   if (store && max !== undefined) throw badOptions('The max of cache cannot bound a store. Leave it out, and use ttl.');

@@ -8,7 +8,8 @@ export type CallErrorCode =
   | 'ERR_CIRCUIT_OPEN'
   | 'ERR_QUEUE_FULL'
   | 'ERR_TIMEOUT'
-  | 'ERR_ROLLED_BACK';
+  | 'ERR_ROLLED_BACK'
+  | 'ERR_COMMIT_UNKNOWN';
 
 /** One fault that a schema found. */
 export interface ValidationIssue {

@@ -1,12 +1,12 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
 import { evictionsOf } from './caching/store-evictions.js';
 import { membersOf, type Tags } from './caching/namespaces.js';
-import { STORE_OPTIONS, type CacheStore } from './caching/store.js';
+import { storeOptions, type CacheStore } from './caching/store.js';
 import { chosenKey, chosenValue } from './calls/keys.js';
 import { observe } from './calls/observe.js';
 import { generatorKind, ignore, isPromise, isThenable } from './calls/results.js';
-import { warn } from './calls/warnings.js';
 import { declare, syncCallback, text, type CommonOptions, type KeyFunction } from './options.js';
+import { warn } from './runtime/host.js';
 import { undecidedScopes } from './transactions/scope.js';
 
 /** The options of {@link evict}. */
@@ -31,7 +31,7 @@ export interface EvictOptions extends CommonOptions {
 export function evict(options: EvictOptions = {}): Advice {
   const settings = declare('evict', options, {
     order: 200,
-    takes: { key: syncCallback, namespace: text, ...STORE_OPTIONS },
+    takes: { key: syncCallback, namespace: text, ...storeOptions() },
   });
   const { key, namespace = 'default', store, storeTimeout = 1000 } = options;
   const evictions = store && evictionsOf(store, namespace, storeTimeout);

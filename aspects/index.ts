@@ -12,6 +12,7 @@ export { currentSignal } from './calls/deadline.js';
 export { circuitBreaker, CircuitBreaker, type CircuitBreakerOptions, type CircuitEvent } from './circuit-breaker.js';
 export { concurrencyLimit, ConcurrencyLimit, type ConcurrencyLimitOptions } from './concurrency-limit.js';
 export { evict, Evict, type EvictOptions } from './evict.js';
+export { fallback, Fallback, type FallbackOptions } from './fallback.js';
 export { log, Log, type Logger, type LogOptions } from './log.js';
 export { onChange, OnChange, type OnChangeOptions } from './on-change.js';
 export type { CommonOptions, KeyFunction } from './options.js';

@@ -1,10 +1,10 @@
-import { types } from 'node:util';
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
 import { observe } from './calls/observe.js';
 import { bystander } from './calls/warnings.js';
 import { secretNames, type IsSecret } from './logging/secrets.js';
 import { Snapshot } from './logging/snapshot.js';
 import { badOptions, declare, flag, hasMethod, having, oneOf, rule, type CommonOptions } from './options.js';
+import { types } from './runtime/types.js';
 
 /**
  * A pino logger, or `console`. One that has `child`, as pino's does, is called with fields and a message. Any other is
@@ -48,7 +48,7 @@ export function log(options: LogOptions = {}): Advice {
       result: flag,
       redact: rule(
         'an array of names and RegExps',
-        (value) => Array.isArray(value) && value.every((each) => typeof each === 'string' || types.isRegExp(each)),
+        (value) => Array.isArray(value) && value.every((each) => typeof each === 'string' || types().isRegExp(each)),
       ),
     },
   });

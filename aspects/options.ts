@@ -1,5 +1,4 @@
 import { HeddleError, type AdviceOptions, type JoinPoint, type PointcutLike } from 'heddle';
-import * as v from 'valibot';
 
 /** The options that every ready-made aspect takes. */
 export interface CommonOptions {
@@ -16,50 +15,65 @@ export interface CommonOptions {
 /** Says which calls belong together. What it returns is compared by value, and may not be `undefined`. */
 export type KeyFunction = (jp: JoinPoint) => unknown;
 
-/** Beyond this, `setTimeout` fires at once. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+/** Beyond this, `setTimeout` fires at once. It is 2 ** 31 - 1. */
+export const LONGEST_TIMER = 2_147_483_647;
 
-/** Each rule's message says what the option must be. */
-export function rule(wanted: string, test: (value: unknown) => boolean): v.GenericSchema {
-  return v.custom(test, wanted);
+/** What an option must be. */
+export interface Rule {
+  /** Completes "The option must be". */
+  readonly wanted: string;
+  readonly test: (value: unknown) => boolean;
 }
 
-export function whole(least: number, most = Number.MAX_SAFE_INTEGER): v.GenericSchema {
+export function rule(wanted: string, test: Rule['test']): Rule {
+  return { wanted, test };
+}
+
+export function whole(least: number, most = Number.MAX_SAFE_INTEGER): Rule {
   const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
   return rule(`a whole number ${range}`, (value) => Number.isInteger(value) && isBetween(value, least, most));
 }
 
-export function milliseconds(least: number, most = LONGEST_TIMER): v.GenericSchema {
+export function milliseconds(least: number, most = LONGEST_TIMER): Rule {
   return rule(`a number of milliseconds from ${least} to ${most}`, (value) => isBetween(value, least, most));
 }
 
-export function oneOf(...words: string[]): v.GenericSchema {
-  return v.picklist(words, `one of ${words.map(show).join(', ')}`);
+export function oneOf(...words: string[]): Rule {
+  return rule(`one of ${words.map(show).join(', ')}`, (value) => words.includes(value as string));
 }
 
-export function having(wanted: string, ...methods: string[]): v.GenericSchema {
+export function having(wanted: string, ...methods: string[]): Rule {
   return rule(wanted, (value) => methods.every((method) => hasMethod(value, method)));
 }
 
-export const flag = v.boolean('true or false');
-export const text = rule('a string that is not empty', (value) => typeof value === 'string' && value !== '');
-export const callback = v.function('a function');
-export const syncCallback = rule(
-  'a function that is not async',
-  (value) => typeof value === 'function' && !isAsyncFunction(value),
-);
+export function either(first: Rule, second: Rule): Rule {
+  return rule(`${first.wanted}, or ${second.wanted}`, (value) => first.test(value) || second.test(value));
+}
 
-const COMMON = {
-  pointcut: v.unknown(),
-  order: v.number('a number'),
+// These are literals, because a bundler keeps every call at the top of a module.
+export const anything: Rule = { wanted: 'anything', test: () => true };
+export const flag: Rule = { wanted: 'true or false', test: (value) => typeof value === 'boolean' };
+export const callback: Rule = { wanted: 'a function', test: (value) => typeof value === 'function' };
+export const text: Rule = {
+  wanted: 'a string that is not empty',
+  test: (value) => typeof value === 'string' && value !== '',
+};
+export const syncCallback: Rule = {
+  wanted: 'a function that is not async',
+  test: (value) => typeof value === 'function' && !isAsyncFunction(value),
+};
+
+const COMMON: Record<string, Rule> = {
+  pointcut: anything,
+  order: { wanted: 'a number', test: (value) => typeof value === 'number' && !Number.isNaN(value) },
   async: flag,
   required: flag,
 };
 
 interface Specification {
   readonly order: number;
-  readonly needs?: Record<string, v.GenericSchema>;
-  readonly takes?: Record<string, v.GenericSchema>;
+  readonly needs?: Record<string, Rule>;
+  readonly takes?: Record<string, Rule>;
 }
 
 /** Checks an aspect's options, reporting all faults at once, and returns the options of its advice. */
@@ -77,8 +91,8 @@ export function declare(name: string, options: CommonOptions, { order, needs, ta
 export function checkOptions(
   owner: string,
   options: unknown,
-  needs: Record<string, v.GenericSchema>,
-  takes: Record<string, v.GenericSchema>,
+  needs: Record<string, Rule>,
+  takes: Record<string, Rule>,
 ): void {
   const rules = { ...needs, ...takes };
   const names = Object.keys(rules).join(', ');
@@ -88,11 +102,10 @@ export function checkOptions(
   const faults = Object.keys(options)
     .filter((key) => !Object.hasOwn(rules, key))
     .map((key) => `${owner} has no option ${show(key)}. Its options are ${names}.`);
-  for (const [key, schema] of Object.entries(rules)) {
+  for (const [key, { wanted, test }] of Object.entries(rules)) {
     const value: unknown = Reflect.get(options, key);
     if (value === undefined && !Object.hasOwn(needs, key)) continue;
-    const wanted = v.safeParse(schema, value).issues?.[0].message;
-    if (wanted === undefined) continue;
+    if (test(value)) continue;
     faults.push(
       value === undefined
         ? `${owner} needs the option ${key}: ${wanted}.`
@@ -118,7 +131,7 @@ export function isAsyncFunction(fn: unknown): boolean {
   return Object.prototype.toString.call(fn) === '[object AsyncFunction]';
 }
 
-function show(value: unknown): string {
+export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
   if (typeof value === 'function') return isAsyncFunction(value) ? 'an async function' : 'a function';
   if (Array.isArray(value)) return 'an array';

@@ -1,12 +1,12 @@
 import { Advise, before, type Advice, type MemberDecoration } from 'heddle';
-import { RateLimiterMemory, RateLimiterRedis, RateLimiterRes } from 'rate-limiter-flexible';
 import { CallError } from './call-error.js';
-import { digest, partitionOf } from './calls/keys.js';
-import { answerWithin } from './calls/answer-within.js';
+import { partitionOf } from './calls/keys.js';
 import { messageOf } from './calls/results.js';
-import { warn } from './calls/warnings.js';
-import { badOptions, declare, hasMethod, having, milliseconds, oneOf, syncCallback, text, whole } from './options.js';
+import { MemoryCounter } from './limits/memory-counter.js';
+import { RedisCounter } from './limits/redis-counter.js';
+import { badOptions, declare, having, milliseconds, oneOf, syncCallback, text, whole } from './options.js';
 import type { CommonOptions, KeyFunction } from './options.js';
+import { warn } from './runtime/host.js';
 
 /** The options of {@link rateLimit}. */
 export interface RateLimitOptions extends CommonOptions {
@@ -27,7 +27,7 @@ export interface RateLimitOptions extends CommonOptions {
 }
 
 /** Counts a call, and gives the milliseconds to wait if it is over the limit. */
-type Count = (key: string, signature: string) => Promise<number | undefined>;
+type Count = (key: string, signature: string) => number | undefined | Promise<number | undefined>;
 
 /** Refuses calls beyond a rate with `ERR_RATE_LIMITED`, which has `retryAfter`. The default order is -100. */
 export function rateLimit(options: RateLimitOptions): Advice {
@@ -44,8 +44,8 @@ export function rateLimit(options: RateLimitOptions): Advice {
     },
   });
   const { limit, window = 1000, key } = options;
-  const memory = new RateLimiterMemory({ points: limit, duration: window / 1000 });
-  const inMemory: Count = (id) => waitOf(memory.consume(id));
+  const memory = new MemoryCounter(limit, window);
+  const inMemory: Count = (id) => memory.count(id);
   const count = options.redis ? inRedis(options, window, inMemory) : inMemory;
   return before(
     options.pointcut,
@@ -72,20 +72,12 @@ function inRedis(options: RateLimitOptions, window: number, inMemory: Count): Co
   if (window % 1000 !== 0) {
     throw badOptions(`With redis, the window of rateLimit must be whole seconds, such as 1000, but is ${window}.`);
   }
-  const limiter = new RateLimiterRedis({
-    storeClient: redis,
-    useRedisPackage: !hasMethod(redis, 'defineCommand'),
-    points: limit,
-    duration: window / 1000,
-    keyPrefix: `heddle:rate:${namespace}:${limit}/${window}`,
-  });
+  const prefix = `heddle:rate:${namespace}:${limit}/${window}`;
+  const counter = new RedisCounter(redis!, { prefix, limit, window, timeout: storeTimeout });
   let isDown = false;
   return async (key, signature) => {
     try {
-      // Only once Redis has failed: a client that is still making its first connection is worth waiting for.
-      if (isDown && !isConnected(redis)) throw new Error('not connected');
-      // A key may well be a credential, so Redis sees only its digest.
-      const wait = await answerWithin(storeTimeout, () => waitOf(limiter.consume(digest(key))));
+      const wait = await counter.count(key);
       isDown = false;
       return wait;
     } catch (cause) {
@@ -100,21 +92,4 @@ function inRedis(options: RateLimitOptions, window: number, inMemory: Count): Co
       );
     }
   };
-}
-
-/** ioredis has `status`, and redis has `isReady`. */
-function isConnected(redis: unknown): boolean {
-  const { status = 'ready', isReady = true } = redis as { status?: unknown; isReady?: unknown };
-  return status === 'ready' && isReady !== false;
-}
-
-/** The library rejects both for a call over the limit and for a failure. */
-async function waitOf(consuming: Promise<unknown>): Promise<number | undefined> {
-  try {
-    await consuming;
-    return undefined;
-  } catch (refusal) {
-    if (refusal instanceof RateLimiterRes) return Math.max(0, Math.ceil(refusal.msBeforeNext));
-    throw refusal;
-  }
 }

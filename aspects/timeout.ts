@@ -1,8 +1,7 @@
-import { timeout as timeoutPolicy, TimeoutStrategy } from 'cockatiel';
-import { Advise, around, type Advice, type MemberDecoration } from 'heddle';
+import { Advise, around, type Advice, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
 import { CallError } from './call-error.js';
-import { currentSignal, Deadline } from './calls/deadline.js';
-import { proceedWhole } from './calls/results.js';
+import { Deadline } from './calls/deadline.js';
+import { proceedWhole } from './calls/whole-call.js';
 import { declare, milliseconds, type CommonOptions } from './options.js';
 
 /** The options of {@link timeout}. */
@@ -18,32 +17,31 @@ export interface TimeoutOptions extends CommonOptions {
 export function timeout(options: TimeoutOptions): Advice {
   const settings = declare('timeout', options, { order: 600, needs: { ms: milliseconds(1) } });
   const { ms } = options;
-  // A result may still be using the signal, as the body of a response does.
-  const policy = timeoutPolicy(ms, { strategy: TimeoutStrategy.Aggressive, abortOnReturn: false });
-  return around(
-    options.pointcut,
-    async (jp) => {
-      const outer = currentSignal();
-      outer?.throwIfAborted();
-      const deadline = new Deadline();
-      let alarm!: AbortSignal;
-      let work!: Promise<unknown>;
-      try {
-        return await policy.execute(({ signal }) => {
-          alarm = signal;
-          return (work = Promise.resolve(deadline.run(() => proceedWhole('timeout', jp))));
-        }, outer);
-      } catch (error) {
-        if (!alarm.aborted) throw error;
-        const reason: unknown = outer?.reason ?? new CallError('ERR_TIMEOUT', `${jp.signature} took over ${ms} ms.`);
-        return deadline.expire(reason, work);
-      }
-    },
-    settings,
-  );
+  return around(options.pointcut, async (jp) => await proceedWithin(ms, jp), settings);
 }
 
 /** {@link timeout} on one method. */
 export function Timeout(options: TimeoutOptions): MemberDecoration {
   return Advise(timeout(options));
+}
+
+/** A call that ends in time never aborts its signal, which its result may still be using, as a response's body does. */
+function proceedWithin(ms: number, jp: ProceedingJoinPoint): Promise<unknown> {
+  return new Promise((resolve, reject: (error: unknown) => void) => {
+    const end = (settle: (outcome: unknown) => void, outcome: unknown): void => {
+      clearTimeout(timer);
+      deadline.end();
+      settle(outcome);
+    };
+    const fail = (error: unknown): void => end(reject, error);
+    const deadline = new Deadline(fail);
+    const timer = setTimeout(() => {
+      deadline.expire(new CallError('ERR_TIMEOUT', `${jp.signature} took over ${ms} ms.`));
+    }, ms);
+    try {
+      deadline.run(() => proceedWhole('timeout', jp)).then((value) => end(resolve, value), fail);
+    } catch (error) {
+      fail(error);
+    }
+  });
 }

@@ -1,7 +1,8 @@
 import { Advise, around, type Advice, type MemberDecoration } from 'heddle';
 import { currentSignal } from './calls/deadline.js';
-import { proceedWhole } from './calls/results.js';
-import { declare, having, oneOf, type CommonOptions } from './options.js';
+import { proceedWhole } from './calls/whole-call.js';
+import { badOptions, declare, having, oneOf, type CommonOptions } from './options.js';
+import { hasAsyncContext } from './runtime/async-context.js';
 import type { TransactionAdapter } from './transactions/adapter.js';
 import { Scope, scopeOf } from './transactions/scope.js';
 
@@ -26,6 +27,9 @@ export function transactional(options: TransactionalOptions): Advice {
     needs: { adapter: having('a transaction adapter, such as pgAdapter(pool)', 'begin') },
     takes: { propagation: oneOf('join', 'new', 'nested') },
   });
+  if (!hasAsyncContext()) {
+    throw badOptions('transactional needs AsyncLocalStorage, which this runtime lacks. Run it on Node, Bun or Deno.');
+  }
   const { adapter, propagation = 'join' } = options;
   return around(
     options.pointcut,

@@ -24,12 +24,13 @@ export interface CacheBackend extends Evictable {
 
 /** Weak, so that a cache goes when its advice does. */
 const namespaces = new Map<string, Set<WeakRef<Evictable>>>();
-const collected = new FinalizationRegistry<() => void>((leave) => leave());
+let collected: FinalizationRegistry<() => void> | undefined;
 
 export function register(namespace: string, member: Evictable): void {
   const members = namespaces.get(namespace) ?? new Set();
   const reference = new WeakRef(member);
   namespaces.set(namespace, members.add(reference));
+  collected ??= new FinalizationRegistry((leave) => leave());
   collected.register(member, () => {
     members.delete(reference);
     if (members.size === 0) namespaces.delete(namespace);

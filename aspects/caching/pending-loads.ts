@@ -1,5 +1,5 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { currentSignal } from '../calls/deadline.js';
+import { AsyncContext } from '../runtime/async-context.js';
+import { currentDeadline, type Deadline } from '../calls/deadline.js';
 import { withExtras } from '../calls/extras.js';
 import { isPromise } from '../calls/results.js';
 import { undecidedScopes, type Scope } from '../transactions/scope.js';
@@ -14,11 +14,11 @@ interface Mark {
 }
 
 /** The loads that the running code is part of. To join one of those would be to wait for itself. */
-const enclosingLoads = new AsyncLocalStorage<readonly Mark[]>();
+const enclosingLoads = /* @__PURE__ */ new AsyncContext<readonly Mark[]>();
 
 interface PendingLoad extends EntryKey {
   readonly mark: Mark;
-  readonly signal: AbortSignal | undefined;
+  readonly deadline: Deadline | undefined;
   result?: Promise<unknown>;
 }
 
@@ -31,15 +31,15 @@ export class PendingLoads {
     // What a transaction reads is its own until it commits.
     const scopes = undecidedScopes();
     const leader = scopes.length === 0 ? this.#joinable.get(entryKey.id) : undefined;
-    if (leader?.result && !leader.signal?.aborted && !enclosingLoads.getStore()?.includes(leader.mark)) {
+    if (leader?.result && !leader.deadline?.isAborted && !enclosingLoads.get()?.includes(leader.mark)) {
       const joined = leader.result.catch((error: unknown) => {
         // The first caller's timeout is not this caller's.
-        if (leader.signal?.aborted && !currentSignal()?.aborted) return this.run(entryKey, load, keep);
+        if (leader.deadline?.isAborted && !currentDeadline()?.isAborted) return this.run(entryKey, load, keep);
         throw error;
       });
       return withExtras(leader.result, joined);
     }
-    const pending: PendingLoad = { ...entryKey, mark: { isOver: false }, signal: currentSignal() };
+    const pending: PendingLoad = { ...entryKey, mark: { isOver: false }, deadline: currentDeadline() };
     const fail = (error: unknown): never => {
       this.#end(pending);
       throw error;
@@ -80,7 +80,7 @@ export class PendingLoads {
       );
     }
     // A method that was told to stop may have returned only a part.
-    const keeping = this.#valid.has(pending) && !pending.signal?.aborted ? keep() : undefined;
+    const keeping = this.#valid.has(pending) && !pending.deadline?.isAborted ? keep() : undefined;
     return keeping ? keeping.then(() => this.#end(pending)) : this.#end(pending);
   }
 
@@ -92,5 +92,5 @@ export class PendingLoads {
 }
 
 function openMarks(): Mark[] {
-  return enclosingLoads.getStore()?.filter(({ isOver }) => !isOver) ?? [];
+  return enclosingLoads.get()?.filter(({ isOver }) => !isOver) ?? [];
 }

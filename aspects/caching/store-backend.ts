@@ -1,7 +1,7 @@
-import { deserialize, serialize } from 'node:v8';
-import { encode, NotData } from '../calls/keys.js';
+import { NotData } from '../calls/data.js';
 import { messageOf } from '../calls/results.js';
-import { warn } from '../calls/warnings.js';
+import { warn } from '../runtime/host.js';
+import { deserialize, serialize } from './serialization.js';
 import { PendingLoads } from './pending-loads.js';
 import { evictionsOf, type StoreEvictions } from './store-evictions.js';
 import type { CacheBackend, EntryKey, Tags } from './namespaces.js';
@@ -68,11 +68,9 @@ export class StoreBackend implements CacheBackend {
     return found;
   }
 
-  /** Keyv's JSON would turn a Date into a string and a Map into nothing, so that a hit differed from a miss. */
   #pack(value: unknown): string | undefined {
     try {
-      encode(value);
-      return serialize(value).toString('base64');
+      return serialize(value);
     } catch (error) {
       const what = error instanceof NotData ? `that holds ${error.message}` : `(${messageOf(error)})`;
       if (!this.#hasWarned) warn(`cache cannot store a result ${what}, so it was not kept. Return plain data.`);
@@ -85,9 +83,9 @@ export class StoreBackend implements CacheBackend {
 function unpack({ stamp, entry }: Found): { value: unknown } | undefined {
   if (typeof entry !== 'string' || !entry.startsWith(stamp)) return undefined;
   try {
-    return { value: deserialize(Buffer.from(entry.slice(stamp.length), 'base64')) };
+    return { value: deserialize(entry.slice(stamp.length)) };
   } catch {
-    // It is damaged, or a later Node wrote it. The miss will replace it.
+    // It is damaged, or another version wrote it. The miss will replace it.
     return undefined;
   }
 }

@@ -4,8 +4,7 @@
  * slow call in any process can write only an entry that is already void.
  */
 
-import { randomUUID } from 'node:crypto';
-import { digest } from '../calls/keys.js';
+import { digest, inBackground, randomId } from '../runtime/host.js';
 import { register, type Evictable, type Tags } from './namespaces.js';
 import { healthOf, RETRY_AFTER, type CacheStore, type StoreHealth } from './store.js';
 
@@ -57,7 +56,7 @@ export class StoreEvictions implements Evictable {
     await this.#send([EVERYTHING, tag]);
     const key = this.keyFor('tag', tag);
     const [epoch, found] = await Promise.all([this.#store.get(`${this.#prefix}:epoch`), this.#store.get(key)]);
-    const token = typeof found === 'string' ? found : randomUUID();
+    const token = typeof found === 'string' ? found : randomId();
     if (token !== found) await this.write(key, token, ttl);
     return `${typeof epoch === 'string' ? epoch : ''}/${token}:`;
   }
@@ -79,10 +78,10 @@ export class StoreEvictions implements Evictable {
     if (this.#willRetry || !due.some((tag) => this.#unsent.has(tag))) return;
     // Other processes serve the old entries until the store is told, so this cannot wait for the next call here.
     this.#willRetry = true;
-    setTimeout(() => {
+    inBackground(RETRY_AFTER, () => {
       this.#willRetry = false;
       void this.#deliver([...this.#unsent.keys()]);
-    }, RETRY_AFTER).unref();
+    });
   }
 
   async #send(due: readonly Eviction[]): Promise<void> {
@@ -92,7 +91,7 @@ export class StoreEvictions implements Evictable {
       Promise.all(
         unsent.map(({ tag }) =>
           tag === EVERYTHING
-            ? this.write(`${this.#prefix}:epoch`, randomUUID(), 0)
+            ? this.write(`${this.#prefix}:epoch`, randomId(), 0)
             : this.#store.delete(this.keyFor('tag', tag)),
         ),
       ),

@@ -1,7 +1,7 @@
 import { answerWithin } from '../calls/answer-within.js';
 import { messageOf } from '../calls/results.js';
-import { warn } from '../calls/warnings.js';
-import { hasMethod, milliseconds, rule } from '../options.js';
+import { hasMethod, milliseconds, rule, type Rule } from '../options.js';
+import { warn } from '../runtime/host.js';
 
 /** What `cache` and `evict` use of a `Keyv`. */
 export interface CacheStore {
@@ -15,14 +15,16 @@ export interface CacheStore {
   on?(event: 'error', listener: (error: unknown) => void): unknown;
 }
 
-export const STORE_OPTIONS = {
-  // A Map has these methods too, but would never expire anything.
-  store: rule(
-    'a Keyv, such as new Keyv(new KeyvRedis(url))',
-    (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
-  ),
-  storeTimeout: milliseconds(1),
-};
+export function storeOptions(): Record<string, Rule> {
+  return {
+    // A Map has these methods too, but would never expire anything.
+    store: rule(
+      'a Keyv, such as new Keyv(new KeyvRedis(url))',
+      (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
+    ),
+    storeTimeout: milliseconds(1),
+  };
+}
 
 /** How long a store that has failed is left alone, so that calls do not each wait for it. */
 export const RETRY_AFTER = 1000;

@@ -1,36 +1,35 @@
 /** Writes values as strings, so that two values have the same string only if no method could tell them apart by value. */
 
-import { createHash, randomUUID } from 'node:crypto';
-import { types } from 'node:util';
 import { HeddleError, type JoinPoint } from 'heddle';
 import type { KeyFunction } from '../options.js';
+import { digest, randomId, toBase64 } from '../runtime/host.js';
+import { dataKind, dataProperty, DEEPEST, NotData, type DataKind } from './data.js';
 
-const DEEPEST = 200;
-const LONGEST = 256;
-const identities = new WeakMap<WeakKey, string>();
+/** A longer key is kept as its digest. */
+const LONGEST_PLAIN = 256;
+/** The most characters of an object's key. A part that is shared counts each time that it is reached. */
+const LONGEST = 16_000_000;
+const identities = new WeakMap<object, string>();
 
-/** Its message names the part of a value that is not data. */
-export class NotData extends Error {}
+class TooLong extends Error {}
 
 /** Random, so that it is unique in a store that other processes share too. */
-export function identityOf(thing: WeakKey): string {
-  let identity = identities.get(thing);
-  if (identity === undefined) identities.set(thing, (identity = randomUUID()));
+export function identityOf(thing: object | symbol): string {
+  let identity = identities.get(thing as object);
+  if (identity === undefined) identities.set(thing as object, (identity = randomId()));
   return identity;
 }
 
-export function digest(key: string): string {
-  return createHash('sha256').update(key).digest('base64url');
-}
-
-/** The key of a value, never long. A value that is not data is an error that ends with `fix`. */
+/** The key of a value, never long. A value that is not data, or is too big, is an error that ends with `fix`. */
 export function keyOf(value: unknown, aspect: string, jp: JoinPoint, fix: string): string {
   try {
-    const key = encode(value);
-    return key.length > LONGEST ? `#${digest(key)}` : key;
+    const key = typeof value === 'object' && value !== null ? new KeyWriter().write(value) : primitiveKey(value);
+    return key.length > LONGEST_PLAIN ? `#${digest(key)}` : key;
   } catch (error) {
-    if (!(error instanceof NotData)) throw error;
-    throw new HeddleError('ERR_ASPECT', `${aspect} cannot key a call of ${jp.signature} by ${error.message}. ${fix}`);
+    const problem = `${aspect} cannot key a call of ${jp.signature} by`;
+    if (error instanceof NotData) throw new HeddleError('ERR_ASPECT', `${problem} ${error.message}. ${fix}`);
+    if (!(error instanceof TooLong)) throw error;
+    throw new HeddleError('ERR_LIMIT', `${problem} a value of over ${LONGEST} characters when written out. ${fix}`);
   }
 }
 
@@ -53,7 +52,7 @@ export function partitionOf(key: KeyFunction | undefined, aspect: string, jp: Jo
   return key ? chosenKey(chosenValue(key, aspect, jp), aspect, jp) : jp.signature;
 }
 
-export function encode(value: unknown, ancestors: object[] = []): string {
+function primitiveKey(value: unknown): string {
   switch (typeof value) {
     case 'string':
       return JSON.stringify(value);
@@ -65,45 +64,50 @@ export function encode(value: unknown, ancestors: object[] = []): string {
     }
     case 'function':
       throw new NotData('a function');
-    case 'object':
-      return value === null ? 'null' : encodeObject(value, ancestors);
     default:
       return Object.is(value, -0) ? '-0' : String(value);
   }
 }
 
-function encodeObject(object: object, ancestors: object[]): string {
-  if (ancestors.includes(object)) throw new NotData('a value that contains itself');
-  if (ancestors.length === DEEPEST) throw new NotData(`a value nested over ${DEEPEST} deep`);
-  const prototype = Reflect.getPrototypeOf(object);
-  if (Buffer.isBuffer(object) || prototype === Uint8Array.prototype) {
-    return `${object.constructor.name}(${Buffer.from(object as Uint8Array).toString('base64')})`;
-  }
-  ancestors.push(object);
-  const part = (value: unknown): string => encode(value, ancestors);
-  const contents = contentsOf(object, prototype, part);
-  const properties = Reflect.ownKeys(object).map((key) => {
-    const descriptor = Reflect.getOwnPropertyDescriptor(object, key)!;
-    if (!('value' in descriptor)) throw new NotData(`an object with the accessor ${String(key)}`);
-    return `${part(key)}:${part(descriptor.value)}`;
-  });
-  ancestors.pop();
-  return `${contents}{${properties.join()}}`;
-}
+/** Writes one key. Processes find each other's entries in a store by this text, so its form must not change. */
+class KeyWriter {
+  /** Each object is written once. One that is being written has `undefined` here. */
+  readonly #written = new Map<object, string | undefined>();
+  #depth = 0;
+  #length = 0;
 
-/** What an object holds apart from its properties. A subclass may hold more than can be seen, so it is refused. */
-function contentsOf(object: object, prototype: object | null, part: (value: unknown) => string): string {
-  if (prototype === null || isRoot(prototype)) return '';
-  if (isRoot(Reflect.getPrototypeOf(prototype))) {
-    if (Array.isArray(object)) return 'Array';
-    if (types.isDate(object)) return `Date(${object.getTime()})`;
-    if (types.isSet(object)) return `Set(${Array.from(object, part).join()})`;
-    if (types.isMap(object)) return `Map(${Array.from(object).flat().map(part).join()})`;
+  write(value: unknown): string {
+    const before = this.#length;
+    const key = typeof value === 'object' && value !== null ? this.#object(value) : primitiveKey(value);
+    this.#length = before + key.length;
+    if (this.#length > LONGEST) throw new TooLong();
+    return key;
   }
-  throw new NotData(`an instance of ${(object.constructor as { name?: string } | undefined)?.name || 'a class'}`);
-}
 
-/** Whether this is `Object.prototype`, of any realm. */
-function isRoot(prototype: object | null): boolean {
-  return prototype !== null && Reflect.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, 'isPrototypeOf');
+  #object(object: object): string {
+    const known = this.#written.get(object);
+    if (known !== undefined) return known;
+    if (this.#written.has(object)) throw new NotData('a value that contains itself');
+    if (this.#depth === DEEPEST) throw new NotData(`a value nested over ${DEEPEST} deep`);
+    const kind = dataKind(object);
+    if (kind === 'Buffer' || kind === 'Uint8Array') return `${kind}(${toBase64(object as Uint8Array)})`;
+    this.#written.set(object, undefined);
+    this.#depth++;
+    const contents = this.#contents(object, kind);
+    const properties = Reflect.ownKeys(object).map(
+      (name) => `${this.write(name)}:${this.write(dataProperty(object, name).value)}`,
+    );
+    this.#depth--;
+    const key = `${contents}{${properties.join()}}`;
+    this.#written.set(object, key);
+    return key;
+  }
+
+  /** What an object holds apart from its properties. */
+  #contents(object: object, kind: DataKind): string {
+    if (kind === 'Date') return `Date(${(object as Date).getTime()})`;
+    if (kind !== 'Set' && kind !== 'Map') return kind === 'Array' ? kind : '';
+    const items = Array.from(object as Iterable<unknown>);
+    return `${kind}(${(kind === 'Map' ? items.flat() : items).map((item) => this.write(item)).join()})`;
+  }
 }

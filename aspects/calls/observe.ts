@@ -19,11 +19,15 @@ function watcher(form: Watch): Watch {
   );
 }
 
-const WATCHERS = {
-  Value: watcher((_result, _observer) => {}),
-  Generator: watcher(function* (_result, _observer) {}),
-  AsyncGenerator: watcher(async function* (_result, _observer) {}),
+type Kind = NonNullable<ReturnType<typeof generatorKind>> | 'Value';
+
+/** The engine tells the kind of a result from the form of the function that it advises. */
+const FORMS: Record<Kind, Watch> = {
+  Value: (_result, _observer) => {},
+  Generator: function* (_result, _observer) {},
+  AsyncGenerator: async function* (_result, _observer) {},
 };
+const watchers: Partial<Record<Kind, Watch>> = {};
 
 /** Runs `work`, and reports when it has really ended: when its promise settles, or its generator is done. */
 export function observe(work: () => unknown, observer: Observer): unknown {
@@ -34,5 +38,6 @@ export function observe(work: () => unknown, observer: Observer): unknown {
     void observer.threw(error);
     throw error;
   }
-  return WATCHERS[generatorKind(result) ?? 'Value'](result, observer);
+  const kind = generatorKind(result) ?? 'Value';
+  return (watchers[kind] ??= watcher(FORMS[kind]))(result, observer);
 }

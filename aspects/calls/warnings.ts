@@ -1,8 +1,5 @@
+import { warn } from '../runtime/host.js';
 import { isThenable, messageOf } from './results.js';
-
-export function warn(message: string): void {
-  process.emitWarning(message, 'HeddleWarning');
-}
 
 /** Makes a runner for code that only watches calls, and so must not fail them. Its first failure is a warning. */
 export function bystander(what: string): <Result>(watch: () => Result) => Result | undefined {

@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { types } from '../runtime/types.js';
 import { REDACTED, scrub, type IsSecret } from './secrets.js';
 
 const DEEPEST = 6;
@@ -7,7 +7,7 @@ const LONGEST_TEXT = 2000;
 /** Roughly the characters that one record may take. */
 const BUDGET = 16_000;
 const COST_OF_A_VALUE = 16;
-const LARGEST_BIGINT = 10n ** 200n;
+const LARGEST_BIGINT = 1e200;
 /** A shorter secret would be found in any text. */
 const SHORTEST_SECRET = 4;
 
@@ -31,7 +31,7 @@ export class Snapshot {
 
   hide(value: unknown): string {
     if (typeof value === 'string' && value.length >= SHORTEST_SECRET) this.#secrets.add(value.slice(0, LONGEST_TEXT));
-    else if (typeof value === 'object' && value !== null && !types.isProxy(value) && !ArrayBuffer.isView(value)) {
+    else if (typeof value === 'object' && value !== null && !types().isProxy(value) && !ArrayBuffer.isView(value)) {
       for (const key of Object.keys(value).slice(0, MOST_ITEMS)) {
         const inner: unknown = Reflect.getOwnPropertyDescriptor(value, key)?.value;
         if (typeof inner === 'string' && this.#isSecret(key)) this.hide(inner);
@@ -85,15 +85,15 @@ export class Snapshot {
   }
 
   #contents(object: object): unknown {
-    if (types.isDate(object)) return Number.isNaN(object.getTime()) ? 'Invalid Date' : object.toISOString();
-    if (types.isRegExp(object) || object instanceof URL) return this.#text(object.toString());
-    if (types.isBoxedPrimitive(object)) return this.#copy(object.valueOf());
-    if (ArrayBuffer.isView(object) || types.isAnyArrayBuffer(object)) return `[${object.byteLength} bytes]`;
-    if (types.isPromise(object)) return '[promise]';
-    if (types.isMap(object)) return this.#list(object, object.size);
-    if (types.isSet(object)) return this.#list(object, object.size);
+    if (types().isDate(object)) return Number.isNaN(object.getTime()) ? 'Invalid Date' : object.toISOString();
+    if (types().isRegExp(object) || object instanceof URL) return this.#text(object.toString());
+    if (types().isBoxedPrimitive(object)) return this.#copy(object.valueOf());
+    if (ArrayBuffer.isView(object) || types().isAnyArrayBuffer(object)) return `[${object.byteLength} bytes]`;
+    if (types().isPromise(object)) return '[promise]';
+    if (types().isMap(object)) return this.#list(object, object.size);
+    if (types().isSet(object)) return this.#list(object, object.size);
     if (Array.isArray(object)) return this.#list(object, object.length);
-    if (types.isNativeError(object) || object instanceof Error) return this.#error(object);
+    if (types().isNativeError(object) || object instanceof Error) return this.#error(object);
     return this.#properties(object, Object.keys(object));
   }
 

@@ -1,14 +1,14 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { HeddleError } from 'heddle';
 import { CallError } from '../call-error.js';
 import { currentSignal, irrevocably } from '../calls/deadline.js';
 import { ignore, messageOf } from '../calls/results.js';
+import { AsyncContext } from '../runtime/async-context.js';
 import type { Transaction, TransactionAdapter } from './adapter.js';
 
 type Work = () => unknown;
 type Listener = (isCommitted: boolean) => unknown;
 
-const scopes = new AsyncLocalStorage<ReadonlyMap<TransactionAdapter, Scope>>();
+const scopes = /* @__PURE__ */ new AsyncContext<ReadonlyMap<TransactionAdapter, Scope>>();
 
 /**
  * The client of the transaction that the running code is in, or `undefined` outside any. In code that has outlived its
@@ -19,12 +19,12 @@ export function currentTransaction<Client>(adapter: TransactionAdapter<Client>):
 }
 
 export function scopeOf(adapter: TransactionAdapter): Scope | undefined {
-  return scopes.getStore()?.get(adapter);
+  return scopes.get()?.get(adapter);
 }
 
 /** The transactions, on any database, whose outcome the running code cannot know yet. */
 export function undecidedScopes(): Scope[] {
-  return Array.from(scopes.getStore()?.values() ?? [], (scope) => scope.live).filter(
+  return Array.from(scopes.get()?.values() ?? [], (scope) => scope.live).filter(
     (scope): scope is Scope => scope !== undefined,
   );
 }
@@ -70,7 +70,7 @@ export class Scope {
   /** Runs the method that began this scope, and ends it. */
   async own(work: Work): Promise<unknown> {
     try {
-      const inside = new Map(scopes.getStore()).set(this.#adapter, this);
+      const inside = new Map(scopes.get()).set(this.#adapter, this);
       const result = await untilAborted(
         () => scopes.run(inside, work),
         () => void this.#rollBack(),
