@@ -4,6 +4,8 @@
  * @module heddle
  */
 
+import './polyfills.js';
+
 export { after, afterReturning, afterThrowing, around, before, type Advice, type Nothing } from './advice/advice.js';
 export type { AspectLike } from './advice/aspect.js';
 export type { AdviceKind, AdviceOptions } from './advice/declaration.js';

@@ -1,13 +1,11 @@
 /** Reads the arguments of a decorator, in either convention, into one shape. */
 
+import '../polyfills.js';
 import { notesFor, shareNotes, type ClassNotes } from '../advice/class-notes.js';
 import type { AnyFunction } from '../advice/intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
 import { factsOf, recordFacts } from '../weaver/source-facts.js';
-
-// Without this, compilers give standard decorators no metadata object, and those have no other way to their class.
-(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
 
 /** A decorator for classes, under `experimentalDecorators` and standard decorators alike. */
 export type ClassDecoration = <Type extends Class>(type: Type, context?: { readonly kind: 'class' }) => Type | void;

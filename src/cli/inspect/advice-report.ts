@@ -32,7 +32,7 @@ function placeIn(stack: unknown): string | undefined {
     const file = where?.startsWith('file:') ? fileURLToPath(where) : where;
     if (file === undefined || !isAbsolute(file)) continue;
     if (!isOwnFile(file)) return `${relativePath(file)}:${line}`;
-    if (/[\\/]config[\\/]assemble\.js$/.test(file)) return undefined;
+    if (/^\s+at (\S+\.)?assemble /.test(frame)) return undefined;
   }
   return undefined;
 }
