@@ -1,24 +1,39 @@
-import { context, metrics, SpanStatusCode, trace as tracing } from '@opentelemetry/api';
-import type { Attributes, Context, Histogram, Meter, Tracer } from '@opentelemetry/api';
+import type * as otel from '@opentelemetry/api';
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
 import { observe } from './calls/observe.js';
 import { generatorKind, messageOf } from './calls/results.js';
 import { bystander } from './calls/warnings.js';
 import { declare, having, syncCallback, type CommonOptions } from './options.js';
 
-/** The options of {@link trace}. */
+/** The options of {@link trace}. They are typed by structure, to fit the application's version of OpenTelemetry. */
 export interface TraceOptions extends CommonOptions {
-  /** The default comes from the global provider, which may be registered later. */
-  readonly tracer?: Tracer | undefined;
-  /** The default comes from the global provider, which may be registered later. */
-  readonly meter?: Meter | undefined;
+  /** An OpenTelemetry `Tracer`. The default comes from the global provider, which may be registered later. */
+  readonly tracer?: { startSpan(name: string): unknown } | undefined;
+  /** An OpenTelemetry `Meter`. The default comes from the global provider, which may be registered later. */
+  readonly meter?: { createHistogram(name: string): unknown } | undefined;
   /** More attributes for the span. The histogram does not get them, as each distinct value would make a series. */
-  readonly attributes?: ((jp: JoinPoint) => Attributes) | undefined;
+  readonly attributes?: ((jp: JoinPoint) => Record<string, Primitive | readonly (Primitive | null)[]>) | undefined;
 }
+
+/** What an attribute, or an item of its list, may be. */
+type Primitive = string | number | boolean | undefined;
+
+/** What the application has registered through its `@opentelemetry/api`. */
+interface Registered {
+  readonly trace?: otel.TracerProvider;
+  readonly metrics?: otel.MeterProvider;
+  readonly context?: otel.ContextManager;
+}
+
+// Every 1.x copy of that package meets the others under these two keys. A copy of Heddle's own would ignore what an
+// older one had registered.
+const REGISTERED = Symbol.for('opentelemetry.js.api.1');
+const ACTIVE_SPAN = Symbol.for('OpenTelemetry Context Key SPAN');
+const ERROR = 2 as otel.SpanStatusCode.ERROR;
 
 /** In seconds. The SDK's own boundaries are meant for milliseconds. */
 const BUCKETS = [0.0005, 0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
-const histograms = new WeakMap<Meter, Histogram>();
+const histograms = new WeakMap<otel.Meter, otel.Histogram>();
 
 /**
  * Gives each call an OpenTelemetry span, named by its signature, and records its duration in the histogram
@@ -33,32 +48,36 @@ export function trace(options: TraceOptions = {}): Advice {
       attributes: syncCallback,
     },
   });
-  const { tracer, meter, attributes } = options;
+  const { attributes } = options;
   const safely = bystander('The telemetry of trace');
   return around(
     options.pointcut,
     (jp) => {
-      const series: Attributes = { 'code.function.name': jp.signature };
-      const span = (tracer ?? tracing.getTracer('heddle')).startSpan(jp.signature, {
-        attributes: { ...series, ...(attributes && safely(() => attributes(jp))) },
+      const { trace, metrics, context } = (globalThis as { [REGISTERED]?: Registered })[REGISTERED] ?? {};
+      const tracer = (options.tracer as otel.Tracer | undefined) ?? trace?.getTracer('heddle');
+      const meter = (options.meter as otel.Meter | undefined) ?? metrics?.getMeter('heddle');
+      if (!tracer && !meter) return jp.proceed();
+
+      const series: otel.Attributes = { 'code.function.name': jp.signature };
+      const span = tracer?.startSpan(jp.signature, {
+        attributes: { ...series, ...(attributes && (safely(() => attributes(jp)) as otel.Attributes)) },
       });
       const start = performance.now();
-      const active = tracing.setSpan(context.active(), span);
-      const end = (outcome?: Attributes): void => {
+      const active = span && context?.active().setValue(ACTIVE_SPAN, span);
+      const inSpan = <Result>(work: () => Result): Result => (active ? context!.with(active, work) : work());
+      const end = (outcome?: otel.Attributes): void => {
         const seconds = (performance.now() - start) / 1000;
-        safely(() => span.end());
-        safely(() =>
-          histogramOf(meter ?? metrics.getMeter('heddle')).record(seconds, { ...series, ...outcome }, active),
-        );
+        safely(() => span?.end());
+        safely(() => meter && histogramOf(meter).record(seconds, { ...series, ...outcome }, active));
       };
-      return observe(() => keepActive(active, context.with(active, jp.proceed)), {
+      return observe(() => keepActive(inSpan(jp.proceed), inSpan), {
         returned: () => end(),
         threw(error) {
           const outcome = { 'error.type': safely(() => typeOf(error)) };
           safely(() => {
             const message = messageOf(error);
-            span.setAttributes(outcome).setStatus({ code: SpanStatusCode.ERROR, message });
-            span.recordException(error instanceof Error ? error : message);
+            span?.setAttributes(outcome).setStatus({ code: ERROR, message });
+            span?.recordException(error instanceof Error ? error : message);
           });
           end(outcome);
         },
@@ -73,7 +92,7 @@ export function Trace(options?: TraceOptions): MemberDecoration {
   return Advise(trace(options));
 }
 
-function histogramOf(meter: Meter): Histogram {
+function histogramOf(meter: otel.Meter): otel.Histogram {
   let histogram = histograms.get(meter);
   if (!histogram) {
     histogram = meter.createHistogram('heddle.call.duration', {
@@ -92,12 +111,12 @@ function typeOf(error: unknown): string {
 }
 
 /** A generator's body runs in the context of whoever takes the next step. */
-function keepActive(active: Context, result: unknown): unknown {
+function keepActive(result: unknown, inSpan: (step: () => unknown) => unknown): unknown {
   if (!generatorKind(result)) return result;
   const iterator = result as Record<string, (value?: unknown) => unknown>;
   const bound = Object.create(Reflect.getPrototypeOf(iterator)) as typeof iterator;
   for (const step of ['next', 'return', 'throw']) {
-    bound[step] = (value) => context.with(active, () => iterator[step]!(value));
+    bound[step] = (value) => inSpan(() => iterator[step]!(value));
   }
   return bound;
 }
