@@ -1,20 +1,18 @@
 // Compares each entry's public API with its report in docs/api-report, or with --update rewrites the reports.
 
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { entries, root } from '../.build/project.mjs';
 
-const root = resolve(import.meta.dirname, '..');
 const packageJsonFullPath = join(root, 'package.json');
-const { exports } = JSON.parse(readFileSync(packageJsonFullPath, 'utf8'));
 const reportFolder = join(root, 'docs/api-report');
 const reportTempFolder = mkdtempSync(join(tmpdir(), 'heddle-api-'));
 mkdirSync(reportFolder, { recursive: true });
 
-for (const [subpath, file] of Object.entries(exports)) {
-  if (!file.endsWith('.js') || subpath.startsWith('./internal/')) continue;
-  const mainEntryPointFilePath = join(root, file.replace(/\.js$/, '.d.ts'));
+for (const { subpath, name } of entries.filter(({ isPublic }) => isPublic)) {
+  const mainEntryPointFilePath = join(root, `dist/node/${name}.d.cts`);
   const compilerOptions = { module: 'NodeNext', target: 'ESNext', types: ['node'], skipLibCheck: true, strict: true };
   const silent = { default: { logLevel: 'none' } };
   const configObject = {

@@ -23,6 +23,7 @@ describe('the code in the manual', () => {
   beforeAll(async () => {
     app = project({ 'tsconfig.json': tsconfig('legacy') }, [
       'zod',
+      'valibot',
       'pino',
       'keyv',
       'pg',

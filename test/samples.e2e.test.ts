@@ -15,7 +15,7 @@ describe.each(['legacy', 'standard'] as const)('compiled by tsc with %s decorato
   let app: ReturnType<typeof project>;
 
   beforeAll(async () => {
-    app = project({ 'tsconfig.json': tsconfig(convention) }, ['fastify']);
+    app = project({ 'tsconfig.json': tsconfig(convention) }, ['fastify', 'valibot']);
     for (const name of names) app.copy(`samples/${name}`, name);
     expect(await app.node([tool('typescript/bin/tsc')])).toMatchObject({ status: 0, stdout: '' });
   });

@@ -21,20 +21,35 @@ export interface SharedOptions {
 export async function resolveInputs(
   patterns: readonly string[],
   options: SharedOptions,
-): Promise<Pick<Request, 'modules' | 'config' | 'tsconfig'>> {
+): Promise<Pick<Request, 'modules' | 'setups' | 'config' | 'tsconfig'>> {
   const isExcluded = exclusionOf(patterns.filter((each) => each.startsWith('!')).map((each) => each.slice(1)));
   const found = new Set<string>();
-  for (const pattern of patterns.filter((each) => !each.startsWith('!'))) {
-    for (const file of await filesOf(pattern)) if (!isExcluded(file)) found.add(realpathSync(file));
+  const setups = new Map<string, Request['setups'][number]>();
+  for (const argument of patterns.filter((each) => !each.startsWith('!'))) {
+    const { pattern, name } = splitExport(argument);
+    for (const path of (await filesOf(pattern)).filter((each) => !isExcluded(each))) {
+      const file = realpathSync(path);
+      found.add(file);
+      if (name !== undefined) setups.set(`${file}#${name}`, { file, name });
+    }
   }
   const modules = [...found];
   if (!modules[0]) throw new CommandError('These patterns leave no module to import. Name at least one.');
   const given = options.config ?? (process.env.HEDDLE_CONFIG || undefined);
   return {
     modules,
+    setups: [...setups.values()],
     config: given === undefined ? (findConfig() ?? findConfig(dirname(modules[0]))) : existingFile('config', given),
     tsconfig: options.tsconfig === undefined ? undefined : existingFile('tsconfig', options.tsconfig),
   };
+}
+
+/** `app.ts#setup` names an export. Any other `#` is part of a path. */
+function splitExport(argument: string): { readonly pattern: string; readonly name?: string } {
+  const [, pattern, name] = /^(.+\.[cm]?[jt]sx?)#([^/\\]*)$/s.exec(argument) ?? [];
+  if (pattern === undefined || statOf(argument)) return { pattern: argument };
+  if (name) return { pattern, name };
+  throw new CommandError(`${argument} names no export. Write ${argument}setup, or ${argument}default.`);
 }
 
 /** It holds for a file that is named outright too, since a shell may have expanded a glob to that. */

@@ -6,13 +6,14 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { ownProgram } from '../transform/own-package.js';
 import { CommandError } from './command-error.js';
 import type { Answer, Report, Request } from './report.js';
 
-const ENTRY = fileURLToPath(new URL('inspect/process.js', import.meta.url));
+const ENTRY = fileURLToPath(ownProgram('cli-process'));
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 /** That process applies the transform itself, after its own hooks, which would undo an earlier one. */
-const PRELOAD = /(?:^|\s)--import[=\s]+("?)heddle\/register\1(?=\s|$)/g;
+const PRELOAD = /(?:^|\s)(?:--import|--require|-r)[=\s]+("?)heddle\/register\1(?=\s|$)/g;
 const HAS_GROUPS = process.platform !== 'win32';
 
 export async function runInspection(request: Request, timeoutSeconds: number): Promise<Report> {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 
-import { createRequire } from 'node:module';
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { HeddleError } from '../errors.js';
+import { ownManifest } from '../transform/own-package.js';
 import { check, type CheckOptions } from './check.js';
 import { CommandError } from './command-error.js';
 import { explain, type ExplainOptions } from './explain.js';
@@ -15,11 +15,9 @@ config's aspects. What they print goes to stderr.
 
 Exit codes: 0 clean, 1 findings, 2 a wrong call or a module that does not load.`;
 
-const { version } = createRequire(import.meta.url)('heddle/package.json') as { version: string };
-
 const program = new Command('heddle')
   .description('Shows and checks which advice runs where.')
-  .version(version)
+  .version(ownManifest().version)
   .addHelpText('afterAll', EPILOGUE)
   .configureOutput({ outputError: (text) => new Terminal(process.stderr).lines(text.trimEnd()) })
   .showHelpAfterError('Run heddle --help to see the commands, and heddle help <command> for their options.')
@@ -29,7 +27,10 @@ function command(name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
-    .argument('<modules...>', 'files, folders or globs to import; !glob leaves some out')
+    .argument(
+      '<modules...>',
+      'files, folders or globs to import; file#name also calls that export; !glob leaves some out',
+    )
     .option('--config <file>', 'the config (default: the nearest heddle.config.*)')
     .option('--tsconfig <file>', 'the tsconfig (default: the nearest to each file)')
     .option('--timeout <seconds>', 'how long the modules may take to load', parseSeconds, 120)
@@ -62,12 +63,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') process.exitCode = 2;
 });
 
-try {
-  await program.parseAsync();
-} catch (error) {
+program.parseAsync().catch((error: unknown) => {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : 2;
   if (!(error instanceof CommanderError)) {
     const isExpected = error instanceof CommandError || error instanceof HeddleError;
     new Terminal(process.stderr).lines(`heddle: ${isExpected ? error.message : String((error as Error).stack)}`);
   }
-}
+});

@@ -6,6 +6,8 @@ import type { AdviceSummary } from '../weaver/ledger.js';
 export interface Request {
   /** Absolute, as all paths here are. */
   readonly modules: readonly string[];
+  /** The exports to call and await, each once its module has loaded. */
+  readonly setups: readonly { readonly file: string; readonly name: string }[];
   readonly config: string | undefined;
   readonly tsconfig: string | undefined;
   readonly why: string | undefined;

@@ -2,6 +2,7 @@
 
 import { AspectSet, type ConfiguredAspect } from '../advice/aspect-set.js';
 import { isAspect, requirePointcuts, resolveEntry } from '../advice/aspect.js';
+import { isPlainObject } from '../advice/options.js';
 import { HeddleError, messageOf } from '../errors.js';
 import type { NamedPointcuts } from '../pointcut/named.js';
 import { toPointcut } from '../pointcut/pointcut.js';
@@ -97,7 +98,7 @@ function fingerprint(entry: AspectEntry): string {
   const seen = new Set<unknown>();
   return JSON.stringify(entry, (_, value: unknown) => {
     if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? String(value) : value;
-    const isData = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+    const isData = Array.isArray(value) || isPlainObject(value);
     return isData && !seen.has(value) && seen.add(value) ? value : undefined;
   });
 }

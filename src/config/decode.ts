@@ -1,3 +1,4 @@
+import { TextDecoder } from 'node:util';
 import type { Faults } from './faults.js';
 
 const RESAVE = 'Save it as UTF-8.';

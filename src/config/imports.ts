@@ -1,62 +1,79 @@
-import { dirname, isAbsolute, resolve as resolvePath } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { resolve } from 'import-meta-resolve';
+/** Loads what a config names. A bare name is one that was given, else a ready-made aspect, else a package. */
+
 import { messageOf, show } from '../errors.js';
+import { exportOf, importModule, requireModule, type Exports } from './modules.js';
 import type { ConfigFile } from './read.js';
+import { READY_MADE } from './ready-made.js';
 import { referencesOf, splitReference } from './references.js';
+import { resolveReference } from './resolve.js';
 
-type Exports = Readonly<Record<string, unknown>>;
+/** What bare names stand for. */
+export type Names = Readonly<Record<string, unknown>>;
 
-/** Imports what a config names. A bare name is one of `given`, else a ready-made aspect, else a package. */
-export async function importReferences(
-  { path, data, faults }: ConfigFile,
-  given: Exports,
-): Promise<Map<string, unknown>> {
-  const imported = new Map<string, unknown>();
-  for (const { use, path: at } of referencesOf(data)) {
+/** A module that has to be loaded, and where its outcome goes. */
+interface Pending {
+  readonly specifier: string;
+  loaded(exported: Exports): void;
+  failed(cause: unknown): void;
+}
+
+export async function importReferences(config: ConfigFile, given: Names): Promise<Map<string, unknown>> {
+  const { values, pending } = prepare(config, given);
+  for (const { specifier, loaded, failed } of pending) {
     try {
-      imported.set(use, Object.hasOwn(given, use) ? given[use] : await importOne(use, path, Object.keys(given)));
-    } catch (error) {
-      faults.at(at, messageOf(error));
+      loaded(await importModule(resolveReference(specifier, config.path, 'import'), config.path));
+    } catch (cause) {
+      failed(cause);
     }
   }
-  return imported;
+  return values;
 }
 
-/** The ready-made aspects, by the names that config uses. They are loaded only for a config that has a bare name. */
-export async function readyMadeAspects(): Promise<Exports> {
-  const exported: Exports = await import('heddle/aspects');
-  // An aspect has a decorator of the same name, which the entry's other functions have not.
-  const hasDecorator = (name: string): boolean =>
-    /^[a-z]/.test(name) && name.charAt(0).toUpperCase() + name.slice(1) in exported;
-  return Object.fromEntries(Object.entries(exported).filter(([name]) => hasDecorator(name)));
-}
-
-async function importOne(use: string, configPath: string, givenNames: readonly string[]): Promise<unknown> {
-  const readyMade = /^\w+$/.test(use) ? await readyMadeAspects() : undefined;
-  if (readyMade && Object.hasOwn(readyMade, use)) return readyMade[use];
-
-  const { specifier, exportName } = splitReference(use);
-  const isPath = /^\.\.?[\\/]/.test(specifier) || isAbsolute(specifier);
-  let exported: Exports;
-  try {
-    const url = isPath
-      ? pathToFileURL(resolvePath(dirname(configPath), specifier.replaceAll('\\', '/'))).href
-      : resolve(specifier, pathToFileURL(configPath).href);
-    exported = (await import(url)) as Exports;
-  } catch (cause) {
-    const mend = readyMade
-      ? `Install that package, pass the aspect to loadConfig, or use one of ${[...givenNames, ...Object.keys(readyMade)].join(', ')}.`
-      : 'A file is named relative to the config, starts with ./ and has its extension.';
-    throw new Error(`${show(specifier)} could not be imported: ${messageOf(cause)}\n${mend}`, { cause });
+export function requireReferences(config: ConfigFile, given: Names): Map<string, unknown> {
+  const { values, pending } = prepare(config, given);
+  for (const { specifier, loaded, failed } of pending) {
+    try {
+      loaded(requireModule(resolveReference(specifier, config.path, 'require'), config.path));
+    } catch (cause) {
+      failed(cause);
+    }
   }
-  // Node cannot always see the names that a CommonJS module exports.
-  const common = Object(exported.default) as Exports;
-  const owners = common.__esModule ? [common, exported] : [exported, common];
-  const value = owners.find((owner) => Object.hasOwn(owner, exportName))?.[exportName];
-  if (value !== undefined) return value;
-  const names = Object.keys(exported).map((name) => `#${name}`);
-  throw new Error(
-    `${show(specifier)} has no export ${show(exportName)}. End the name with one that it has: ${names.join(', ') || 'none'}.`,
-  );
+  return values;
+}
+
+function prepare({ data, faults }: ConfigFile, given: Names): { values: Map<string, unknown>; pending: Pending[] } {
+  const values = new Map(Object.entries({ ...READY_MADE, ...given }));
+  const pending = referencesOf(data)
+    .filter(({ use }) => !values.has(use))
+    .map(({ use, path }): Pending => {
+      const { specifier, exportName } = splitReference(use);
+      return {
+        specifier,
+        loaded(exported) {
+          const { value, names } = exportOf(exported, exportName);
+          if (value !== undefined) return void values.set(use, value);
+          faults.at(
+            path,
+            `${show(specifier)} has no export ${show(exportName)}. End the name with one that it has: ${names}.`,
+          );
+        },
+        failed: (cause) =>
+          faults.at(
+            path,
+            `${show(specifier)} could not be imported: ${messageOf(cause)}\n${fixFor(use, cause, given)}`,
+          ),
+      };
+    });
+  return { values, pending };
+}
+
+function fixFor(use: string, cause: unknown, given: Names): string {
+  const code = String((cause as NodeJS.ErrnoException | null)?.code);
+  if (code.startsWith('ERR_REQUIRE_')) return 'Only import() can load it. Use await loadConfig().';
+  if (/^\w+$/.test(use)) {
+    const known = Object.keys({ ...given, ...READY_MADE }).join(', ');
+    return `Install that package, pass the aspect to loadConfig, or use one of ${known}.`;
+  }
+  if (code.endsWith('MODULE_NOT_FOUND')) return 'A file is named relative to the config, and starts with ./.';
+  return 'Fix the module, or import it in the application and pass it to loadConfig by name. TypeScript needs a loader, such as tsx.';
 }

@@ -5,4 +5,4 @@
  */
 
 export type { HeddleConfig } from './assemble.js';
-export { loadConfig, type LoadConfigOptions } from './load.js';
+export { loadConfig, loadConfigSync, type LoadConfigOptions } from './load.js';

@@ -1,4 +1,4 @@
-import { readFile, realpath, stat } from 'node:fs/promises';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isPlainObject } from '../advice/options.js';
@@ -7,12 +7,14 @@ import { decode } from './decode.js';
 import { Faults } from './faults.js';
 import { EXTENSIONS, findConfig, FORMATS } from './find.js';
 import { readJson } from './json.js';
+import { checkDepth, MAX_BYTES } from './limits.js';
 import { matcherAt, namedAt, pointcutAt } from './pointcuts.js';
 import { checkShape, type ConfigData } from './schema.js';
-import { readScript } from './script.js';
+import { importScript, requireScript, type Source } from './script.js';
 import { readYaml } from './yaml.js';
 
-const MAX_BYTES = 1_000_000;
+/** A path, or a `file:` URL. */
+export type ConfigPath = string | { readonly href: string };
 
 export interface ConfigFile {
   /** Absolute, with links resolved. */
@@ -23,26 +25,36 @@ export interface ConfigFile {
 }
 
 /** Reads and checks a config, without importing the aspects that it names. */
-export async function readConfig(path?: string | URL): Promise<ConfigFile> {
+export async function readConfig(path?: ConfigPath): Promise<ConfigFile> {
   const file = await inspectConfig(path);
   file.faults.throwIfAny();
   return file;
 }
 
 /** As `readConfig`, but goes as far as it can: `data` is to be trusted only where `faults` has none. */
-export async function inspectConfig(given: string | URL | undefined): Promise<ConfigFile> {
-  const { path, bytes } = await open(locate(given));
-  const faults = new Faults(path);
-  const data = await parse(bytes, extname(locate(given)).toLowerCase(), faults);
+export async function inspectConfig(given: ConfigPath | undefined): Promise<ConfigFile> {
+  const source = open(locate(given));
+  return check(parseData(source) ?? (await importScript(source)), source.faults);
+}
+
+/** As `inspectConfig`, with `require` for a config that is a module. */
+export function inspectConfigSync(given: ConfigPath | undefined): ConfigFile {
+  const source = open(locate(given));
+  return check(parseData(source) ?? requireScript(source), source.faults);
+}
+
+function check({ data }: { readonly data: unknown }, faults: Faults): ConfigFile {
+  checkDepth(data, faults.file);
   if (data == null) faults.at([], 'The file is empty. List aspects in it, or write aspects: [] to have none.');
   checkShape(data, faults);
   if (!isPlainObject(data)) throw faults.toError();
   checkPointcuts(data, faults);
-  return { path, data, faults };
+  return { path: faults.file, data, faults };
 }
 
 function locate(given: unknown): string {
-  if (given instanceof URL || (typeof given === 'string' && given.startsWith('file:'))) return fileURLToPath(given);
+  const { href = given } = Object(given) as { href?: unknown };
+  if (typeof href === 'string' && href.startsWith('file:')) return fileURLToPath(href);
   if (typeof given === 'string') return resolve(given);
   if (given !== undefined)
     throw new HeddleError('ERR_CONFIG', `A config's path must be a string or a file URL, but is ${show(given)}.`);
@@ -54,12 +66,21 @@ function locate(given: unknown): string {
   );
 }
 
-async function open(given: string): Promise<{ path: string; bytes: Uint8Array }> {
+function open(given: string): Source {
+  const { path, bytes } = readBytes(given);
+  const faults = new Faults(path);
+  const extension = extname(given).toLowerCase();
+  if (EXTENSIONS.includes(extension)) return { bytes, extension, faults, text: decode(bytes, faults) };
+  faults.atLine(1, `The extension ${show(extension)} names no format. Use one of ${EXTENSIONS.join(', ')}.`);
+  throw faults.toError();
+}
+
+function readBytes(given: string): { path: string; bytes: Uint8Array } {
   try {
-    const path = await realpath(given);
-    const status = await stat(path);
+    const path = realpathSync.native(given);
+    const status = statSync(path);
     if (!status.isFile()) throw new Error('it is not a file');
-    if (status.size <= MAX_BYTES) return { path, bytes: await readFile(path) };
+    if (status.size <= MAX_BYTES) return { path, bytes: readFileSync(path) };
   } catch (cause) {
     throw new HeddleError('ERR_CONFIG', `The config ${given} cannot be read (${messageOf(cause)}). Check its path.`, {
       cause,
@@ -71,20 +92,10 @@ async function open(given: string): Promise<{ path: string; bytes: Uint8Array }>
   );
 }
 
-async function parse(bytes: Uint8Array, extension: string, faults: Faults): Promise<unknown> {
-  if (!EXTENSIONS.includes(extension)) {
-    faults.atLine(1, `The extension ${show(extension)} names no format. Use one of ${EXTENSIONS.join(', ')}.`);
-    throw faults.toError();
-  }
-  const text = decode(bytes, faults);
-  if (FORMATS.script.includes(extension)) return readScript(text, bytes, faults);
-  try {
-    return FORMATS.yaml.includes(extension) ? readYaml(text, faults) : readJson(text, faults);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    faults.atLine(1, 'The file nests too deeply to be read. Flatten it.');
-    throw faults.toError();
-  }
+/** Gives nothing for a module, which has to be run. */
+function parseData({ extension, text, faults }: Source): { readonly data: unknown } | undefined {
+  if (FORMATS.script.includes(extension)) return undefined;
+  return { data: FORMATS.yaml.includes(extension) ? readYaml(text, faults) : readJson(text, faults) };
 }
 
 function checkPointcuts(data: Record<string, unknown>, faults: Faults): void {

@@ -1,6 +1,7 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, parseDocument, type Document } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, parseDocument, Parser, type Document } from 'yaml';
 import { messageOf } from '../errors.js';
 import { lineAt, repeatedKey, type Faults, type Path } from './faults.js';
+import { MAX_DEPTH, MAX_SYNTAX_ERRORS, tooDeep } from './limits.js';
 import { isPointcutPath } from './schema.js';
 
 /** A line whose value starts with a character that YAML keeps for itself. */
@@ -8,8 +9,8 @@ const RESERVED_START = /^(\s*(?:-\s+)?(?:[\w$-]+:\s+)?)((?:[*@!&%`]|[{[][^:'"]*[
 
 export function readYaml(original: string, faults: Faults): unknown {
   let text = original;
-  let document = parse(text);
-  if (document.errors.length > 0) document = parse((text = quoteBrokenLines(text, document, faults)));
+  let document = parse(text, faults);
+  if (document.errors.length > 0) document = parse((text = quoteBrokenLines(text, document, faults)), faults);
   for (const { code, message, pos } of document.errors) {
     const line = lineAt(text, pos[0]);
     const hasWildcard = /[*@!]/.test(text.split('\n')[line - 1] ?? '');
@@ -29,8 +30,24 @@ export function readYaml(original: string, faults: Faults): unknown {
   }
 }
 
-function parse(text: string): Document {
-  return parseDocument(text, { prettyErrors: false, uniqueKeys: false, schema: 'core', logLevel: 'error' });
+function parse(text: string, faults: Faults): Document {
+  const options = { prettyErrors: false, uniqueKeys: false, schema: 'core', logLevel: 'error' } as const;
+  const document = parseDocument(withinLimits(text, faults), options);
+  document.errors.splice(MAX_SYNTAX_ERRORS);
+  return document;
+}
+
+/** Runs the parser a token at a time, to refuse deep nesting before it uses up the stack, and to cut off a flood of errors. */
+function withinLimits(text: string, faults: Faults): string {
+  const parser = new Parser();
+  let errors = 0;
+  for (const token of new Lexer().lex(text)) {
+    for (const { type } of parser.next(token)) if (type === 'error') errors++;
+    if (errors > MAX_SYNTAX_ERRORS) return text.slice(0, parser.offset);
+    // The stack also holds the document and the current value.
+    if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(`${faults.file}:${lineAt(text, parser.offset)}`);
+  }
+  return text;
 }
 
 function needsQuotes(written: string, reading: string): string {

@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { types } from 'node:util';
-import { isOwnFile } from '../transform/own-package.js';
+import { ownProgram } from '../transform/own-package.js';
 import { Loader, type Loaded, type LoaderSettings } from './loader.js';
 
 type Compile = (this: Module, source: string, file: string, format?: string) => unknown;
@@ -13,14 +12,12 @@ const { registerHooks } = Module as { registerHooks?: (hooks: { load: SyncLoad }
 export function installHooks(settings: LoaderSettings, onBlindSpot: (requiredFile: string) => void): void {
   const loader = new Loader(settings);
   if (registerHooks) registerHooks({ load: (url, context, next) => loader.load(url, next(url, context)) });
-  else Module.register('./thread-hooks.js', import.meta.url, { data: settings });
+  else Module.register(ownProgram('register-hooks'), { data: settings });
 
   // Even with registerHooks, a loader such as tsx reads CommonJS for itself, and only then has Node compile it.
   const prototype = Module.prototype as Module & { _compile: Compile };
   const compile = prototype._compile;
   prototype._compile = function (source, file, format) {
-    // tsx would make a CommonJS copy of Heddle, with a default weaver in which nothing is enrolled.
-    if (isOwnFile(file) && file.endsWith('.js')) return compile.call(this, readFileSync(file, 'utf8'), file, 'module');
     const result = compile.call(this, loader.compile(file, source), file, format);
     const isEsm = format === 'module' || types.isModuleNamespaceObject(this.exports);
     if (isEsm && !registerHooks) onBlindSpot(file);

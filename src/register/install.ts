@@ -1,12 +1,21 @@
 import { isMainThread } from 'node:worker_threads';
 import { assemble, type LoadedConfig } from '../config/assemble.js';
-import { importReferences } from '../config/imports.js';
+import { importReferences, requireReferences } from '../config/imports.js';
+import { isSandboxed } from '../config/modules.js';
 import { HeddleError, messageOf } from '../errors.js';
 import { RUNTIME_GLOBAL } from '../transform/facts.js';
 import type { FileFilter } from '../transform/filter.js';
 import { useConfig } from '../transform/runtime/apply-config.js';
 import { activate, open } from '../transform/runtime/index.js';
-import { announceOff, isSwitchedOff, readSetup, warn, warnOfUnmatched, type Setup } from '../transform/setup.js';
+import {
+  announceOff,
+  isSwitchedOff,
+  readSetup,
+  readSetupSync,
+  warn,
+  warnOfUnmatched,
+  type Setup,
+} from '../transform/setup.js';
 import { weaver } from '../weaver/weaver.js';
 import { installHooks } from './hooks.js';
 import { untransformedFiles } from './untransformed.js';
@@ -30,13 +39,32 @@ export function installTransform(
   return (installed ??= install(configPath, warnsAtExit));
 }
 
+/** As `installTransform`, with `require` for the config and its aspects. */
+export function installTransformSync(): void {
+  if (installed || !isWanted()) return;
+  const setup = readSetupSync();
+  const finish = start(setup, true);
+  installed = Promise.resolve(finish(requireReferences(setup.config, {})));
+}
+
 async function install(
   configPath: string | URL | undefined,
   warnsAtExit: boolean,
 ): Promise<InstalledTransform | undefined> {
-  if (isSwitchedOff()) return void (isMainThread && announceOff());
-  requireNode();
+  if (!isWanted()) return undefined;
   const setup = await readSetup(configPath);
+  const finish = start(setup, warnsAtExit);
+  return finish(await importReferences(setup.config, {}));
+}
+
+function isWanted(): boolean {
+  if (!isSwitchedOff()) requireNode();
+  else if (isMainThread) announceOff();
+  return !isSwitchedOff();
+}
+
+/** Installs the hooks, so that whatever the aspects import is transformed too. What it returns applies those aspects. */
+function start(setup: Setup, warnsAtExit: boolean): (imported: ReadonlyMap<string, unknown>) => InstalledTransform {
   const { config: file, filter } = setup;
   if (isMainThread) warnOfUnmatched(setup);
   requireTransformed(
@@ -62,16 +90,18 @@ async function install(
     ),
   );
 
-  // The hooks are in place by now, so whatever the aspects import is transformed too.
-  const config = assemble(file.path, file.data, await importReferences(file, {}), file.faults);
-  useConfig(config, warn);
-  if (warnsAtExit && isMainThread) process.once('beforeExit', () => reportIdle(setup, isUsed));
-  return { config, filter };
+  return (imported) => {
+    const config = assemble(file.path, file.data, imported, file.faults);
+    useConfig(config, warn);
+    if (warnsAtExit && isMainThread) process.once('beforeExit', () => reportIdle(setup, isUsed));
+    return { config, filter };
+  };
 }
 
-/** Bun has no hooks for loading, and Deno's miss an ES module that is given to require(). */
+/** Bun has no hooks for loading, Deno's miss an ES module that is given to require(), and Jest runs none of Node's. */
 function requireNode(): void {
-  const other = process.versions.bun ? 'Bun' : process.versions.deno ? 'Deno' : undefined;
+  const sandbox = isSandboxed() ? "a sandbox such as Jest's" : undefined;
+  const other = process.versions.bun ? 'Bun' : process.versions.deno ? 'Deno' : sandbox;
   if (!other) return;
   throw new HeddleError(
     'ERR_UNWEAVABLE',

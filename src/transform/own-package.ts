@@ -1,28 +1,37 @@
 /** Where Heddle's own code is, and what it stands on. The transform touches neither. */
 
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { readFileSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
+// This file is two folders down, in the source and in the build alike.
 const base = fileURLToPath(new URL('../..', import.meta.url));
 
+export const OWN_FOLDERS: readonly string[] = ['dist', 'src', 'aspects'].map((folder) => join(base, folder) + sep);
+
 export function isOwnFile(file: string): boolean {
-  return ['src', 'aspects'].some((folder) => file.startsWith(join(base, folder) + sep));
+  return OWN_FOLDERS.some((folder) => file.startsWith(folder));
 }
 
-let protectedPackages: readonly string[] | undefined;
+/** One of the files that the build makes to be run by their path. */
+export function ownProgram(name: 'cli-process' | 'cli-hooks' | 'register-hooks'): URL {
+  return pathToFileURL(join(base, 'dist/node', `${name}.cjs`));
+}
+
+interface Manifest {
+  readonly name: string;
+  readonly version: string;
+  readonly dependencies: object;
+  readonly peerDependencies: object;
+}
+
+let manifest: Manifest | undefined;
+
+export function ownManifest(): Manifest {
+  return (manifest ??= JSON.parse(readFileSync(join(base, 'package.json'), 'utf8')) as Manifest);
+}
 
 export function isProtectedPackage(name: string): boolean {
-  return (protectedPackages ??= readProtectedPackages()).includes(name);
-}
-
-function readProtectedPackages(): string[] {
-  const manifest = [base, dirname(base)].map((folder) => join(folder, 'package.json')).find(existsSync)!;
-  const { name, dependencies, peerDependencies } = JSON.parse(readFileSync(manifest, 'utf8')) as {
-    name: string;
-    dependencies: object;
-    peerDependencies: object;
-  };
-  // Only the command uses commander, so no advice can come to depend on itself through it.
-  return [name, ...Object.keys({ ...dependencies, ...peerDependencies })].filter((each) => each !== 'commander');
+  const { name: own, dependencies, peerDependencies } = ownManifest();
+  return name === own || Object.hasOwn(dependencies, name) || Object.hasOwn(peerDependencies, name);
 }

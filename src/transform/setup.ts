@@ -1,6 +1,6 @@
 /** What the load-time and the build-time transform both do before the first file. */
 
-import { readConfig, type ConfigFile } from '../config/read.js';
+import { inspectConfig, inspectConfigSync, type ConfigFile } from '../config/read.js';
 import { HeddleError } from '../errors.js';
 import { createFilter, type FileFilter } from './filter.js';
 
@@ -11,7 +11,15 @@ export interface Setup {
 
 /** With no path, the config is the one that `HEDDLE_CONFIG` names, or else the nearest to the working folder. */
 export async function readSetup(path: string | URL | undefined): Promise<Setup> {
-  const config = await readConfig(path ?? (process.env.HEDDLE_CONFIG || undefined));
+  return setupOf(await inspectConfig(path ?? (process.env.HEDDLE_CONFIG || undefined)));
+}
+
+export function readSetupSync(): Setup {
+  return setupOf(inspectConfigSync(process.env.HEDDLE_CONFIG || undefined));
+}
+
+function setupOf(config: ConfigFile): Setup {
+  config.faults.throwIfAny();
   if (!config.data.weave?.include.length) {
     throw new HeddleError(
       'ERR_CONFIG',

@@ -1,9 +1,10 @@
 /** Writes the module that stands for the config in a bundle. Every transformed file imports it first. */
 
-import { dirname, extname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { extname, relative, sep } from 'node:path';
 import { FORMATS } from '../config/find.js';
-import { readyMadeAspects } from '../config/imports.js';
+import { fileNamedBy } from '../config/resolve.js';
 import type { ConfigFile } from '../config/read.js';
+import { READY_MADE } from '../config/ready-made.js';
 import { referencesOf, splitReference } from '../config/references.js';
 import { literal } from '../transform/draft.js';
 
@@ -12,9 +13,9 @@ export function configModuleId({ path }: ConfigFile): string {
   return slashed(`${path}.woven.js`);
 }
 
-export async function configModule({ path, data }: ConfigFile): Promise<string> {
+export function configModule({ path, data }: ConfigFile): string {
   const uses = [...new Set(referencesOf(data).map(({ use }) => use))];
-  const imports = await Promise.all(uses.map((use, index) => importOf(use, `used${index}`, path)));
+  const imports = uses.map((use, index) => importOf(use, `used${index}`, path));
   const isScript = FORMATS.script.includes(extname(path).toLowerCase());
   const { pointcuts, aspects } = data;
   const imported = uses.map((use, index) => `[${literal(use)}, used${index}]`).join(', ');
@@ -27,13 +28,12 @@ applyConfig(${literal(slashed(relative('', path)))}, data, [${imported}]);
 `;
 }
 
-async function importOf(use: string, variable: string, configPath: string): Promise<string> {
-  const isReadyMade = /^\w+$/.test(use) && Object.hasOwn(await readyMadeAspects(), use);
-  const { specifier, exportName } = isReadyMade
+function importOf(use: string, variable: string, configPath: string): string {
+  const { specifier, exportName } = Object.hasOwn(READY_MADE, use)
     ? { specifier: 'heddle/aspects', exportName: use }
     : splitReference(use);
-  const isPath = /^\.\.?[\\/]/.test(specifier) || isAbsolute(specifier);
-  const from = isPath ? slashed(resolve(dirname(configPath), specifier.replaceAll('\\', '/'))) : specifier;
+  const file = fileNamedBy(specifier, configPath);
+  const from = file === undefined ? specifier : slashed(file);
   const name = /^[a-z_$][\w$]*$/i.test(exportName) ? exportName : literal(exportName);
   return `import { ${name} as ${variable} } from ${literal(from)};`;
 }

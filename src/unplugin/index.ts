@@ -4,7 +4,7 @@
  * @module heddle/unplugin
  */
 
-import { createUnplugin, type UnpluginInstance } from 'unplugin';
+import { createUnplugin } from 'unplugin';
 import { createPlugin, type PluginOptions } from './plugin.js';
 
 export type { PluginOptions };
@@ -20,9 +20,12 @@ export type { PluginOptions };
  * export default { plugins: [heddle.vite()] };
  * ```
  */
-const heddle: Pick<
-  UnpluginInstance<PluginOptions | undefined, false>,
-  'vite' | 'esbuild' | 'rollup' | 'webpack'
-> = createUnplugin<PluginOptions | undefined, false>(createPlugin);
+const heddle: {
+  // These are typed by structure, since a project has only its own bundler's types.
+  vite(options?: PluginOptions): { name: string };
+  esbuild(options?: PluginOptions): { name: string; setup(build: object): void | Promise<void> };
+  rollup(options?: PluginOptions): { name: string };
+  webpack(options?: PluginOptions): { apply(compiler: object): void };
+} = createUnplugin<PluginOptions | undefined, false>(createPlugin);
 
 export default heddle;

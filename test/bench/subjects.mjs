@@ -2,7 +2,7 @@
 
 import assert from 'node:assert/strict';
 
-export const loadHeddle = () => import('../../dist/src/index.js');
+export const loadHeddle = () => import('../../dist/node/index.mjs');
 
 /** Each class has source of its own, as in a real program. Classes from one expression would share V8's feedback. */
 export function defineClass(name, members) {

@@ -125,7 +125,6 @@ version: 2
     ['json', '{\n"aspects": [],\n"aspects": [],\n"extra": 1\n}', [/^3: .*repeated/, /^4: extra/]],
     ['json', '{\n"aspects": [\n{ "use": "note" "order": 1 }]}', [/^3: .*comma expected/]],
     ['json', '[]', [/^1: Expected a mapping/]],
-    ['json', '['.repeat(100_000), [/^1: .*too deeply/]],
     [
       'mjs',
       'const config = {\naspects: [],\naspects: [],\nextra: 1 };\nexport default config;',

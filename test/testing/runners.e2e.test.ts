@@ -59,8 +59,8 @@ it('works under Jest in a CommonJS project', async () => {
     const { restoreAll } = require('heddle/testing');
     ${teardown('Jest')}
     require('./suite.cjs')({ test, expect }, require('heddle/testing'));`;
-  const files = { 'package.json': '{}', 'jest.config.js': block('js'), 'spy.test.js': test };
-  const app = withSuite(files, ['@babel/plugin-transform-modules-commonjs']);
+  const files = { 'package.json': '{}', 'spy.test.js': test };
+  const app = withSuite(files);
   expectOneFailure(await app.node(JEST, PLAIN), /Tests: +1 failed, 5 passed/);
 });
 

@@ -15,8 +15,8 @@ it.each(['legacy', 'standard'] as const)(
 );
 
 it('no declaration has an any', () => {
-  const dist = join(inject('consumer'), 'node_modules/heddle/dist');
-  const files = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.d.ts'));
+  const dist = join(inject('consumer'), 'node_modules/heddle/dist/node');
+  const files = readdirSync(dist, { recursive: true, encoding: 'utf8' }).filter((file) => /\.d\.[cm]ts$/.test(file));
   const hasAny = (node: ts.Node): boolean => node.kind === ts.SyntaxKind.AnyKeyword || !!ts.forEachChild(node, hasAny);
   expect(files.length).toBeGreaterThan(0);
   expect(

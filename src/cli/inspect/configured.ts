@@ -1,12 +1,13 @@
 import { resolveAspects, type ResolvedAspect } from '../../advice/aspect.js';
 import { assemble } from '../../config/assemble.js';
 import { importReferences } from '../../config/imports.js';
+import { givenNames } from '../../config/load.js';
 import type { ConfigFile } from '../../config/read.js';
 import { enabledEntries } from '../../config/references.js';
 
 /**
- * The config's aspects. Those that the application has applied are taken as it loaded them, since only it knows what
- * its bare names stand for. The rest are loaded now.
+ * The config's aspects. Those that the application has applied are taken as it loaded them. The rest are loaded now,
+ * with the bare names that it gave.
  */
 export async function configuredAspects(
   config: ConfigFile,
@@ -23,7 +24,9 @@ export async function configuredAspects(
   const data = { ...config.data, aspects };
   return [
     ...found,
-    ...resolveAspects(assemble(path, data, await importReferences({ path, data, faults }, {}), faults)),
+    ...resolveAspects(
+      assemble(path, data, await importReferences({ path, data, faults }, givenNames.get(path) ?? {}), faults),
+    ),
   ];
 }
 

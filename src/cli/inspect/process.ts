@@ -3,6 +3,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect as show } from 'node:util';
+import { OWN_FOLDERS } from '../../transform/own-package.js';
 import { CommandError } from '../command-error.js';
 import { relativePath } from '../paths.js';
 import type { Answer, Request } from '../report.js';
@@ -33,8 +34,7 @@ function describe(error: unknown): string {
   const { code, name, message, stack = '' } = error as NodeJS.ErrnoException;
   if (error instanceof CommandError) return message;
   const frames = stack.split('\n').filter((line) => /^\s+at .*:\d+/.test(line) && !line.includes('node:'));
-  const own = new URL('../../..', import.meta.url).pathname;
-  const outside = frames.filter((line) => !line.includes(own)).slice(0, 5);
+  const outside = frames.filter((line) => !OWN_FOLDERS.some((folder) => line.includes(folder))).slice(0, 5);
   return [`${name}${code ? ` [${code}]` : ''}: ${message}`, ...outside].join('\n');
 }
 

@@ -6,9 +6,14 @@ import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { real } from '../../advice/class-notes.js';
 import { internally, isObject } from '../../advice/intrinsics.js';
+import { isPlainObject } from '../../advice/options.js';
 import { origins } from '../../advice/origin.js';
+import { exportOf, type Exports } from '../../config/modules.js';
+import { show } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
+import { ownProgram } from '../../transform/own-package.js';
 import type { Weaving } from '../../weaver/weaving.js';
+import { CommandError } from '../command-error.js';
 import type { Request } from '../report.js';
 import type { ClassOutline } from './outline.js';
 import { PROBE, type Probe } from './probes.js';
@@ -38,10 +43,12 @@ export class Application {
   readonly #readers = new Map<string, Parameters<Probe['loaded']>[1]>();
   readonly #results: (readonly [file: string, name: string, read: () => unknown])[] = [];
   readonly #exports = new Map<string, object>();
+  readonly #setups: Request['setups'];
 
   /** From here on, what is imported is compiled and watched. */
   constructor(request: Request) {
     this.sources = new Sources(request);
+    this.#setups = request.setups;
     const probe: Probe = {
       defined: (file, index, type) =>
         this.definitions.set(real(type as Class), { file, outline: this.sources.outlineOf(file).classes[index]! }),
@@ -57,12 +64,21 @@ export class Application {
     origins.recording = true;
     Error.stackTraceLimit = 30;
     process.setSourceMapsEnabled(true);
-    hookRequire(this.sources);
-    register('./import-hooks.js', import.meta.url, { data: request });
+    hookRequire(this.sources, (file) => this.#readers.has(file));
+    register(ownProgram('cli-hooks'), { data: request });
   }
 
+  /** Imports a module, then calls and awaits the exports of it that were named. */
   async import(file: string): Promise<void> {
-    this.#exports.set(file, (await import(pathToFileURL(file).href)) as object);
+    const exported = (await import(pathToFileURL(file).href)) as Exports;
+    this.#exports.set(file, exported);
+    for (const { name } of this.#setups.filter((each) => each.file === file)) {
+      const result = await callExport(exported, name);
+      // It may give one thing, such as a container, or several by name.
+      const parts = !types.isProxy(result) && isPlainObject(result) ? Object.keys(result) : [];
+      for (const part of parts) this.#results.push([file, part, () => (result as Exports)[part]]);
+      this.#results.push([file, `${name}()`, () => result]);
+    }
   }
 
   /** CommonJS cannot await its config, so it weaves a little after it has loaded. Returns whether all went quiet. */
@@ -109,6 +125,13 @@ export class Application {
     const read = this.#readers.get(file)?.find(([each]) => each === name)?.[1];
     return read && attempt(read);
   }
+}
+
+function callExport(exported: Exports, name: string): unknown {
+  const { value, names } = exportOf(exported, name);
+  if (typeof value === 'function') return (value as () => unknown)();
+  const cause = value === undefined ? `It has no export ${show(name)}` : `Its export ${name} is ${show(value)}`;
+  throw new CommandError(`${cause}. After #, name a function that it exports. Its exports are: ${names}.`);
 }
 
 function attempt(read: () => unknown): unknown {

@@ -12,7 +12,7 @@ interface Loader {
   _resolveFilename(specifier: string, parent: Loading | undefined, ...rest: unknown[]): string;
 }
 
-export function hookRequire(sources: Sources): void {
+export function hookRequire(sources: Sources, hasRun: (file: string) => boolean): void {
   const loader = Module as unknown as Loader;
   const { _resolveFilename: resolveFilename, _extensions: extensions } = loader;
 
@@ -28,6 +28,9 @@ export function hookRequire(sources: Sources): void {
   const loadScript = extensions['.js']!;
   extensions['.js'] = (module, file) => {
     if (!sources.covers(file)) return loadScript(module, file);
+    // Node then gives the instance that it has, where compiling to CommonJS would make a second.
+    if (hasRun(file) && sources.formatOf(file) === 'module')
+      return module._compile(sources.runnable(file, 'module'), file, 'module');
     if (sources.needsCompiling(file)) return module._compile(sources.runnable(file, 'commonjs'), file, 'commonjs');
     const compile = module._compile;
     module._compile = (_, ...rest) => compile.call(module, sources.runnable(file, 'commonjs'), ...rest);

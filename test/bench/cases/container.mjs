@@ -10,7 +10,7 @@ const REQUESTS = 100_000;
 async function application(isWoven, isScoped) {
   const { Aspect, Before } = await loadHeddle();
   const { container, inject, injectable, Lifecycle } = await import('tsyringe');
-  const { ASPECT, weaveContainer } = await import('../../../dist/src/tsyringe/index.js');
+  const { ASPECT, weaveContainer } = await import('../../../dist/node/tsyringe.mjs');
   const methods = Array.from({ length: 10 }, (_, index) => `work${index}(a) { return a + this.id; }`);
   const types = Array.from({ length: 200 }, (_, id) =>
     defineClass(`Service${id}`, [`id = ${id};`, 'label = "service";', ...methods]),

@@ -6,7 +6,7 @@ import { row, show } from '../report.mjs';
 
 async function heddle() {
   const { build } = await import('esbuild');
-  const entryPoints = [fileURLToPath(new URL('../../../dist/src/index.js', import.meta.url))];
+  const entryPoints = [fileURLToPath(new URL('../../../dist/bundler/index.mjs', import.meta.url))];
   const { outputFiles } = await build({ entryPoints, bundle: true, minify: true, format: 'esm', write: false });
   return { kB: gzipSync(outputFiles[0].contents).length / 1000 };
 }

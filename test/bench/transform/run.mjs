@@ -5,8 +5,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
-const dist = (path) => new URL(`../../../dist/src/${path}`, import.meta.url).href;
-const REGISTER = ['--import', dist('register/index.js')];
+const dist = (path) => new URL(`../../../dist/node/${path}`, import.meta.url).href;
+const REGISTER = ['--import', dist('register.mjs')];
 const MODULES = 200;
 const RUNS = 9;
 const TARGET = 1.2;
@@ -106,7 +106,7 @@ function reportStartUp() {
 
 try {
   write('package.json', '{ "type": "module" }');
-  write('aspect.js', `import { before } from ${JSON.stringify(dist('index.js'))}; export default before(() => {});`);
+  write('aspect.js', `import { before } from ${JSON.stringify(dist('index.mjs'))}; export default before(() => {});`);
   write(
     'heddle.config.yaml',
     "{ aspects: [{ use: ./aspect.js, pointcut: 'advised || function(crowd*)' }], weave: { include: [src] } }",

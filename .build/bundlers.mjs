@@ -1,0 +1,35 @@
+/** dist/esm is what bundlers take, for `import` and `require` alike. It has one file for each module, so that they can drop it. */
+
+import { isBuiltin } from 'node:module';
+import { bundle, sourcesOf } from './bundle.mjs';
+import { entries, isExternal, write } from './project.mjs';
+
+const POLYFILLS = { name: 'polyfills', source: 'src/polyfills.ts' };
+
+export async function buildForBundlers() {
+  const offered = entries.filter(({ isForBundlers }) => isForBundlers);
+  const chunks = await bundle({
+    input: Object.fromEntries([...offered, POLYFILLS].map(({ name, source }) => [name, source])),
+    // Packages are taken in the form that they have for any platform.
+    platform: 'neutral',
+    external: (id) => isExternal(id) || isBuiltin(id),
+    output: {
+      dir: 'esm',
+      preserveModules: true,
+      preserveModulesRoot: '.',
+      // npm leaves any folder named node_modules out of the tarball.
+      entryFileNames: ({ name }) => `${name.replace(/^.*node_modules\//, 'vendor/')}.js`,
+    },
+  });
+
+  // A module that exports nothing is there for its effects. Any other may be dropped when its exports are unused.
+  const sideEffects = chunks.filter(({ exports }) => exports.length === 0).map(({ fileName }) => `./${fileName}`);
+  write('esm/package.json', `${JSON.stringify({ type: 'module', sideEffects }, undefined, 2)}\n`);
+
+  // A tool may resolve as a bundler does, and then hand the file to Node, as Vitest 2 does. Whoever loads the file
+  // resolves #entries, so Node still gets the engine that the rest of the process has.
+  for (const { name } of offered) {
+    write(`bundler/${name}.mjs`, `import '../esm/${POLYFILLS.name}.js';\nexport * from '#entries/${name}';\n`);
+  }
+  return sourcesOf(chunks);
+}

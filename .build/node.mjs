@@ -1,0 +1,95 @@
+/**
+ * dist/node is what runtimes and test runners load. The code is CommonJS, in a few chunks, and each .mjs file only
+ * passes on the exports of its .cjs file. So `import` and `require` give one engine under any loader.
+ */
+
+import { chmodSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { bundle, sourcesOf } from './bundle.mjs';
+import { entries, manifest, root, write } from './project.mjs';
+
+/** Files that are run by their path. The source finds them with `ownProgram`. */
+const PROGRAMS = {
+  cli: 'src/cli/main.ts',
+  'cli-process': 'src/cli/inspect/process.ts',
+  'cli-hooks': 'src/cli/load/import-hooks.ts',
+  'register-hooks': 'src/register/thread-hooks.ts',
+};
+
+/** Only an ES module can await the config, so `heddle/register` has a source for each module system. */
+const REGISTER = {
+  import: 'src/register/index.ts',
+  require: 'src/register/require.ts',
+  both: 'src/register/install.ts',
+};
+
+export async function buildForNode() {
+  const wrapped = entries.filter(({ source }) => source !== REGISTER.import);
+  const chunks = await bundle({
+    input: {
+      ...Object.fromEntries(wrapped.map(({ name, source }) => [name, source])),
+      ...PROGRAMS,
+      register: REGISTER.require,
+      'register-install': REGISTER.both,
+    },
+    plugins: [await loadedNatively('oxc-parser')],
+    transform: { define: { 'import.meta.resolve': 'require.resolve' } },
+    output: {
+      dir: 'node',
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      chunkFileNames: 'chunks-[name].cjs',
+      exports: 'named',
+      esModule: true,
+      strict: true,
+      keepNames: true,
+      dynamicImportInCjs: true,
+    },
+  });
+  chmodSync(join(root, manifest.bin.heddle), 0o755);
+
+  for (const { name } of wrapped) {
+    const { exports } = chunks.find(({ fileName }) => fileName === `${name}.cjs`);
+    write(`node/${name}.mjs`, wrapperOf(`./${name}.cjs`, exports));
+  }
+  await bundle({
+    input: { register: REGISTER.import },
+    external: ['./install.js'],
+    makeAbsoluteExternalsRelative: false,
+    output: { dir: 'node', entryFileNames: '[name].mjs', paths: { './install.js': './register-install.cjs' } },
+  });
+  return sourcesOf([...chunks, ...(await buildWebpackLoaders())]);
+}
+
+function wrapperOf(file, exports) {
+  const named = `export { ${exports.filter((name) => name !== 'default').join(', ')} } from '${file}';\n`;
+  if (!exports.includes('default')) return named;
+  // Node gives all the exports as the default one. Bun gives the one named default.
+  return `import all from '${file}';\n${named}export default all.default ?? all;\n`;
+}
+
+/** The package is ES modules only, which Jest's `require` refuses. */
+async function loadedNatively(name) {
+  const id = `\0${name}`;
+  const names = Object.keys(await import(name));
+  const code = `import { requireNatively } from ${JSON.stringify(join(root, 'src/config/native-require.ts'))};
+    const loaded = requireNatively('${name}');
+    ${names.map((each) => `export const ${each} = /* @__PURE__ */ Reflect.get(loaded, '${each}');`).join('\n')}`;
+  return {
+    name: 'loaded-natively',
+    options: (options) => ({ ...options, external: (each) => each !== name && options.external(each) }),
+    resolveId: { filter: { id: new RegExp(`^${name}$`) }, handler: () => id },
+    load: (each) => (each === id ? code : null),
+  };
+}
+
+/** unplugin gives webpack and Rspack the paths of two loaders, relative to its own file. */
+function buildWebpackLoaders() {
+  const folder = dirname(fileURLToPath(import.meta.resolve('unplugin')));
+  const names = ['webpack', 'rspack'].flatMap((host) => [`${host}/loaders/load`, `${host}/loaders/transform`]);
+  return bundle({
+    input: Object.fromEntries(names.map((name) => [name, join(folder, `${name}.mjs`)])),
+    output: { dir: 'node', entryFileNames: '[name].mjs', chunkFileNames: 'chunks-[name].mjs' },
+  });
+}

@@ -1,0 +1,79 @@
+/**
+ * Loads a user's file as the application would. ts-node, tsx and Jest each keep what `require` loads apart from what
+ * `import` does, so the wrong one of the two fails, or makes a second copy of the module.
+ */
+
+import { existsSync, readFileSync } from 'node:fs';
+import Module from 'node:module';
+import { dirname, extname, isAbsolute, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { types } from 'node:util';
+
+export type Exports = Readonly<Record<string, unknown>>;
+
+/** Whether Heddle runs in a realm apart from Node's own modules, as it does under Jest. */
+export function isSandboxed(): boolean {
+  return !(readFileSync instanceof Function);
+}
+
+/** Whether the extension, or else the nearest package.json, makes this file an ES module. */
+export function isDeclaredEsm(file: string): boolean {
+  const letter = /\.([cm])[jt]s$/.exec(file)?.[1];
+  if (letter) return letter === 'm';
+  const folder = dirname(file);
+  const manifest = join(folder, 'package.json');
+  if (!existsSync(manifest)) return folder !== file && isDeclaredEsm(folder);
+  return (JSON.parse(readFileSync(manifest, 'utf8').replace(/^\uFEFF/, '')) as Exports).type === 'module';
+}
+
+/** `query` makes Node run an ES module again. */
+export async function importModule(file: string, configPath: string, query = ''): Promise<Exports> {
+  const require = Module.createRequire(configPath);
+  if (isAbsolute(file) && isForRequire(file, require)) {
+    try {
+      return asExports(require(file));
+    } catch (error) {
+      // Each of these is raised before any of the module has run.
+      if (!/^ERR_REQUIRE_/.test(String((error as NodeJS.ErrnoException | null)?.code))) throw error;
+    }
+  }
+  const url = isAbsolute(file) ? pathToFileURL(file).href + query : file;
+  return (await import(/* webpackIgnore: true */ /* @vite-ignore */ url)) as Exports;
+}
+
+export function requireModule(file: string, configPath: string): Exports {
+  const require = Module.createRequire(configPath);
+  const mayBeCopied = !require.main && !(file in require.cache) && hasCompiler(require) && isDeclaredEsm(file);
+  const exported: unknown = require(file);
+  if (!mayBeCopied || types.isModuleNamespaceObject(exported)) return asExports(exported);
+  delete require.cache[file];
+  throw new Error(
+    'the loader made a CommonJS copy of this ES module, apart from the one that the application imports. Use await loadConfig()',
+  );
+}
+
+/** One export, and the `names` that there are, for a message. Node cannot always see those of a CommonJS module. */
+export function exportOf(exported: Exports, name: string): { readonly value: unknown; readonly names: string } {
+  const common = Object(exported.default) as Exports;
+  // A module that was compiled to CommonJS has its default export one level down.
+  const owners = common.__esModule ? [common, ...(name === 'default' ? [] : [exported])] : [exported, common];
+  const names = new Set(owners.flatMap((owner) => Object.keys(owner)).map((each) => `#${each}`));
+  return { value: owners.find((owner) => Object.hasOwn(owner, name))?.[name], names: [...names].join(', ') || 'none' };
+}
+
+function isForRequire(file: string, require: NodeJS.Require): boolean {
+  if (isSandboxed()) return true;
+  const loaded = require.cache[file];
+  if (loaded?.loaded && !types.isModuleNamespaceObject(loaded.exports)) return true;
+  return /^\.c?tsx?$/.test(extname(file)) && hasCompiler(require) && !isDeclaredEsm(file);
+}
+
+/** Whether a loader such as ts-node or tsx has hooked `require`. */
+function hasCompiler(require: NodeJS.Require): boolean {
+  return '.ts' in require.extensions;
+}
+
+/** What `import` would have given. */
+function asExports(required: unknown): Exports {
+  return types.isModuleNamespaceObject(required) ? (required as Exports) : { default: required };
+}
