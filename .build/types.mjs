@@ -7,10 +7,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import ts from 'typescript';
 import { entries, isExternal, root, write } from './project.mjs';
 
 /** Each merges with the full type, where the user's `lib` or @types/node has it. TypeScript 5.0 has no lib for the first. */
-const GLOBALS = `declare global {
+const GLOBALS = `/// <reference lib="es2018.asyncgenerator" />
+declare global {
   interface SymbolConstructor {
     readonly dispose: unique symbol;
     readonly asyncDispose: unique symbol;
@@ -26,37 +28,63 @@ const GLOBALS = `declare global {
 export {};
 `;
 
+/** TypeScript has this built in from 5.4 on. */
+const NO_INFER = 'type NoInfer<Type> = [Type][Type extends unknown ? 0 : never];\n';
+
+const EMITTED = join(root, 'dist/declarations');
+const emittedFor = ({ source }) => join(EMITTED, source.replace(/\.ts$/, '.d.ts'));
+
 export async function buildTypes() {
-  const emitted = join(root, 'dist/declarations');
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  const flags = ['--project', root, '--outDir', emitted, '--emitDeclarationOnly', '--noCheck'];
+  const flags = ['--project', root, '--outDir', EMITTED, '--emitDeclarationOnly', '--noCheck'];
   await promisify(execFile)(process.execPath, [tsc, ...flags]);
 
-  const fileOf = ({ source }) => join(emitted, source.replace(/\.ts$/, '.d.ts'));
-  const ownEntries = new Map(entries.map((entry) => [`heddle${entry.subpath.slice(1)}`, fileOf(entry)]));
+  write('node/globals.d.cts', GLOBALS);
+  const main = await rollUp(entries.find(({ subpath }) => subpath === '.'));
+  for (const entry of entries) {
+    const isMain = entry.subpath === '.';
+    const { code, exports } = isMain
+      ? main
+      : entry.isPublic
+        ? await rollUp(entry)
+        : { code: 'export {};\n', exports: [] };
+    const body = isMain ? code : importingFrom(main, code);
+    const text = `import './globals.cjs';\n${body}${body.includes('NoInfer<') ? NO_INFER : ''}`;
+    write(`node/${entry.name}.d.cts`, text);
+    // An ES module would take all that CommonJS exports for its default export.
+    write(`node/${entry.name}.d.mts`, exports.includes('default') ? text : `export * from './${entry.name}.cjs';\n`);
+  }
+  rmSync(EMITTED, { recursive: true });
+}
+
+async function rollUp(entry) {
+  const ownEntries = new Map(entries.map((each) => [`heddle${each.subpath.slice(1)}`, emittedFor(each)]));
   const build = await rollup({
-    input: Object.fromEntries(entries.filter(({ isPublic }) => isPublic).map((entry) => [entry.name, fileOf(entry)])),
+    input: emittedFor(entry),
     plugins: [{ resolveId: (id) => ownEntries.get(id) }, dts()],
     treeshake: { moduleSideEffects: false },
     onwarn() {},
   });
-  const { output } = await build.generate({ entryFileNames: '[name].d.cts', chunkFileNames: 'chunks-[name].cts' });
-  rmSync(emitted, { recursive: true });
+  const [{ code, imports, exports }] = (await build.generate({})).output;
+  const missing = imports.find((id) => !isExternal(id) || id.startsWith('node:'));
+  if (missing) throw new Error(`The public types of ${entry.source} import ${missing}, which a user may not have.`);
+  return { code: code.replace(/^\/\/\/ <reference lib="esnext\.disposable".*\n/m, ''), exports };
+}
 
-  write('node/globals.d.cts', GLOBALS);
-  for (const { name, fileName, code, isEntry, imports, exports } of output) {
-    const missing = imports.find((id) => !isExternal(id) && !id.endsWith('.cts'));
-    if (missing || imports.some((id) => id.startsWith('node:'))) {
-      throw new Error(`The public types of ${name} import ${missing ?? 'a node: module'}, which a user may not have.`);
-    }
-    // With the root entry in the program, TypeScript can name its types in a user's declarations.
-    const first = `import './${name === 'index' || !isEntry ? 'globals' : 'index'}.cjs';\n`;
-    const text = first + code.replace(/^\/\/\/ <reference lib="esnext\.disposable".*\n/m, '');
-    write(`node/${fileName}`, text);
-    // An ES module would take all that CommonJS exports for its default export.
-    if (isEntry) write(`node/${name}.d.mts`, exports.includes('default') ? text : `export * from './${name}.cjs';\n`);
-  }
-  for (const { name } of entries.filter(({ isPublic }) => !isPublic)) {
-    for (const extension of ['cts', 'mts']) write(`node/${name}.d.${extension}`, 'export {};\n');
-  }
+/**
+ * Replaces the types that the root entry exports by an import. A chunk that both shared would not do: TypeScript 5.0
+ * could not name its types in a user's own declarations.
+ */
+function importingFrom(main, code) {
+  const shared = statementsOf(main.code).filter(({ name }) => main.exports.includes(name?.text));
+  const texts = new Set(shared.map((statement) => statement.getText()));
+  const statements = statementsOf(code);
+  const repeated = statements.filter((statement) => texts.has(statement.getText()));
+  const names = new Set(repeated.map(({ name }) => name.text));
+  const kept = statements.filter((statement) => !repeated.includes(statement)).map((each) => each.getFullText());
+  return `${names.size > 0 ? `import { ${[...names].join(', ')} } from './index.cjs';\n` : ''}${kept.join('')}\n`;
+}
+
+function statementsOf(code) {
+  return ts.createSourceFile('entry.d.ts', code, ts.ScriptTarget.Latest, true).statements;
 }
