@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
 import { root, run } from './support/project.js';
 
-/** A ceiling against growth. docs/performance.md has the size, and the lower target that it misses. */
+/** A ceiling against growth, for the whole entry. The integration suite checks the sizes of single imports. */
 const MAX_GZIPPED = 48_000;
 
 const { outputFiles, metafile } = await build({

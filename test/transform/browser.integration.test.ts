@@ -1,9 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
+import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { launchChromium } from '../support/browser.js';
 import { bundle } from './bundlers.js';
 import { app, linesOf } from './support.js';
 
@@ -26,15 +26,6 @@ const FILES = {
     document.querySelector('output')!.textContent = new Vault().use() + ', eval ' + evaluation;`,
 };
 
-function findChromium(): string {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const found = ['chromium', 'chromium-browser']
-    .flatMap((name) => folders.map((at) => join(at, name)))
-    .find(existsSync);
-  if (!found) throw new Error('This test needs chromium on PATH. On Debian: apt-get install chromium.');
-  return found;
-}
-
 it('runs a minified bundle in Chromium, under a policy that forbids generated code', async () => {
   const project = app(FILES);
   linesOf(await bundle(project, 'vite', 'src/main.ts'));
@@ -48,8 +39,7 @@ it('runs a minified bundle in Chromium, under a policy that forbids generated co
   });
   await new Promise<void>((listening) => server.listen(0, '127.0.0.1', listening));
   onTestFinished(() => void server.close());
-  const browser = await chromium.launch({ executablePath: findChromium(), args: ['--disable-gpu', '--disable-quic'] });
-  onTestFinished(() => browser.close());
+  const browser = await launchChromium();
 
   const page = await browser.newPage();
   const errors: Error[] = [];
