@@ -3,14 +3,23 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const OUTER = ['tsyringe', 'config', 'testing', 'transform', 'register', 'unplugin', 'cli'];
+/** Built on the engine. */
+const OUTER = ['container', 'tsyringe', 'config', 'testing', 'transform', 'register', 'unplugin', 'cli'];
 
-/** Imports run one way: a folder may not import from those that are built on it. */
-const layer = (folder, above) => ({
-  files: [`src/${folder}/**`],
-  rules: {
-    'no-restricted-imports': ['error', { patterns: ['node:*', ...[...above, ...OUTER].map((name) => `../${name}/*`)] }],
-  },
+const restrict = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
+
+/** Imports run one way: a part of the engine may not import from what is built on it, nor from Node. */
+const engine = (folder, above) =>
+  restrict(
+    [`src/${folder}/**`],
+    { regex: '^node:', message: 'The engine must run in a browser.' },
+    { regex: `^(\\.\\./)+(${[...above, ...OUTER].join('|')})[/.]`, message: 'That is built on this folder.' },
+  );
+
+/** The engine's files that other folders may import, beside errors.ts and intrinsics.ts. */
+const entriesOnly = (...parts) => ({
+  regex: `^(\\.\\./)+(?!(pointcut|advice|weaver|container)/index\\.js$|weaver/inspect\\.js$)(${parts.join('|')})/`,
+  message: 'Import the engine through its index.ts files, or weaver/inspect.ts.',
 });
 
 export default defineConfig(
@@ -40,10 +49,12 @@ export default defineConfig(
     files: ['test/**'],
     rules: { '@typescript-eslint/no-explicit-any': 'off', 'prefer-rest-params': 'off' },
   },
-  layer('pointcut', ['advice', 'weaver', 'decorators']),
-  layer('advice', ['weaver', 'decorators']),
-  layer('weaver', ['decorators']),
-  layer('decorators', []),
+  engine('pointcut', ['advice', 'weaver', 'decorators']),
+  engine('advice', ['weaver', 'decorators']),
+  engine('weaver', ['decorators']),
+  engine('weaver/{core,source}', ['features', 'diagnostics', 'refresh', 'deploy', 'weave', 'weaver', 'decorators']),
+  engine('decorators', []),
+  restrict([`src/{${OUTER}}/**`], entriesOnly('pointcut', 'advice', 'weaver', 'decorators', 'container')),
   {
     files: ['aspects/**'],
     rules: { 'no-restricted-imports': ['error', { patterns: ['**/src/**'] }] },

@@ -1,7 +1,7 @@
-import { answerWithin } from '../calls/patience.js';
+import { answerWithin } from '../calls/answer-within.js';
 import { messageOf } from '../calls/results.js';
-import { warn } from '../calls/warnings.js';
-import { hasMethod, milliseconds, rule } from '../options.js';
+import { hasMethod, milliseconds, rule, type Rule } from '../options.js';
+import { warn } from '../runtime/host.js';
 
 /** What `cache` and `evict` use of a `Keyv`. */
 export interface CacheStore {
@@ -15,28 +15,30 @@ export interface CacheStore {
   on?(event: 'error', listener: (error: unknown) => void): unknown;
 }
 
-export const STORE_OPTIONS = {
-  // A Map has these methods too, but would never expire anything.
-  store: rule(
-    'a Keyv, such as new Keyv(new KeyvRedis(url))',
-    (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
-  ),
-  storeTimeout: milliseconds(1),
-};
+export function storeOptions(): Record<string, Rule> {
+  return {
+    // A Map has these methods too, but would never expire anything.
+    store: rule(
+      'a Keyv, such as new Keyv(new KeyvRedis(url))',
+      (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
+    ),
+    storeTimeout: milliseconds(1),
+  };
+}
 
 /** How long a store that has failed is left alone, so that calls do not each wait for it. */
-export const REST = 1000;
+export const RETRY_AFTER = 1000;
 
-const monitors = new WeakMap<CacheStore, Monitor>();
+const healthByStore = new WeakMap<CacheStore, StoreHealth>();
 
-export function monitorOf(store: CacheStore): Monitor {
-  let monitor = monitors.get(store);
-  if (!monitor) monitors.set(store, (monitor = new Monitor(store)));
-  return monitor;
+export function healthOf(store: CacheStore): StoreHealth {
+  let health = healthByStore.get(store);
+  if (!health) healthByStore.set(store, (health = new StoreHealth(store)));
+  return health;
 }
 
 /** Knows whether a store is working, and warns once for each outage. */
-export class Monitor {
+export class StoreHealth {
   #failures = 0;
   #failedAt: number | undefined;
 
@@ -44,9 +46,9 @@ export class Monitor {
     store.on?.('error', (error) => this.#fail(error));
   }
 
-  /** Gives `undefined` if the store is resting, fails or is too slow. */
+  /** Gives `undefined` if the store failed a moment ago, fails now or is too slow. */
   async ask<Answer>(ms: number, question: () => Promise<Answer>): Promise<Answer | undefined> {
-    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < REST) return undefined;
+    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < RETRY_AFTER) return undefined;
     try {
       const answer = await answerWithin(ms, () => this.confirm(question));
       this.#failedAt = undefined;

@@ -12,4 +12,4 @@ export { isPromise, keepExtras, rejected, resolved, waitFor } from './chain/prom
 export type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
 export { classesOf, classWithPrototype, lineageOf, parentsOf, sideOf, unwrapClass, visible } from './lineage.js';
 export { checkOptions } from './options.js';
-export { recordOrigins } from './origin.js';
+export { isRecordingOrigins, recordOrigins } from './origin.js';

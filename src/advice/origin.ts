@@ -5,6 +5,10 @@ export function recordOrigins(): void {
   isRecording = true;
 }
 
+export function isRecordingOrigins(): boolean {
+  return isRecording;
+}
+
 /** The stack at a declaration, if stacks are being recorded. */
 export function captureOrigin(): string | undefined {
   return isRecording ? new Error().stack : undefined;

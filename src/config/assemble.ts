@@ -1,7 +1,7 @@
 /** Makes a config's entries into aspects. This file imports nothing of Node's, so that a bundle can hold it. */
 
 import { AspectSet, isAspect, requirePointcuts, resolveEntry, type ConfiguredAspect } from '../advice/index.js';
-import { isClass } from '../intrinsics.js';
+import { isClass, isPlainObject } from '../intrinsics.js';
 import { childrenOf, toPointcut, type NamedPointcuts, type Node } from '../pointcut/index.js';
 import { HeddleError, messageOf } from '../errors.js';
 import { Faults, type Path } from './faults.js';
@@ -94,7 +94,7 @@ function fingerprint(entry: AspectEntry): string {
   const seen = new Set<unknown>();
   return JSON.stringify(entry, (_, value: unknown) => {
     if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? String(value) : value;
-    const isData = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
+    const isData = Array.isArray(value) || isPlainObject(value);
     return isData && !seen.has(value) && seen.add(value) ? value : undefined;
   });
 }

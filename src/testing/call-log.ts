@@ -1,7 +1,6 @@
 import { isPromise, keepExtras, waitFor } from '../advice/index.js';
 import type { Member } from '../pointcut/index.js';
 import { format } from './format.js';
-import type { Watch } from './watch.js';
 
 /** How a call ended. One that returned a promise is `pending` until that settles, and then has its value or its error. */
 export type CallOutcome<Value = unknown> =
@@ -21,13 +20,21 @@ export interface RecordedCall<Target = unknown, Args extends unknown[] = unknown
   readonly outcome: CallOutcome<Value>;
 }
 
+/** One pointcut of one spy, as a call and an interaction know it. */
+export interface WatchInfo {
+  readonly label: string;
+  readonly script: { readonly isClosed: boolean; checkOpen(owner: string): void };
+  /** Whether the pointcut selects every call of the member. */
+  covers(member: Member): boolean;
+}
+
 /** A call, with what a spy needs to know of it besides. */
 export interface LoggedCall {
   readonly record: Omit<RecordedCall, 'outcome'> & { outcome: CallOutcome };
   readonly member: Member;
   readonly signature: string;
   /** The watches, of any spy, whose pointcuts selected it. */
-  readonly watches: readonly Watch[];
+  readonly watches: readonly WatchInfo[];
   /** Its place among the calls and the declarations of all spies. */
   readonly time: number;
 }

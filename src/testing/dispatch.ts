@@ -5,11 +5,13 @@
 
 import { around, type Call, type Interceptor, type ProceedingJoinPoint } from '../advice/index.js';
 import { internally } from '../intrinsics.js';
-import { noteOutcome, tick, type LoggedCall } from './call-log.js';
+import { noteOutcome, tick, type LoggedCall, type WatchInfo } from './call-log.js';
 import type { Answer } from './answers.js';
 import type { Expectation } from './expectation.js';
 import { InnerDeployment, Stage } from './inner-deployment.js';
-import type { Watch } from './watch.js';
+import type { Script } from './script.js';
+
+type Watch = WatchInfo & { readonly script: Script };
 
 /** Nothing runs between the notes on a call and its dispatch, so these are always of one call. */
 let noted: Watch[] = [];
@@ -66,8 +68,8 @@ function foresee(call: LoggedCall): Answer | undefined {
   return answering(scriptsOf(call).map((script) => script.choose(call)))?.answers.peek();
 }
 
-function scriptsOf({ watches }: LoggedCall): Watch['script'][] {
-  return [...new Set(watches.map(({ script }) => script))];
+function scriptsOf({ watches }: LoggedCall): Script[] {
+  return [...new Set(watches.map((watch) => (watch as Watch).script))];
 }
 
 function answering(chosen: readonly (Expectation | undefined)[]): Expectation | undefined {

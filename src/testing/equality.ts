@@ -3,7 +3,6 @@
 import { arrayBufferEquality, equals, iterableEquality, type Tester } from '@jest/expect-utils';
 import { types } from 'node:util';
 import { isObject, isPlainObject } from '../intrinsics.js';
-import type { ArgumentMatcher } from './arg.js';
 
 const unique = new WeakSet<object>();
 const TESTERS: Tester[] = [byIdentity, byLength, asErrors, iterableEquality, arrayBufferEquality];
@@ -16,7 +15,7 @@ export function isEqual(expected: unknown, actual: unknown): boolean {
 }
 
 /** Asks with `in`, since an object woven with `missing(*)` seems to have every method. */
-export function isMatcher(value: unknown): value is ArgumentMatcher {
+export function isMatcher(value: unknown): value is { asymmetricMatch(value: unknown): boolean } {
   return isObject(value) && 'asymmetricMatch' in value && typeof value.asymmetricMatch === 'function';
 }
 

@@ -1,12 +1,11 @@
 import { Answers } from './answers.js';
 import type { ArgumentList } from './argument-list.js';
-import { tick, type LoggedCall } from './call-log.js';
+import { tick, type LoggedCall, type WatchInfo } from './call-log.js';
 import type { Count } from './count.js';
-import type { Watch } from './watch.js';
 
 /** What one interaction expects, and the calls that it has taken. */
 export class Expectation {
-  readonly watch: Watch;
+  readonly watch: WatchInfo;
   readonly time = tick();
   readonly answers = new Answers();
   readonly calls: LoggedCall[] = [];
@@ -16,7 +15,7 @@ export class Expectation {
   args: ArgumentList | undefined;
   count: Count = {};
 
-  constructor(watch: Watch) {
+  constructor(watch: WatchInfo) {
     this.watch = watch;
   }
 

@@ -6,7 +6,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CompilerOptions, ModuleKind as Kind, Program } from 'typescript';
-import type { Format, Sources } from './sources.js';
 import { optionsFor } from './tsconfig.js';
 import { typescript } from './typescript.js';
 
@@ -25,6 +24,14 @@ const OUTPUT: CompilerOptions = {
   sourceMap: true,
   suppressOutputPathCheck: true,
 };
+
+export type Format = 'module' | 'commonjs';
+
+/** The user's files, as the compiler needs them. */
+interface Sources {
+  readonly entries: readonly string[];
+  probedIfCompiled(file: string): string | undefined;
+}
 
 export class Compiler {
   readonly #sources: Sources;

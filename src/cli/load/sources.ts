@@ -7,11 +7,9 @@ import { isOwnFile } from '../../transform/own-package.js';
 import { SCRIPT_FILE } from '../../transform/parse.js';
 import { findUp, isProjectFile, isTypeScript } from '../paths.js';
 import type { Request } from '../report.js';
-import { Compiler } from './compiler.js';
+import { Compiler, type Format } from './compiler.js';
 import { outlineOf, type ModuleOutline } from './outline.js';
 import { withProbes } from './probes.js';
-
-export type Format = 'module' | 'commonjs';
 
 const ENGINE = /^heddle(\/(?!.*\.json$)|$)/;
 

@@ -1,5 +1,5 @@
 import { construct, functionForm, internally, type AnyFunction } from '../../intrinsics.js';
-import { enrollModule, recordFacts, weaver } from '../../weaver/index.js';
+import { enrollModule, recordFacts } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { freezing } from './entries.js';

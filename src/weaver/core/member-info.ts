@@ -5,7 +5,7 @@ import { classWithPrototype, lineageOf, sideOf, unwrapClass, visible } from '../
 import { functionForm, type AnyFunction } from '../../intrinsics.js';
 import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../../pointcut/member.js';
 import { constructorParamNamesOf, paramNamesOf } from '../source/param-names.js';
-import { shadowOf } from './shadow.js';
+import { createPrivateWeakMap } from './private-weak-map.js';
 import { factsOf, nameOf } from '../source/facts.js';
 
 /** What all the members of one target share. */
@@ -26,6 +26,9 @@ export function contextOf(
 ): Context {
   return { type, typeName: type ? nameOf(type) : '', isStatic, tokens, module };
 }
+
+/** For each of Heddle's wrappers, its shadow. */
+export const wrappers = createPrivateWeakMap<{ readonly member: MemberInfo }>();
 
 export function nameOfKey(key: PropertyKey): string {
   return typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
@@ -169,7 +172,7 @@ export class MemberInfo implements Member {
       .find((side) => Object.hasOwn(side, key));
     const method = owner && (Object.getOwnPropertyDescriptor(owner, key)!.value as AnyFunction | undefined);
     if (typeof method !== 'function' || method.length !== declared.length) return this;
-    return shadowOf(method)?.member ?? { declared: method, owner };
+    return wrappers.get(method)?.member ?? { declared: method, owner };
   }
 
   private annotations(): Annotations {

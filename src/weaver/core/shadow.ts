@@ -4,8 +4,7 @@ import { sameInterceptors, type Interceptor } from '../../advice/chain/intercept
 import { apply, type AnyFunction } from '../../intrinsics.js';
 import { copyBack, copyFunction } from './copy-function.js';
 import type { Field } from './field.js';
-import type { MemberInfo } from './member-info.js';
-import { createPrivateWeakMap } from './private-weak-map.js';
+import { wrappers, type MemberInfo } from './member-info.js';
 import type { WeaveTransaction } from './transaction.js';
 
 /**
@@ -29,10 +28,9 @@ export interface Unwrapped {
 export type Dispatcher = (shadow: Shadow, chain: Chain, plain: AnyFunction) => AnyFunction;
 
 const NONE: readonly never[] = [];
-const shadows = createPrivateWeakMap<Shadow>();
 
 export function shadowOf(fn: unknown): Shadow | undefined {
-  return typeof fn === 'function' ? shadows.get(fn) : undefined;
+  return typeof fn === 'function' ? (wrappers.get(fn) as Shadow | undefined) : undefined;
 }
 
 /** One advised function in one place: a method, a getter or a setter. It is the gate of every wrapper made for it. */
@@ -71,7 +69,7 @@ export class Shadow implements Gate {
       ? dispatcher(this, chain, chain.interceptors.length > 0 ? compile(chain, this) : chain.body)
       : compile(chain, this);
     copyFunction(wrapper, isSameFunction ? this.wrapper! : original);
-    shadows.set(wrapper, this);
+    wrappers.set(wrapper, this);
     this.#save(transaction);
     this.current = this.chain = chain;
     this.wrapper = wrapper;
