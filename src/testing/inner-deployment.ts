@@ -4,7 +4,7 @@
  */
 
 import { Rank, resolveAspects, type Advice, type Interceptor } from '../advice/index.js';
-import { Deployment, nextPosition, weaver, type WeaveTransaction } from '../weaver/index.js';
+import { Deployment, nextPosition, type WeaveTransaction } from '../weaver/index.js';
 import type { MemberInfo } from '../weaver/inspect.js';
 
 /** From the outside in: every spy notes the call, then one of them may answer it, and a mock does nothing. */

@@ -76,7 +76,7 @@ export class Watch {
   }
 
   start(transaction: WeaveTransaction): void {
-    for (const { deployment, target } of this.deployed) deployOn(target, deployment, transaction);
+    for (const { deployment, target } of this.deployed.toReversed()) deployOn(target, deployment, transaction);
   }
 
   /** Whether the pointcut selects every call of the member. */

@@ -13,7 +13,7 @@ export { ContainerPlan } from './features/container-plan.js';
 export { prepareSubclass } from './features/deep.js';
 export { injectionOrderError } from './features/injection-order.js';
 export { instancePlanFor, weaveInstance, type InstancePlan, type ShapePlan } from './features/instances.js';
-export { addCell, enrollClass, enrollModule, installEntries, sidesOf } from './features/transformed.js';
+export { addCell, awaitsAdvice, enrollClass, enrollModule, installEntries, sidesOf } from './features/transformed.js';
 export { activateTransform, recordFacts } from './source/facts.js';
 export { deployOn, undeployFrom } from './weave.js';
 export { checkTarget, Weaver, weaver } from './weaver.js';

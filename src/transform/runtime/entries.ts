@@ -2,8 +2,8 @@
 
 import { generateFunction } from '../../advice/index.js';
 import { apply, constructible, isObject, type AnyFunction } from '../../intrinsics.js';
-import { copyFunction, installEntries, recordFacts } from '../../weaver/index.js';
-import { factsOf, inspectTarget, wrapperInfo } from '../../weaver/inspect.js';
+import { awaitsAdvice, copyFunction, installEntries, recordFacts } from '../../weaver/index.js';
+import { factsOf, wrapperInfo } from '../../weaver/inspect.js';
 import { keepFast, SourceCell } from './cell.js';
 
 /** With code of its own, V8 learns what one entry calls, and inlines it. */
@@ -41,6 +41,6 @@ export function createCell(body: AnyFunction, isOnClass: boolean): SourceCell {
 
 /** Transformed code passes whatever it freezes or seals through here first. */
 export function freezing<Value>(value: Value): Value {
-  if (isObject(value) && inspectTarget(value)?.isWoven) installEntries(value, createCell);
+  if (isObject(value) && awaitsAdvice(value)) installEntries(value, createCell);
   return value;
 }

@@ -9,7 +9,6 @@ import {
   recordFacts,
   sidesOf,
   weaveInstance,
-  weaver,
 } from '../../weaver/index.js';
 import type { InstancePlan } from '../../weaver/index.js';
 import { factsOf, inspectTarget, nameOf, readOwn, wrapperInfo } from '../../weaver/inspect.js';

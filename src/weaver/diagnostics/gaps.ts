@@ -8,48 +8,30 @@ import { lineageOf } from '../../advice/lineage.js';
 import { sourceOf } from '../../intrinsics.js';
 import type { MemberInfo } from '../core/member-info.js';
 import { targetOf } from '../core/target.js';
-import { factsOf, USE_TRANSFORM } from '../source/facts.js';
+import { factsOf } from '../source/facts.js';
 import { sourceTokens } from '../source/tokens.js';
 import type { MemberState } from './members.js';
 
-export const USE_DEEP = 'Weave the class with { deep: true }';
-
-/** Each cause, with what a user has to know and do. */
-const REASONS = {
-  construction: () => `Construction needs deep. ${USE_DEEP} and use its stand-in, or narrow the pointcut.`,
-  selfConstruction: (name) =>
-    `new ${name}() within that class goes past the stand-in that deep needs. Write new this() in a static method, or build it outside the class.`,
-  field: () => `A field exists only on instances. ${USE_DEEP}, weave the object, or make it a method.`,
-  subclassField: (name) =>
-    `A subclass's fields are set after deep has done its work. Make it a method, or give ${name} @Weave({ deep: true }) of its own.`,
-  earlierObjects: () =>
-    'Objects of that class have been built already, and cannot all be reached. Apply the aspect before the first is built, or weave each object.',
-  private: () => `A private method needs the source transform. ${USE_TRANSFORM}, with its file in weave.include.`,
-  privateOfOneObject: () =>
-    'A private method can be woven only for its whole class. Give the aspect to that class or to the weaver.',
-  privateState: () => 'A private field or accessor cannot be woven. Select the methods that use it instead.',
-  containerStatic: (name) =>
-    `A container does not reach statics. Give ${name} @Weave with the aspect, or add && !static(*) to the pointcut.`,
-  replaced: () =>
-    'Another function was put in its place after it was woven. Weave it last: make @Weave the topmost decorator.',
-  addedLater: (name) => `It was added after ${name} was woven. Weave it later, or narrow the pointcut.`,
-  unwovenSubclass: (name) =>
-    `${name} is not woven as its ancestor is. Give it @Weave(), or the ancestor { deep: true }.`,
-  subclassStatic: (name) =>
-    `deep weaves ${name} only at its first construction, and a static may be called before. Give it @Weave().`,
-  bypassedStandIn: (name) => `${name} extends the class and not its stand-in. Extend the target that weave() returns.`,
-} satisfies Record<string, (typeName: string) => string>;
-
-export type GapCause = keyof typeof REASONS;
+export type GapCause =
+  | 'construction'
+  | 'selfConstruction'
+  | 'field'
+  | 'subclassField'
+  | 'earlierObjects'
+  | 'private'
+  | 'privateOfOneObject'
+  | 'privateState'
+  | 'containerStatic'
+  | 'replaced'
+  | 'addedLater'
+  | 'unwovenSubclass'
+  | 'subclassStatic'
+  | 'bypassedStandIn';
 
 export interface Gap<Use extends AdviceUse = Interceptor> {
   readonly member: MemberInfo;
   readonly use: Use;
   readonly cause: GapCause;
-}
-
-export function reasonFor({ cause, member }: Gap<AdviceUse>): string {
-  return REASONS[cause](member.typeName);
 }
 
 /** `members` are those of one class or object. `uses` are meant for it. A use with a `flow` selects where that starts. */

@@ -8,7 +8,7 @@ import { declarationsOf } from '../source/declarations.js';
 import { nameOfKey } from '../core/member-info.js';
 import type { WeaveTarget } from '../core/target.js';
 import { keysOf, propertyOf } from '../core/properties.js';
-import { USE_DEEP } from './gaps.js';
+import { USE_DEEP } from './gap-messages.js';
 import { nameOf, USE_TRANSFORM } from '../source/facts.js';
 
 const MAX_LISTED = 8;

@@ -9,7 +9,8 @@ import { targetOf, type WeaveTarget } from '../core/target.js';
 import type { WeaveTransaction } from '../core/transaction.js';
 import { declarationsOf } from '../source/declarations.js';
 import { factsOf } from '../source/facts.js';
-import { findGaps, reasonFor } from './gaps.js';
+import { messageFor } from './gap-messages.js';
+import { findGaps } from './gaps.js';
 import {
   constructionState,
   fieldStates,
@@ -75,9 +76,8 @@ export function reportForgotten(
 function report(members: readonly MemberState[], advisors: readonly Advisor[], transaction: WeaveTransaction): void {
   for (const advisor of members.length > 0 ? advisors : []) {
     for (const gap of findGaps(members, [advisor.interceptor])) {
-      const { member, use, cause } = gap;
-      const subject = member.kind === 'new' ? `the construction of ${member.typeName}` : member.signature;
-      const message = `${use.advice.name} selects ${subject}, but cannot run there. ${reasonFor(gap)}`;
+      const { member, cause } = gap;
+      const message = messageFor(gap);
       if (cause === 'earlierObjects' && member.kind === 'method' && !singlesOut(advisor, member)) {
         transaction.finishWith(gap, () => transaction.deferredError ?? warn(message));
       } else transaction.deferredError ??= new HeddleError('ERR_UNWEAVABLE', message);

@@ -2,11 +2,12 @@
 
 import { isAspectClass } from '../../advice/aspect.js';
 import { notesOf } from '../../advice/class-notes.js';
+import { parentsOf } from '../../advice/lineage.js';
 import type { AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { keysOf, readOwn, slotsOf } from '../core/properties.js';
 import { shadowOf } from '../core/shadow.js';
-import { targetFor, targetOf, targetsFor, WeaveTarget, type Cell } from '../core/target.js';
+import { seesInstances, targetFor, targetOf, targetsFor, targetsOf, WeaveTarget, type Cell } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
 import { setShadows } from '../core/weave-property.js';
 import { refreshFamilies } from '../refresh.js';
@@ -49,6 +50,14 @@ export function installEntries(object: object, createCell: CellFactory): void {
     cell.wrapper = shadow && present;
     if (Reflect.defineProperty(target.object, key, { value: cell.entry })) addCell(object, key, cell);
   }
+}
+
+/** Whether advice that comes later is meant to reach functions of this very object. */
+export function awaitsAdvice(object: object): boolean {
+  if (targetOf(object)?.isWoven) return true;
+  const isMethod = (key: PropertyKey): boolean =>
+    typeof Reflect.getOwnPropertyDescriptor(object, key)?.value === 'function';
+  return seesInstances(targetsOf(parentsOf(object))) && Reflect.ownKeys(object).some(isMethod);
 }
 
 /**
