@@ -7,7 +7,7 @@ import { chmodSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { bundle, sourcesOf } from './bundle.mjs';
-import { entries, manifest, root, write } from './project.mjs';
+import { entries, isExternal, manifest, root, write } from './project.mjs';
 
 /** Files that are run by their path. The source finds them with `ownProgram`. */
 const PROGRAMS = {
@@ -30,10 +30,12 @@ export async function buildForNode() {
     input: {
       ...Object.fromEntries(wrapped.map(({ name, source }) => [name, source])),
       ...PROGRAMS,
+      'oxc-parser': fileURLToPath(import.meta.resolve('oxc-parser')),
       register: REGISTER.require,
       'register-install': REGISTER.both,
     },
-    plugins: [await loadedNatively('oxc-parser')],
+    external: (id) => id !== 'oxc-parser' && isExternal(id),
+    plugins: [builtInTools],
     transform: { define: { 'import.meta.resolve': 'require.resolve' } },
     output: {
       dir: 'node',
@@ -69,20 +71,22 @@ function wrapperOf(file, exports) {
   return `import all from '${file}';\n${named}export default all.default ?? all;\n`;
 }
 
-/** The package is ES modules only, which Jest's `require` refuses. */
-async function loadedNatively(name) {
-  const id = `\0${name}`;
-  const names = Object.keys(await import(name));
-  const code = `import { requireNatively } from ${JSON.stringify(join(root, 'src/config/native-require.ts'))};
-    const loaded = requireNatively('${name}');
-    ${names.map((each) => `export const ${each} = /* @__PURE__ */ Reflect.get(loaded, '${each}');`).join('\n')}`;
-  return {
-    name: 'loaded-natively',
-    options: (options) => ({ ...options, external: (each) => each !== name && options.external(each) }),
-    resolveId: { filter: { id: new RegExp(`^${name}$`) }, handler: () => id },
-    load: (each) => (each === id ? code : null),
-  };
-}
+/** What the source loads late, by `createRequire(import.meta.url)(name)`, and the built file that takes its place. */
+const LATE = { 'oxc-parser': './oxc-parser.cjs', typescript: '../typescript/typescript.cjs' };
+
+/**
+ * oxc-parser is ES modules only, which `require` refuses under Jest, and in the thread of Node 22's module hooks. So its
+ * JavaScript is built in, and takes its native code from the installed package, whose version must therefore be exact.
+ */
+const builtInTools = {
+  name: 'built-in-tools',
+  transform(code, id) {
+    if (/oxc-parser[\\/]src-js/.test(id)) {
+      return code.replace('createRequire(import.meta.url)', "createRequire($&.resolve('oxc-parser'))");
+    }
+    return code.replace(/(?<=createRequire\(import\.meta\.url\)\(')[^']+/g, (name) => LATE[name] ?? name);
+  },
+};
 
 /** unplugin gives webpack and Rspack the paths of two loaders, relative to its own file. */
 function buildWebpackLoaders() {

@@ -1,8 +1,8 @@
 /** Reads the text of a config that is a module, for what running it cannot show: lines, and repeated keys. */
 
+import Module from 'node:module';
 import { lineAt, repeatedKey, type Faults, type Path } from './faults.js';
 import { checkBrackets, MAX_SYNTAX_ERRORS } from './limits.js';
-import { requireNatively } from './native-require.js';
 
 /** The parts of a syntax tree that lead from a module to the keys of its config. */
 interface Syntax {
@@ -42,7 +42,7 @@ export function checkScript(text: string, extension: string, faults: Faults): vo
 
 function loadParser(): typeof import('oxc-parser') | undefined {
   try {
-    return requireNatively('oxc-parser') as typeof import('oxc-parser');
+    return Module.createRequire(import.meta.url)('oxc-parser') as typeof import('oxc-parser');
   } catch {
     // The parser is native code, which a bundle cannot hold. The config can still be run.
     return undefined;

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, it } from 'vitest';
-import { project } from '../support/project.js';
+import { project, tool } from '../support/project.js';
 import { bun, deno, node22, node24, runtimes } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
@@ -24,6 +24,11 @@ describe.each([node22, node24])('heddle/register on $name', ({ run }) => {
       expect(await run(['--import', 'heddle/register', `app/${entry}`], application().dir)).toEqual(ADVISED);
     },
   );
+
+  it('works by --require, beside a loader that has a thread for its hooks', async () => {
+    const flags = ['--require', 'heddle/register', '--import', tool('tsx/dist/loader.mjs')];
+    expect(await run([...flags, 'app/require-cjs.cjs'], application().dir)).toEqual(ADVISED);
+  });
 });
 
 it.each([

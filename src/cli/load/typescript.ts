@@ -3,7 +3,7 @@ import type TypeScript from 'typescript';
 
 let loaded: typeof TypeScript | undefined;
 
-/** Heddle's own copy of the compiler. It takes a while to load, and plain JavaScript does without it. */
+/** The compiler takes a while to load, and plain JavaScript does without it. */
 export function typescript(): typeof TypeScript {
-  return (loaded ??= createRequire(import.meta.url)('#typescript') as typeof TypeScript);
+  return (loaded ??= createRequire(import.meta.url)('typescript') as typeof TypeScript);
 }
