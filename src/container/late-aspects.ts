@@ -18,6 +18,7 @@ export function reachResolved(
   for (const shared of borrowed.get(scope) ?? []) checkSharing(shared, scope, container);
   for (const plan of scope.plans?.list() ?? []) {
     if (plan.source.isOver) continue;
+    plan.isSuperseded = true;
     // This installs the dispatchers, by which the class's members get the aspects on every object.
     const next = scope.bindings.planFor(plan.prototype, plan.tokens, transaction)!;
     for (const binding of plan.hasForgotten ? added : []) {

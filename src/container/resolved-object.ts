@@ -1,5 +1,5 @@
 import { internally } from '../intrinsics.js';
-import { createPrivateWeakMap, ownMarks, WeakCollection } from '../weaver/index.js';
+import { ownMarkOf, WeakCollection } from '../weaver/index.js';
 import type { ContainerPlan, LazyAspect, ShapePlan } from '../weaver/index.js';
 import type { AspectBinding, InstanceSource } from './aspect-binding.js';
 import type { BindingSet } from './binding-set.js';
@@ -33,10 +33,18 @@ export class ResolvedObject implements InstanceSource {
 
   /** The plan for the aspects that its home has now, which is how a late aspect reaches every object. None once unweaved. */
   get plan(): ContainerPlan | undefined {
+    return this.latest.isSuperseded ? this.currentPlan() : this.latest;
+  }
+
+  private currentPlan(): ContainerPlan | undefined {
     const { latest, home } = this;
     if (latest.source.isOver) return undefined;
     if (latest.source === home.bindings || !home.isWoven) return latest;
-    return (this.latest = internally(() => home.bindings.planFor(latest.prototype, latest.tokens)!));
+    return internally(() => {
+ this.latest = home.bindings.planFor(latest.prototype, latest.tokens)!;
+ home.notePlan(this.latest);
+ return this.latest;
+});
   }
 
   get bindings(): readonly AspectBinding[] {
@@ -94,9 +102,9 @@ export class PendingObject {
   }
 }
 
-export const pendingObjects = createPrivateWeakMap<PendingObject>();
+export const pendingObjects = new WeakMap<object, PendingObject>();
 
-/** It runs none of the object's code, not even a proxy's. */
+/** A pending object is looked up first, since any look at a lazy proxy would force it. */
 export function recordOf(object: object): Held | undefined {
-  return (ownMarks.get(object) as ResolvedObject | undefined) ?? pendingObjects.get(object);
+  return pendingObjects.get(object) ?? (ownMarkOf(object) as ResolvedObject | undefined);
 }

@@ -36,6 +36,7 @@ export class Scope {
   #own: readonly AspectBinding[] = NONE;
   #inherited: BindingSet | undefined;
   #bindings = UNWOVEN;
+  #lastNoted: object | undefined;
 
   constructor(adapter: ContainerAdapter, parent: Scope | undefined) {
     this.adapter = adapter;
@@ -91,6 +92,8 @@ export class Scope {
   }
 
   notePlan(plan: ContainerPlan): void {
+    if (plan.reference === this.#lastNoted) return;
+    this.#lastNoted = plan.reference;
     if ((this.plans ??= new WeakCollection()).add(plan.reference)) this.parent?.notePlan(plan);
   }
 

@@ -43,6 +43,7 @@ export function weaveAnyContainer<Container extends object>(
       borrowed.delete(scope);
     }
     const plans = activation.plans.list();
+    for (const plan of plans) plan.isSuperseded = true;
     for (const plan of plans) plan.refresh(transaction);
     for (const object of plans.flatMap(({ objects }) => objects)) {
       const record = recordOf(object);

@@ -2,7 +2,7 @@
 
 export { LazyAspect } from './core/aspect-builder.js';
 export { Deployment, nextPosition, type Advisor } from './core/deployment.js';
-export { ownMarks, removeMark, setMark } from './core/marks.js';
+export { ownMarkOf, removeMark, setMark } from './core/marks.js';
 export { copyFunction } from './core/copy-function.js';
 export { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
 export { createPrivateWeakMap, type PrivateWeakMap } from './core/private-weak-map.js';

@@ -16,6 +16,14 @@ export function copyFunction(wrapper: AnyFunction, model: AnyFunction): void {
   copyMetadata(model, wrapper);
 }
 
+/** The same, for a function that has nothing but a name and a length. */
+export function copyName(wrapper: AnyFunction, model: AnyFunction): void {
+  const prototype = Reflect.getPrototypeOf(model);
+  if (prototype !== Function.prototype) Reflect.setPrototypeOf(wrapper, prototype);
+  if (model.length !== wrapper.length) Reflect.defineProperty(wrapper, 'length', { value: model.length });
+  Reflect.defineProperty(wrapper, 'name', { value: model.name });
+}
+
 /** Gives a function what others have put on its wrapper in the belief that it was the function. */
 export function copyBack(wrapper: AnyFunction, original: AnyFunction): void {
   for (const key of Reflect.ownKeys(wrapper)) {

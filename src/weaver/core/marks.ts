@@ -1,9 +1,8 @@
 /** How the weaver tells that a container has resolved an object, and which advice that container adds. */
 
 import type { Chain } from '../../advice/chain/chain.js';
-import { defineProperty, isObject } from '../../intrinsics.js';
+import { defineProperty, internally } from '../../intrinsics.js';
 import type { Deployment } from './deployment.js';
-import { createPrivateWeakMap } from './private-weak-map.js';
 import type { Shadow } from './shadow.js';
 
 /** What a container adds to all its objects of one class. */
@@ -27,27 +26,35 @@ export interface Mark {
   readonly plan: ContainerAdvice | undefined;
 }
 
-/** A private field is fast to read, but cannot be seen through a `Proxy` or by an object that inherits. This can. */
+/** The key of the mark. It is not enumerable, and yet can be read through a `Proxy` or from an object that inherits. */
 export const MARK = Symbol('heddle.container');
 
-export const ownMarks = createPrivateWeakMap<Mark | undefined>();
+interface Marked {
+  /** A function, since reactive proxies wrap the objects that are read through them. */
+  readonly [MARK]?: () => Mark;
+}
+
+const { hasOwn } = Object;
+/** For the objects that can take no new property. Most programs have none, and skip the lookup. */
+let ofFrozen: WeakMap<object, Mark> | undefined;
 
 export function setMark(object: object, mark: Mark): void {
-  ownMarks.set(object, mark);
-  // A function, since reactive proxies wrap the objects that are read through them.
-  defineProperty(object, MARK, { value: () => mark, configurable: true });
+  if (!defineProperty(object, MARK, { value: () => mark, configurable: true })) (ofFrozen ??= new WeakMap()).set(object, mark);
 }
 
 export function removeMark(object: object): void {
-  ownMarks.set(object, undefined);
   Reflect.deleteProperty(object, MARK);
+  ofFrozen?.delete(object);
+}
+
+export function ownMarkOf(object: object): Mark | undefined {
+  return ofFrozen?.get(object) ?? (hasOwn(object, MARK) ? markOf(object) : undefined);
 }
 
 /** The mark of an object, of what it inherits from, or of what it is a proxy for. */
 export function markOf(value: unknown): Mark | undefined {
-  if (!isObject(value)) return undefined;
   try {
-    return ownMarks.get(value) ?? (value as { [MARK]?: () => Mark })[MARK]?.();
+    return (value as Marked | undefined)?.[MARK]?.() ?? (ofFrozen && internally(() => ofFrozen!.get(value as object)));
   } catch {
     // A proxy may throw for a property that its object lacks.
     return undefined;

@@ -2,7 +2,7 @@ import { isOutdated, type Chain, type Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
 import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
 import { apply, type AnyFunction } from '../../intrinsics.js';
-import { copyBack, copyFunction } from './copy-function.js';
+import { copyBack, copyFunction, copyName } from './copy-function.js';
 import type { Field } from './field.js';
 import { wrappers, type MemberInfo } from './member-info.js';
 import type { WeaveTransaction } from './transaction.js';
@@ -22,6 +22,8 @@ export interface Unwrapped {
   readonly declared: AnyFunction | undefined;
   /** The advice that the wrapper ran, which now has to be part of the new chain. */
   readonly interceptors: readonly Interceptor[];
+  /** Whether it is known to have no properties or metadata of its own. */
+  readonly isBare?: boolean;
 }
 
 /** Makes the function that chooses, on each call, between a container's chain and `plain`. */
@@ -68,7 +70,8 @@ export class Shadow implements Gate {
     const wrapper = dispatcher
       ? dispatcher(this, chain, chain.interceptors.length > 0 ? compile(chain, this) : chain.body)
       : compile(chain, this);
-    copyFunction(wrapper, isSameFunction ? this.wrapper! : original);
+    if (unwrapped.isBare && !isSameFunction) copyName(wrapper, original);
+    else copyFunction(wrapper, isSameFunction ? this.wrapper! : original);
     wrappers.set(wrapper, this);
     this.#save(transaction);
     this.current = this.chain = chain;

@@ -38,6 +38,7 @@ export type Follower = WeaveTarget | { readonly depth: number; refresh(transacti
 
 const NONE: readonly never[] = [];
 const targets = createPrivateWeakMap<WeaveTarget>();
+const objectTargets = new WeakSet<object>();
 const followers = new WeakMap<object, WeakCollection<Follower>>();
 
 /** An object whose properties may be woven, with what is asked of it and what has been done to it. */
@@ -71,6 +72,7 @@ export class WeaveTarget {
     this.type =
       role === 'static' ? unwrapClass(object as Class) : (classesOf(object)[0] ?? (isPlain ? Object : undefined));
     targets.set(unwrapClass(object), this);
+    if (role === 'object') objectTargets.add(object);
     // An instance may have been given wrappers before it was a target.
     for (const key of role === 'object' ? Reflect.ownKeys(object) : NONE) {
       const shadow = shadowOf(Reflect.getOwnPropertyDescriptor(object, key)?.value);
@@ -147,6 +149,11 @@ export function union<Item>(a: readonly Item[], b: readonly Item[]): readonly It
 
 export function targetOf(object: object): WeaveTarget | undefined {
   return targets.get(unwrapClass(object));
+}
+
+/** As `targetOf`, but several times faster for an instance that has none, as most have not. */
+export function isObjectTarget(object: object): boolean {
+  return objectTargets.has(object);
 }
 
 export function targetsOf(objects: readonly object[]): WeaveTarget[] {

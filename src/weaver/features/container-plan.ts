@@ -30,7 +30,8 @@ interface ContainerState extends PlanState {
   /** A member whose advice the class alone would not run. */
   readonly advised: MemberInfo | undefined;
   readonly extendsObjects: boolean;
-  readonly wrappers: WeakMap<Chain, AnyFunction>;
+  /** By slot, each with the class's chain that it was made from. */
+  readonly wrappers: { readonly from: Chain; readonly wrapper: AnyFunction }[];
   readonly selected: WeakMap<Deployment, string | false>;
 }
 
@@ -39,6 +40,8 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   declare state: ContainerState;
   readonly source: ContainerSource;
   readonly tokens: readonly string[];
+  /** Set by the container once some of its objects may have other aspects than these. */
+  isSuperseded = false;
 
   constructor(prototype: object | null, tokens: readonly string[], source: ContainerSource, sibling?: ContainerPlan) {
     super(prototype, tokens);
@@ -69,14 +72,16 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
     return planChain({ member, interceptors }, chain!.body, { readPrevious: chain!.readPrevious });
   }
 
-  wrapperFor(shadow: Shadow): AnyFunction {
-    const { wrappers } = this.state;
+  wrapperFor(shadow: Shadow, slot: number): AnyFunction {
+    const known = this.state.wrappers[slot];
+    return known !== undefined && known.from === shadow.chain ? known.wrapper : this.#compile(shadow, slot);
+  }
+
+  #compile(shadow: Shadow, slot: number): AnyFunction {
     return internally(() => {
-      let wrapper = wrappers.get(shadow.chain!);
-      if (!wrapper) {
-        const chain = this.chainFor(shadow);
-        wrappers.set(shadow.chain!, (wrapper = chain.interceptors.length > 0 ? compile(chain) : chain.body));
-      }
+      const chain = this.chainFor(shadow);
+      const wrapper = chain.interceptors.length > 0 ? compile(chain) : chain.body;
+      this.state.wrappers[slot] = { from: shadow.chain!, wrapper };
       return wrapper;
     });
   }
@@ -142,7 +147,7 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
     }
     const extending = ancestors[0]?.object === prototype && ancestors[0].isWoven ? source.deployments : deployments;
     const state = { deployments, shapes: [], members, dispatched, undispatched: new Set<PropertyKey>() };
-    const caches = { wrappers: new WeakMap(), selected: new WeakMap() };
+    const caches = { wrappers: [], selected: new WeakMap() };
     const [advised] = required.values();
     transaction.assign(this, 'state', { ...state, ...caches, advised, extendsObjects: this.#extends(extending) });
 

@@ -3,11 +3,12 @@
  * on it, so a reference that a constructor has bound is advised too. Objects that no container resolved pass through.
  */
 
-import { isOutdated } from '../../advice/chain/chain.js';
+import { isOutdated, type Chain } from '../../advice/chain/chain.js';
+import { generateFunction } from '../../advice/chain/code-generation.js';
 import { unwrapClass } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
 import { apply, constructible, inheritsFrom, internally, type AnyFunction } from '../../intrinsics.js';
-import { markOf, type ContainerAdvice } from '../core/marks.js';
+import { MARK, markOf, type ContainerAdvice } from '../core/marks.js';
 import type { Dispatcher, Shadow } from '../core/shadow.js';
 import type { DispatchTable, WeaveTarget } from '../core/target.js';
 import type { WeaveTransaction } from '../core/transaction.js';
@@ -19,9 +20,25 @@ export type Selector = number | 'none' | 'several';
 
 export interface DispatchedPlan extends ContainerAdvice {
   readonly dispatched: ReadonlyMap<PropertyKey, Selector>;
-  /** The wrapper for `chainFor(shadow)`. */
-  wrapperFor(shadow: Shadow): AnyFunction;
+  /** The wrapper for `chainFor(shadow)`. `slot` is a small number for that member, by which it is found again quickly. */
+  wrapperFor(shadow: Shadow, slot: number): AnyFunction;
 }
+
+type Generated = (shadow: Shadow, chain: Chain, dependency: Chain['dependsOn'], slot: number, general: AnyFunction) => AnyFunction;
+
+/**
+ * A call whose wrapper the plan has made already. With code of its own for each class, V8 knows the objects' layout, and
+ * inlines the wrapper. Any other call goes to the general dispatcher.
+ */
+const FAST_DISPATCHER = `return (shadow, chain, dependency, slot, general) => ({
+  dispatcher() {
+    let known;
+    try { known = this?.[MARK]?.().plan?.state.wrappers[slot]; } catch {}
+    const isValid = known !== undefined && known.from === chain && shadow.current === chain &&
+      (dependency === undefined || dependency.object[dependency.key] === dependency.seen);
+    return isValid ? apply(known.wrapper, this, arguments) : apply(general, this, arguments);
+  },
+}).dispatcher;`;
 
 export function combine(a: Selector | undefined, b: Selector): Selector {
   return a === undefined || a === 'none' || a === b ? b : b === 'none' ? a : 'several';
@@ -31,6 +48,8 @@ export function combine(a: Selector | undefined, b: Selector): Selector {
 export class ClassDispatch implements DispatchTable {
   readonly #target: WeaveTarget;
   readonly #plans = new WeakCollection<DispatchedPlan>();
+  #generated: Generated | undefined;
+  readonly #slots = new Map<string, number>();
   members: ReadonlyMap<PropertyKey, Selector> = new Map();
 
   constructor(target: WeaveTarget) {
@@ -52,13 +71,16 @@ export class ClassDispatch implements DispatchTable {
   }
 
   readonly dispatcher: Dispatcher = (shadow, chain, plain) => {
+    const { kind, name } = chain.facts;
+    const slot = this.#slots.get(`${kind} ${name}`) ?? this.#slots.size;
+    this.#slots.set(`${kind} ${name}`, slot);
     const choose = (receiver: unknown): AnyFunction => {
       const plan = markOf(receiver)?.plan as DispatchedPlan | undefined;
-      if (plan?.prototype === this.#target.object) return plan.wrapperFor(shadow);
+      if (plan?.prototype === this.#target.object) return plan.wrapperFor(shadow, slot);
       // An object of a subclass gets here by a super call, and has had its container's advice.
       const prototype = unwrapClass(this.#target.object);
       if (receiver === prototype || inheritsFrom(receiver, prototype)) return plain;
-      return internally(() => this.#withoutObject(shadow)) ?? plain;
+      return this.#withoutObject(shadow, slot) ?? plain;
     };
     const { dispatcher } = {
       dispatcher(this: unknown, ...args: unknown[]): unknown {
@@ -66,7 +88,9 @@ export class ClassDispatch implements DispatchTable {
         return apply(choose(this), this, args);
       },
     } as Record<'dispatcher', AnyFunction>;
-    return chain.constructs ? constructible(dispatcher, chain.constructs) : dispatcher;
+    this.#generated ??= generateFunction<Generated>({ apply, MARK }, FAST_DISPATCHER);
+    const fastest = this.#generated?.(shadow, chain, chain.dependsOn, slot, dispatcher) ?? dispatcher;
+    return chain.constructs ? constructible(fastest, chain.constructs) : fastest;
   };
 
   #setMembers(
@@ -84,13 +108,17 @@ export class ClassDispatch implements DispatchTable {
   }
 
   /** A method that is called without its object may have been taken from a resolved one, so it must not pass through. */
-  #withoutObject(shadow: Shadow): AnyFunction | undefined {
+  #withoutObject(shadow: Shadow, slot: number): AnyFunction | undefined {
+    return internally(() => this.#onlyPlanFor(shadow))?.wrapperFor(shadow, slot);
+  }
+
+  #onlyPlanFor(shadow: Shadow): DispatchedPlan | undefined {
     const { key, signature } = shadow.member;
     const selector = this.members.get(key);
     const length = (plan: DispatchedPlan): number => plan.chainFor(shadow).interceptors.length;
     const plans =
       selector === 'several' ? [] : this.#plans.list().filter(({ dispatched }) => dispatched.get(key) === selector);
-    if (plans.length > 0) return plans.reduce((a, b) => (length(b) > length(a) ? b : a)).wrapperFor(shadow);
+    if (plans.length > 0) return plans.reduce((a, b) => (length(b) > length(a) ? b : a));
     if (selector === 'none') return undefined;
     throw new HeddleError(
       'ERR_ASPECT',

@@ -1,3 +1,4 @@
+import 'reflect-metadata';
 import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import { copyMetadata } from '../core/copy-function.js';
 import { MARK } from '../core/marks.js';
@@ -20,6 +21,8 @@ export class InstanceShape {
   readonly methods: MemberInfo[] = [];
   /** Whether every function is an ordinary arrow function, method or bound function, in a property that can be assigned. */
   isPlain = true;
+  /** Whether none of them has properties or metadata of its own. */
+  isBare = true;
   readonly #properties: OwnProperty[] = [];
   readonly #context: Context;
 
@@ -33,6 +36,7 @@ export class InstanceShape {
       this.#properties.push({ key, isAccessor: !('value' in descriptor), source: fn && sourceOf(fn), name: fn?.name });
       if (!declared || isClass(declared)) continue;
       this.methods.push(new MemberInfo(context, key, 'method', likenessOf(declared)));
+      this.isBare &&= Reflect.ownKeys(fn).length === 2 && Reflect.getOwnMetadataKeys(fn).length === 0;
       this.isPlain &&= fn === declared && descriptor.writable! && !Object.hasOwn(fn, 'prototype');
     }
   }

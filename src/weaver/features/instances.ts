@@ -5,12 +5,12 @@ import { arrange } from '../../advice/chain/interceptor.js';
 import { classesOf, isRoot, parentsOf, visible } from '../../advice/lineage.js';
 import { getPrototypeOf, type AnyFunction } from '../../intrinsics.js';
 import { selectFrom, type Deployment } from '../core/deployment.js';
-import { ownMarks } from '../core/marks.js';
+import { ownMarkOf } from '../core/marks.js';
 import { contextOf, type Context, type MemberInfo } from '../core/member-info.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
 import { boundTo } from '../core/plan-member.js';
 import { Shadow, shadowOf } from '../core/shadow.js';
-import { classDeployments, followersOf, seesInstances, targetOf, targetsOf, WeaveTarget } from '../core/target.js';
+import { classDeployments, followersOf, isObjectTarget, seesInstances, targetOf, targetsOf, WeaveTarget } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
 import { WeakCollection } from '../core/weak-collection.js';
 import { setShadows } from '../core/weave-property.js';
@@ -91,7 +91,7 @@ export class InstancePlan {
     const earlier = this.state.deployments;
     this.update(transaction);
     for (const object of this.objects) {
-      const plan = ownMarks.get(object)?.plan ?? this;
+      const plan = ownMarkOf(object)?.plan ?? this;
       if (plan instanceof InstancePlan) plan.weave(object, plan.planFor(object), transaction);
     }
     const members = [...this.forgotten.values()].flatMap(({ member, isWrapped }) => (isWrapped ? NONE : member));
@@ -128,10 +128,10 @@ export class InstancePlan {
     const { shape, chains } = planned;
     const isDone =
       chains &&
-      !targetOf(object) &&
+      !isObjectTarget(object) &&
       (transaction
         ? chains.length === 0 && shape.methods.every(({ key }) => !shadowOf(Reflect.get(object, key)))
-        : this.#replay(object, chains));
+        : this.#replay(object, chains, shape));
     if (!isDone) {
       if (transaction) refreshTarget(instanceTarget(object), transaction);
       else WeaveTransaction.weave((own) => refreshTarget(instanceTarget(object), own));
@@ -167,7 +167,7 @@ export class InstancePlan {
   }
 
   /** Returns whether the object allowed it. */
-  #replay(object: object, chains: readonly Chain[]): boolean {
+  #replay(object: object, chains: readonly Chain[], shape: InstanceShape): boolean {
     if (chains.length > 0 && !Object.isExtensible(object)) return false;
     for (let at = 0; at < chains.length; at++) {
       const chain = chains[at]!;
@@ -177,9 +177,10 @@ export class InstancePlan {
       const shadow = present === body ? new Shadow('own', refreshInstance, undefined, object) : shadowOf(present)!;
       if (shadow.chain && (shadow.member.key !== key || shadow.chain.dependsOn === chain.dependsOn)) continue;
       const interceptors = chain.interceptors.map((each) => boundTo(object, each));
+      const isBare = shape.isBare && Object.keys(body).length === 0;
       const wrapper = shadow.install(
         { ...chain, body, interceptors },
-        { original: body, body, declared, interceptors: NONE },
+        { original: body, body, declared, interceptors: NONE, isBare },
       );
       if (!Reflect.set(object, key, wrapper)) return false;
     }
@@ -217,7 +218,7 @@ export function instancePlanFor(given: object | null): InstancePlan {
 
 /** Gives an object the advice of its classes, now and whenever that changes. */
 export function weaveInstance(instance: object): void {
-  const plan = (ownMarks.get(instance)?.plan as InstancePlan | undefined) ?? instancePlanFor(getPrototypeOf(instance));
+  const plan = (ownMarkOf(instance)?.plan as InstancePlan | undefined) ?? instancePlanFor(getPrototypeOf(instance));
   const planned = plan.planFor(instance);
   if (!planned.shape.isEmpty) plan.weave(instance, planned);
 }
