@@ -21,7 +21,19 @@ export { retry, Retry, type RetryOptions } from './retry.js';
 export { timeout, Timeout, type TimeoutOptions } from './timeout.js';
 export { trace, Trace, type TraceOptions } from './trace.js';
 export { transactional, Transactional, type TransactionalOptions } from './transactional.js';
-export type { Transaction, TransactionAdapter } from './transactions/adapter.js';
-export { pgAdapter, type PgClient, type PgPool } from './transactions/pg.js';
-export { currentTransaction } from './transactions/scope.js';
+export type {
+  AdapterOptions,
+  BeginOptions,
+  DatabaseAdapter,
+  IsolationLevel,
+  Transaction,
+  TransactionAdapter,
+} from './transactions/adapter.js';
+export { drizzleAdapter } from './transactions/adapters/drizzle.js';
+export { knexAdapter } from './transactions/adapters/knex.js';
+export { kyselyAdapter } from './transactions/adapters/kysely.js';
+export { pgAdapter, type PgClient, type PgPool } from './transactions/adapters/pg.js';
+export { prismaAdapter } from './transactions/adapters/prisma.js';
+export { typeormAdapter } from './transactions/adapters/typeorm.js';
+export { afterCommit, afterRollback, currentTransaction } from './transactions/current.js';
 export { validate, Validate, type ValidateOptions } from './validate.js';

@@ -1,20 +1,27 @@
-import { Advise, around, type Advice, type MemberDecoration } from 'heddle';
-import { currentSignal } from './calls/deadline.js';
-import { proceedWhole } from './calls/whole-call.js';
-import { badOptions, declare, having, oneOf, type CommonOptions } from './options.js';
+import { Advise, around, HeddleError, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
+import { currentDeadline } from './calls/deadline.js';
+import { start } from './calls/results.js';
+import { badOptions, declare, flag, having, oneOf, type CommonOptions } from './options.js';
 import { hasAsyncContext } from './runtime/async-context.js';
-import type { TransactionAdapter } from './transactions/adapter.js';
-import { Scope, scopeOf } from './transactions/scope.js';
+import type { BeginOptions, IsolationLevel, TransactionAdapter } from './transactions/adapter.js';
+import { proceedToEnd } from './transactions/finished-result.js';
+import { isolationLevel } from './transactions/isolation.js';
+import { Scope, scopes } from './transactions/scope.js';
 
 /** The options of {@link transactional}. */
 export interface TransactionalOptions extends CommonOptions {
-  /** The database, such as `pgAdapter(pool)`. */
+  /** The database, such as `pgAdapter(pool)` or `prismaAdapter(prisma)`. */
   readonly adapter: TransactionAdapter;
   /**
    * What to do inside a transaction: `join` it, which is the default, begin a `new` one on another connection, or run
-   * `nested` in a savepoint. Outside a transaction, all three begin one.
+   * `nested` in a savepoint. Outside a transaction, those three begin one. `mandatory` joins, and is an error outside a
+   * transaction. `never` begins none, and is an error inside one.
    */
-  readonly propagation?: 'join' | 'new' | 'nested' | undefined;
+  readonly propagation?: 'join' | 'new' | 'nested' | 'mandatory' | 'never' | undefined;
+  /** The level of a transaction that the call begins. It is an error to join one that has another. */
+  readonly isolation?: IsolationLevel | undefined;
+  /** Has the database refuse writes in a transaction that the call begins. */
+  readonly readOnly?: boolean | undefined;
 }
 
 /**
@@ -25,20 +32,37 @@ export function transactional(options: TransactionalOptions): Advice {
   const settings = declare('transactional', options, {
     order: 700,
     needs: { adapter: having('a transaction adapter, such as pgAdapter(pool)', 'begin') },
-    takes: { propagation: oneOf('join', 'new', 'nested') },
+    takes: {
+      propagation: oneOf('join', 'new', 'nested', 'mandatory', 'never'),
+      isolation: isolationLevel(),
+      readOnly: flag,
+    },
   });
   if (!hasAsyncContext()) {
     throw badOptions('transactional needs AsyncLocalStorage, which this runtime lacks. Run it on Node, Bun or Deno.');
   }
-  const { adapter, propagation = 'join' } = options;
+  requireHonoured(options);
+  const { adapter, propagation = 'join', isolation, readOnly } = options;
   return around(
     options.pointcut,
     async (jp) => {
-      currentSignal()?.throwIfAborted();
-      const work = (): unknown => proceedWhole('transactional', jp);
-      const outer = propagation === 'new' ? undefined : scopeOf(adapter)?.live;
-      if (!outer) return new Scope(adapter, await adapter.begin(), jp.signature).own(work);
-      return propagation === 'join' ? outer.join(jp.signature, work) : outer.nest(jp.signature, work);
+      const deadline = currentDeadline();
+      deadline?.throwIfAborted();
+      const outer = propagation === 'new' ? undefined : scopes.of(adapter)?.live;
+      if (propagation === 'never') {
+        if (outer) throw misplaced(jp, `was called in the transaction of ${outer.signature}`, propagation);
+        return scopes.run(adapter, undefined, () => start(jp.proceed()));
+      }
+      if (outer) {
+        requireCompatible(jp, { isolation, readOnly }, outer);
+        if (propagation === 'nested') return outer.nest(jp.signature, () => proceedToEnd(jp));
+        // The transaction outlasts this call, so its caller can still read a stream inside it.
+        return outer.join(jp.signature, () => start(jp.proceed()));
+      }
+      if (propagation === 'mandatory') throw misplaced(jp, 'was called outside any transaction', propagation);
+      const transaction = await adapter.begin({ isolation, readOnly, signal: deadline?.signal });
+      const inForce = { isolation: isolation ?? transaction.isolation, readOnly };
+      return new Scope(adapter, transaction, jp.signature, inForce).own(() => proceedToEnd(jp));
     },
     settings,
   );
@@ -47,4 +71,34 @@ export function transactional(options: TransactionalOptions): Advice {
 /** {@link transactional} on one method. */
 export function Transactional(options: TransactionalOptions): MemberDecoration {
   return Advise(transactional(options));
+}
+
+function requireHonoured(options: TransactionalOptions): void {
+  for (const name of ['isolation', 'readOnly'] as const) {
+    if (!options[name]) continue;
+    if (options.propagation === 'never') {
+      throw badOptions(`With propagation: 'never' there is no transaction for ${name} to apply to. Leave it out.`);
+    }
+    if (!options.adapter.supports?.includes(name)) {
+      throw badOptions(
+        `The adapter of transactional does not support ${name}. Have its begin(options) honour that, and list '${name}' in its supports.`,
+      );
+    }
+  }
+}
+
+function requireCompatible({ signature }: JoinPoint, wanted: BeginOptions, outer: Scope): void {
+  const { isolation, readOnly } = outer.options;
+  let conflict: string;
+  if (wanted.isolation && wanted.isolation !== isolation) {
+    conflict = `asks for the isolation ${wanted.isolation}, but the transaction of ${outer.signature} has ${isolation ?? "the database's default"}`;
+  } else if (wanted.readOnly === false && readOnly) {
+    conflict = `has readOnly: false, but the transaction of ${outer.signature} is read-only`;
+  } else return;
+  throw new HeddleError('ERR_ASPECT', `${signature} ${conflict}. Give both the same, or use propagation: 'new'.`);
+}
+
+function misplaced({ signature }: JoinPoint, problem: string, propagation: 'mandatory' | 'never'): HeddleError {
+  const fix = propagation === 'never' ? 'Call it before that, or from afterCommit.' : 'Make its caller transactional.';
+  return new HeddleError('ERR_ASPECT', `${signature} has propagation: '${propagation}', but ${problem}. ${fix}`);
 }

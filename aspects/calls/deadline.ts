@@ -73,8 +73,9 @@ export class Deadline {
     return this.#isAborted;
   }
 
+  /** Why time ran out, here or further out. */
   get reason(): unknown {
-    return this.#expiry?.reason;
+    return this.#expiry ? this.#expiry.reason : this.#parent?.reason;
   }
 
   get signal(): AbortSignal {

@@ -17,9 +17,17 @@ export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name]
   return host.process?.getBuiltinModule?.(name);
 }
 
-export function warn(message: string): void {
-  if (host.process?.emitWarning) host.process.emitWarning(message, 'HeddleWarning');
-  else console.warn(`HeddleWarning: ${message}`);
+/** A listener to the process's warnings finds `cause` on the warning. */
+export function warn(message: string, cause?: unknown): void {
+  if (!host.process?.emitWarning) return console.warn(`HeddleWarning: ${message}`);
+  if (cause === undefined) return host.process.emitWarning(message, 'HeddleWarning');
+  const warning = Object.assign(new Error(message, { cause }), { name: 'HeddleWarning' });
+  try {
+    host.process.emitWarning(warning);
+  } catch {
+    // Node refuses an Error of another realm, such as Jest's.
+    warn(message);
+  }
 }
 
 /** Calls back once pending promises have run and the sockets have been read. The result cancels that. */

@@ -1,54 +1,57 @@
 import { HeddleError } from 'heddle';
 import { CallError } from '../call-error.js';
-import { currentSignal, irrevocably } from '../calls/deadline.js';
+import { currentDeadline, irrevocably, withoutDeadline, type Deadline } from '../calls/deadline.js';
 import { ignore, messageOf } from '../calls/results.js';
-import { AsyncContext } from '../runtime/async-context.js';
-import type { Transaction, TransactionAdapter } from './adapter.js';
+import type { BeginOptions, Transaction, TransactionAdapter } from './adapter.js';
+import { commitOrEnd, isRefusedCommit } from './commit.js';
+import { TransactionContext } from './context.js';
 
 type Work = () => unknown;
 type Listener = (isCommitted: boolean) => unknown;
+export type Outcome = 'committed' | 'rolled back' | 'unknown';
 
-const scopes = /* @__PURE__ */ new AsyncContext<ReadonlyMap<TransactionAdapter, Scope>>();
-
-/**
- * The client of the transaction that the running code is in, or `undefined` outside any. In code that has outlived its
- * transaction it throws, so that a late write cannot escape.
- */
-export function currentTransaction<Client>(adapter: TransactionAdapter<Client>): Client | undefined {
-  return scopeOf(adapter)?.client() as Client | undefined;
+/** What `afterCommit` or `afterRollback` has asked for. */
+interface Hook {
+  /** The transaction or savepoint that it was asked for in. */
+  readonly scope: Scope;
+  /** It never rejects. */
+  readonly run: (outcome: Outcome) => Promise<void>;
 }
 
-export function scopeOf(adapter: TransactionAdapter): Scope | undefined {
-  return scopes.get()?.get(adapter);
-}
+export const scopes = /* @__PURE__ */ new TransactionContext<Scope>();
 
-/** The transactions, on any database, whose outcome the running code cannot know yet. */
+/** The transactions, on any database, whose outcome the running code cannot know yet. The innermost is first. */
 export function undecidedScopes(): Scope[] {
-  return Array.from(scopes.get()?.values() ?? [], (scope) => scope.live).filter(
-    (scope): scope is Scope => scope !== undefined,
-  );
+  return scopes.all.map((scope) => scope.live).filter((scope) => scope !== undefined);
 }
 
 /** A transaction or a savepoint, and what has happened in it. */
 export class Scope {
+  readonly transaction: Transaction;
+  /** The method that began it. */
+  readonly signature: string;
+  readonly options: BeginOptions;
   readonly #adapter: TransactionAdapter;
-  readonly #transaction: Transaction;
-  readonly #signature: string;
   readonly #parent: Scope | undefined;
+  readonly #root: Scope;
   /** The timeouts under which work was done here. */
-  readonly #signals = new Set<AbortSignal>();
-  readonly #running = new Set<{ readonly signature: string; readonly signal: AbortSignal | undefined }>();
+  readonly #deadlines = new Set<Deadline>();
+  readonly #running = new Set<{ readonly signature: string; readonly deadline: Deadline | undefined }>();
   readonly #listeners: Listener[] = [];
-  #state: 'open' | 'committing' | 'committed' | 'rolled back' = 'open';
+  /** Only the root has these, until they have run. */
+  #hooks: Hook[] | undefined = [];
+  #state: 'open' | 'committing' | Outcome = 'open';
   #failure: { readonly cause: unknown } | undefined;
   #rollingBack: Promise<void> | undefined;
   #lastSavepoint: Promise<unknown> = Promise.resolve();
 
-  constructor(adapter: TransactionAdapter, transaction: Transaction, signature: string, parent?: Scope) {
+  constructor(adapter: TransactionAdapter, transaction: Transaction, signature: string, within: Scope | BeginOptions) {
+    this.transaction = transaction;
+    this.signature = signature;
+    this.options = within instanceof Scope ? within.options : within;
     this.#adapter = adapter;
-    this.#transaction = transaction;
-    this.#signature = signature;
-    this.#parent = parent;
+    this.#parent = within instanceof Scope ? within : undefined;
+    this.#root = this.#parent ? this.#parent.#root : this;
   }
 
   /** This scope, or once that has committed, the nearest one around it that has not. */
@@ -56,26 +59,36 @@ export class Scope {
     return this.#state === 'committed' ? this.#parent?.live : this;
   }
 
-  client(): unknown {
-    this.#enter();
-    return this.#transaction.client;
+  /** Notes that the running code is about to do work here, or throws if it may not. */
+  enter(): void {
+    this.#requireOpen();
+    const deadline = currentDeadline();
+    deadline?.throwIfAborted();
+    if (deadline) this.#deadlines.add(deadline);
   }
 
-  /** Tells the listener when the work done here has been committed for good, or rolled back. */
+  /** Tells the listener when the work done here has been committed for good, or can no longer be relied on. */
   whenDecided(listener: Listener): void {
-    if (this.#state === 'rolled back') listener(false);
+    if (this.#state === 'rolled back' || this.#state === 'unknown') listener(false);
     else this.#listeners.push(listener);
+  }
+
+  /** Runs a hook once the outermost transaction has ended, with what became of the work done here. */
+  addHook(run: Hook['run']): void {
+    if (this.#root.#hooks) this.#root.#hooks.push({ scope: this, run });
+    else void this.#root.#runHooks([{ scope: this, run }]);
   }
 
   /** Runs the method that began this scope, and ends it. */
   async own(work: Work): Promise<unknown> {
     try {
-      const inside = new Map(scopes.get()).set(this.#adapter, this);
       const result = await untilAborted(
-        () => scopes.run(inside, work),
+        () => scopes.run(this.#adapter, this, work),
         () => void this.#rollBack(),
       );
-      await this.#commit();
+      this.#requireCommittable();
+      this.#state = 'committing';
+      await irrevocably((timeIsUp) => this.#commit(timeIsUp));
       return result;
     } catch (error) {
       await this.#rollBack();
@@ -85,7 +98,7 @@ export class Scope {
 
   /** Runs a method as part of this scope, which cannot commit if that fails. */
   async join(signature: string, work: Work): Promise<unknown> {
-    this.#enter();
+    this.enter();
     try {
       return await this.#during(signature, work);
     } catch (cause) {
@@ -97,7 +110,7 @@ export class Scope {
   /** Runs a method in a savepoint. Those of one connection form a stack, so they take turns. */
   nest(signature: string, work: Work): Promise<unknown> {
     this.#requireOpen();
-    const nest = this.#transaction.nest?.bind(this.#transaction);
+    const nest = this.transaction.nest?.bind(this.transaction);
     if (!nest) {
       throw new HeddleError(
         'ERR_ASPECT',
@@ -113,7 +126,7 @@ export class Scope {
   }
 
   async #during(signature: string, work: Work): Promise<unknown> {
-    const call = { signature, signal: currentSignal() };
+    const call = { signature, deadline: currentDeadline() };
     this.#running.add(call);
     try {
       return await work();
@@ -122,69 +135,102 @@ export class Scope {
     }
   }
 
-  #enter(): void {
-    this.#requireOpen();
-    const signal = currentSignal();
-    signal?.throwIfAborted();
-    if (signal) this.#signals.add(signal);
-  }
-
   #requireOpen(): void {
     if (this.#state === 'open') return;
     if (this.#state === 'rolled back') throw this.#rolledBack('so no more work can be done in it.');
     throw new HeddleError(
       'ERR_ASPECT',
-      `The transaction of ${this.#signature} has ended, but code that it started still uses it. Await that code, or make it transactional itself.`,
+      `The transaction of ${this.signature} has ended, but code that it started still uses it. Await that code, or start it from afterCommit.`,
     );
   }
 
-  async #commit(): Promise<void> {
-    const timedOut = Array.from(this.#signals).find((signal) => signal.aborted);
-    const failure = this.#failure ?? (timedOut && { cause: timedOut.reason as unknown });
+  #requireCommittable(): void {
+    const timedOut = Array.from(this.#deadlines).find((deadline) => deadline.isAborted);
+    const failure = this.#failure ?? (timedOut && { cause: timedOut.reason });
     if (failure) {
       throw this.#rolledBack(
         `because a call in it failed and the error was caught: ${messageOf(failure.cause)}\nLet the error through, or give that call propagation: 'nested'.`,
         failure.cause,
       );
     }
-    // What is left with an aborted signal is a savepoint, which is rolling itself back.
-    const unfinished = Array.from(this.#running).find(({ signal }) => !signal?.aborted);
+    // What is left with an aborted deadline is a savepoint, which is rolling itself back.
+    const unfinished = Array.from(this.#running).find(({ deadline }) => !deadline?.isAborted);
     if (unfinished) throw this.#rolledBack(`because ${unfinished.signature} was still running in it. Await that call.`);
-    this.#state = 'committing';
-    await irrevocably(async () => {
-      if (this.#running.size > 0) await this.#lastSavepoint;
-      if (this.#failure) throw this.#rolledBack('because a savepoint in it could not be undone.', this.#failure.cause);
-      await this.#transaction.commit();
-      this.#state = 'committed';
-      const outer = this.#parent?.live;
-      if (!outer) return void (await this.#announce(true));
-      // A savepoint's work is now the outer scope's, and may still turn out to be part of a call that times out.
-      for (const signal of this.#signals) outer.#signals.add(signal);
-      for (const listener of this.#listeners.splice(0)) outer.whenDecided(listener);
-    });
+  }
+
+  async #commit(timeIsUp: Promise<void> | undefined): Promise<void> {
+    if (this.#running.size > 0) await Promise.race([this.#lastSavepoint, ...(timeIsUp ? [timeIsUp] : [])]);
+    if (this.#failure || this.#running.size > 0) {
+      throw this.#rolledBack('because a savepoint in it could not be undone.', this.#failure?.cause);
+    }
+    if (this.#parent) return this.#release(this.#parent, timeIsUp);
+    try {
+      await commitOrEnd(this.transaction, timeIsUp);
+    } catch (error) {
+      this.#rollingBack = Promise.resolve();
+      if (isRefusedCommit(error)) {
+        await this.#decide('rolled back', timeIsUp);
+        throw error;
+      }
+      await this.#decide('unknown', timeIsUp);
+      throw new CallError(
+        'ERR_COMMIT_UNKNOWN',
+        `The transaction of ${this.signature} may or may not have been committed (${messageOf(error)}). Look in the database before doing its work again.`,
+        { cause: error },
+      );
+    }
+    await this.#decide('committed', timeIsUp);
+  }
+
+  /** A savepoint's work becomes the outer scope's, and may still turn out to be part of a call that times out. */
+  async #release(parent: Scope, timeIsUp: Promise<void> | undefined): Promise<void> {
+    const released = this.transaction.commit().then(() => true);
+    // Nothing is committed for good here, so a timeout need not wait for a connection that has gone silent.
+    if (!(await Promise.race([released, ...(timeIsUp ? [timeIsUp] : [])]))) throw currentDeadline()?.reason;
+    this.#state = 'committed';
+    for (const deadline of this.#deadlines) parent.#deadlines.add(deadline);
+    for (const listener of this.#listeners.splice(0)) parent.whenDecided(listener);
   }
 
   #rollBack(): Promise<void> {
-    this.#state = 'rolled back';
     return (this.#rollingBack ??= this.#undo());
   }
 
   async #undo(): Promise<void> {
+    this.#state = 'rolled back';
     try {
-      await this.#transaction.rollback();
+      await this.transaction.rollback();
     } catch (cause) {
       // The caller needs the error that led here. But a savepoint's work is still there, and must not be committed.
       if (this.#parent) this.#parent.#failure ??= { cause };
     }
-    await this.#announce(false);
+    await this.#decide('rolled back', undefined);
   }
 
-  #announce(isCommitted: boolean): Promise<unknown> {
-    return Promise.allSettled(this.#listeners.splice(0).map((listener) => listener(isCommitted)));
+  /** Once time is up the hooks go on alone, since to fail the call now would have its work repeated. */
+  async #decide(outcome: Outcome, timeIsUp: Promise<void> | undefined): Promise<void> {
+    this.#state = outcome;
+    await Promise.allSettled(this.#listeners.splice(0).map((listener) => listener(outcome === 'committed')));
+    const hooks = this.#hooks;
+    this.#hooks = undefined;
+    if (hooks?.length) await Promise.race([this.#runHooks(hooks), ...(timeIsUp ? [timeIsUp] : [])]);
+  }
+
+  #runHooks(hooks: readonly Hook[]): Promise<void> {
+    const runAll = async (): Promise<void> => {
+      for (const { scope, run } of hooks) await run(scope.#outcome());
+    };
+    return scopes.outsideAll(() => withoutDeadline(runAll));
+  }
+
+  /** What became of the work done here, now that the root has been decided. */
+  #outcome(): Outcome {
+    if (!this.#parent) return this.#state as Outcome;
+    return this.#state === 'committed' ? this.#parent.#outcome() : 'rolled back';
   }
 
   #rolledBack(why: string, cause?: unknown): CallError {
-    return new CallError('ERR_ROLLED_BACK', `The transaction of ${this.#signature} was rolled back, ${why}`, { cause });
+    return new CallError('ERR_ROLLED_BACK', `The transaction of ${this.signature} was rolled back, ${why}`, { cause });
   }
 }
 
@@ -193,19 +239,16 @@ export class Scope {
  * the timeout, so that what the caller does next comes after the rollback.
  */
 async function untilAborted(work: Work, onAbort: () => void): Promise<unknown> {
-  const signal = currentSignal();
-  if (!signal) return work();
-  signal.throwIfAborted();
-  let giveUp = ignore;
-  const aborted = new Promise<void>((resolve) => {
-    giveUp = () => resolve(onAbort());
-    signal.addEventListener('abort', giveUp);
-  });
+  const deadline = currentDeadline();
+  if (!deadline) return work();
+  deadline.throwIfAborted();
+  let stopListening = ignore;
+  const aborted = new Promise<void>((resolve) => (stopListening = deadline.onAbort(() => resolve(onAbort()))));
   try {
     const result = await Promise.race([work(), aborted]);
-    signal.throwIfAborted();
+    deadline.throwIfAborted();
     return result;
   } finally {
-    signal.removeEventListener('abort', giveUp);
+    stopListening();
   }
 }

@@ -1,19 +1,9 @@
-import { advise } from 'heddle';
-import {
-  ConcurrencyLimit,
-  currentSignal,
-  pgAdapter,
-  Retry,
-  Timeout,
-  Transactional,
-  transactional,
-} from 'heddle/aspects';
+import { ConcurrencyLimit, currentSignal, pgAdapter, Retry, Timeout, Transactional } from 'heddle/aspects';
 import pg from 'pg';
 import { afterAll, describe, expect, it } from 'vitest';
 import { failure } from '../support/index.js';
 import { startPostgres } from './servers.js';
 import { outcome } from './support.js';
-import { behavesTransactionally } from './transactions.js';
 
 const server = await startPostgres();
 const pool = new pg.Pool({ ...server.connection, max: 20, idleTimeoutMillis: 0 });
@@ -22,26 +12,12 @@ const busy = () => pool.totalCount - pool.idleCount + pool.waitingCount;
 const column = async (sql: string) => (await db.query(sql)).rows.map((row) => Object.values(row)[0]);
 
 afterAll(async () => {
-  // Connections that the pool is still closing hear the server stop.
-  pool.on('error', () => {});
   // After a leak this would never settle, and the server must stop even then.
   void pool.end();
   await server.remove();
 });
 
 describe('transactional, on PostgreSQL', () => {
-  behavesTransactionally(pool, busy);
-
-  it('commits a new transaction though the one around it fails', async () => {
-    const add = (name: string) => db.query('insert into notes values ($1)', [name]);
-    const audit = advise(async () => add('audit'), transactional({ adapter: db, propagation: 'new' }));
-    const save = advise(
-      async () => (await add('before'), await audit(), await add('after'), Promise.reject('failed')),
-      transactional({ adapter: db }),
-    );
-    expect([await outcome(save()), await column('select name from notes')]).toEqual(['failed', ['audit']]);
-  });
-
   it('refuses a single client', () => {
     expect(failure('ERR_ASPECT', () => pgAdapter(new pg.Client(server.connection) as never))).toContain('pg.Pool');
   });

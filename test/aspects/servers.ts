@@ -23,13 +23,14 @@ async function launch(command: string, args: string[], ready: string, options: S
   const closed = new Promise((resolve) => child.on('close', resolve));
   let output = '';
   await new Promise<void>((resolve, reject) => {
-    const read = (chunk: Buffer) => void ((output += chunk).includes(ready) && resolve());
+    const read = (chunk: Buffer) => void ((output = output.slice(-4000) + chunk).includes(ready) && resolve());
     child.stdout!.on('data', read);
     child.stderr!.on('data', read);
     child.on('error', (cause) => reject(new Error(`Install ${command} to run the integration tests.`, { cause })));
     void closed.then(() => reject(new Error(`${command} ended before it was ready:\n${output}`)));
   });
-  return async () => void (child.kill('SIGINT'), await closed);
+  const stop = async (signal: NodeJS.Signals = 'SIGINT') => void (child.kill(signal), await closed);
+  return Object.assign(stop, { signal: (signal: NodeJS.Signals) => void child.kill(signal) });
 }
 
 /** Its data outlasts `stop` and `start`, as that of a server that was out of reach would. */
@@ -42,8 +43,11 @@ export async function startRedis() {
   return {
     url: `redis://${HOST}:${port}`,
     stop: () => stop(),
+    /** A frozen server keeps its connections, and answers nothing. */
+    freeze: () => stop.signal('SIGSTOP'),
+    thaw: () => stop.signal('SIGCONT'),
     start: async () => void (stop = await start()),
-    remove: () => stop().then(() => rmSync(folder, { recursive: true })),
+    remove: () => stop('SIGKILL').then(() => rmSync(folder, { recursive: true })),
   };
 }
 
@@ -65,8 +69,15 @@ export async function startPostgres() {
   const port = await freePort();
   const settings = ['fsync=off', 'unix_socket_directories=', 'deadlock_timeout=20ms'].flatMap((each) => ['-c', each]);
   const args = ['-D', folder, '-h', HOST, '-p', String(port), ...settings];
-  const stop = await launch(postgresProgram('postgres'), args, 'ready to accept connections', options);
+  const start = () =>
+    launch(postgresProgram('postgres'), args, 'database system is ready to accept connections', options);
+  let stop = await start();
   return {
+    /** Ends it as a crash would, so that it recovers from its log. */
+    async restart() {
+      await stop('SIGQUIT');
+      stop = await start();
+    },
     connection: { host: HOST, port, user: 'heddle', database: 'postgres', ssl: false },
     remove: () => stop().then(() => rmSync(folder, { recursive: true })),
   };

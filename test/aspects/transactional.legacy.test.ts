@@ -2,6 +2,7 @@ import { PGlite } from '@electric-sql/pglite';
 import { advise } from 'heddle';
 import { pgAdapter, Transactional, transactional } from 'heddle/aspects';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { pgDatabase } from './databases.js';
 import { gate, outcome } from './support.js';
 import { behavesTransactionally } from './transactions.js';
 
@@ -35,7 +36,7 @@ beforeAll(() => database.waitReady, 120_000);
 afterAll(() => database.close());
 
 describe('transactional, on PGlite', () => {
-  behavesTransactionally(pool, () => pool.busy);
+  behavesTransactionally(pgDatabase(pool, () => pool.busy));
 
   it('begins at the isolation level of its adapter', async () => {
     const db = pgAdapter(pool, { isolation: 'serializable' });

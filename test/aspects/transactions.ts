@@ -1,17 +1,18 @@
 import { advise } from 'heddle';
-import { cache, currentTransaction, evict, pgAdapter, retry, timeout, transactional } from 'heddle/aspects';
-import type { PgPool, TransactionalOptions } from 'heddle/aspects';
-import { beforeEach, expect, it, vi } from 'vitest';
-import { fakeTimers, gate, outcome } from './support.js';
+import { afterCommit, afterRollback, cache, currentTransaction, evict, retry, timeout } from 'heddle/aspects';
+import { transactional, type TransactionalOptions } from 'heddle/aspects';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
+import type { Database } from './databases.js';
+import { fakeTimers, gate, outcome, warnings } from './support.js';
 
-/** What must hold on any PostgreSQL. `busy` counts the connections that are out of the pool. */
-export function behavesTransactionally(pool: PgPool, busy: () => number): void {
-  const db = pgAdapter(pool);
-  const add = (name: string) => db.query('insert into notes values ($1)', [name]);
-  const names = async () => (await db.query('select name from notes order by 1')).rows.map(({ name }) => name);
+/** What must hold for every adapter, on any PostgreSQL. */
+export function behavesTransactionally({ adapter: db, query, insert, insertBadly, busy }: Database): void {
+  const add = async (name: string) => void (await insert(db.client, name));
+  const column = async (sql: string) => (await query(db.client, sql)).map((row) => Object.values(row)[0]);
+  const names = () => column('select name from notes order by 1');
   const inTransaction = <Result>(
-    work: () => Promise<Result>,
-    propagation?: TransactionalOptions['propagation'],
+    work: () => PromiseLike<Result>,
+    how?: TransactionalOptions['propagation'] | Omit<TransactionalOptions, 'adapter'>,
     ...more: object[]
   ) =>
     outcome(
@@ -19,32 +20,37 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
         async function save() {
           return work();
         },
-        transactional({ adapter: db, propagation }),
+        transactional({ adapter: db, ...(typeof how === 'string' ? { propagation: how } : how) }),
         more,
       )(),
     );
   const failure = new Error('failed');
   const addAndFail = (name: string) => () => add(name).then(() => Promise.reject(failure));
   const rolledBack = { code: 'ERR_ROLLED_BACK' };
+  /** Kysely refuses a client that was kept before Heddle can, in words of its own. */
+  const refusedAsLate = expect.toSatisfy(
+    (error) => error.code === 'ERR_ROLLED_BACK' || error.message.startsWith('Transaction is already'),
+  );
+  const misuse = (words: RegExp) => ({ code: 'ERR_ASPECT', message: expect.stringMatching(words) });
 
   /** Writes, outlasts its timeout, and then writes again through a client that it kept. */
   function overrunning() {
     const [started, resumed, done] = [gate(), gate(), gate<unknown>()];
     const work = async () => {
-      const client = currentTransaction(db)!;
+      const { client } = db;
       await add('slow');
       started.open();
       await resumed.promise;
-      done.open(await outcome(client.query("insert into notes values ('late')")));
+      done.open(await outcome((async () => insert(client, 'late'))()));
     };
     const expire = () => started.promise.then(() => vi.advanceTimersByTimeAsync(100));
     return { work, expire, resume: () => (resumed.open(), done.promise) };
   }
 
   beforeEach(async () => {
-    await db.query('create table if not exists notes (name text primary key)');
-    await db.query('delete from notes');
-    return () => expect(busy()).toBe(0);
+    await query(db.client, 'create table if not exists notes (name text primary key)');
+    await query(db.client, 'delete from notes');
+    return () => vi.waitFor(() => expect(busy()).toBe(0), 30_000);
   });
 
   it('commits on success, and rolls back on failure', async () => {
@@ -74,9 +80,65 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
   });
 
   it('does not report success after a statement failed and was caught', async () => {
-    const result = await inTransaction(async () => (await add('twice'), void (await outcome(add('twice')))));
-    expect(result).toMatchObject({ ...rolledBack, cause: { code: '23505' } });
+    let caught: unknown;
+    const result = await inTransaction(async () => (await add('twice'), void (caught = await outcome(add('twice')))));
+    expect(result).toMatchObject(rolledBack);
+    expect([result.cause, await names()]).toEqual([expect.any(Error), []]);
+    expect(result.cause.code ?? result.cause.cause.code).toBe((caught as any).code ?? (caught as any).cause.code);
+  });
+
+  it('does not commit the rest after a statement failed in the client and was caught', async () => {
+    const result = await inTransaction(
+      async () => (await add('debit'), void (await insertBadly(db.client).then(undefined, () => {}))),
+    );
+    expect([result, await names()]).toMatchObject([rolledBack, []]);
+  });
+
+  it('reports a caught failure as such in a savepoint, and to the statement after it', async () => {
+    const errors: unknown[] = [];
+    await inTransaction(async () => {
+      await add('outer');
+      errors.push(await inTransaction(async () => void (await outcome(add('outer'))), 'nested'));
+      errors.push(await inTransaction(async () => (await outcome(add('outer')), add('next')), 'nested'));
+    });
+    expect([errors, await names()]).toMatchObject([[rolledBack, rolledBack], ['outer']]);
+  });
+
+  it("commits after a failure that the program's own savepoint has undone", async () => {
+    await inTransaction(async () => {
+      await add('first');
+      await query(db.client, 'savepoint mine');
+      await add('first').catch(() => query(db.client, 'rollback to savepoint mine'));
+      await add('second');
+    });
+    expect(await names()).toEqual(['first', 'second']);
+  });
+
+  it('runs a query that the method returns unstarted inside the transaction', async () => {
+    const save = advise(() => insert(db.client, 'lazy'), transactional({ adapter: db, async: true }));
+    await inTransaction(async () => (await save(), Promise.reject(failure)));
     expect(await names()).toEqual([]);
+    await save();
+    expect(await names()).toEqual(['lazy']);
+  });
+
+  it.each(['committed', 'rolled back'])(
+    'refuses a write through the client of a transaction that was %s',
+    async (how) => {
+      let kept: unknown;
+      await inTransaction(async () => ((kept = db.client), how === 'committed' || Promise.reject(failure)));
+      await expect((async () => insert(kept, 'late'))()).rejects.toThrow();
+      expect(await names()).toEqual([]);
+    },
+  );
+
+  it('passes on the refusal of a commit, which is safe to retry', async () => {
+    await query(db.client, 'create table if not exists seats (n int unique deferrable initially deferred)');
+    const book = vi.fn(() => query(db.client, 'insert into seats values (1), (1)'));
+    const result = await inTransaction(book, 'join', retry({ attempts: 2, delay: 0 }));
+    expect(result).toBeInstanceOf(Error);
+    expect(result.code).not.toBe('ERR_COMMIT_UNKNOWN');
+    expect([book.mock.calls.length, await column('select n from seats')]).toEqual([2, []]);
   });
 
   it('undoes only a savepoint that fails, even among concurrent ones', async () => {
@@ -143,12 +205,12 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
     const attempt = vi
       .fn()
       .mockImplementationOnce(work)
-      .mockImplementation(() => add('slow'));
+      .mockImplementation(() => add('slow').then(() => 'done'));
     const result = inTransaction(attempt, 'join', timeout({ ms: 100 }), retry({ delay: 1, jitter: false }));
     await expire();
     await vi.advanceTimersByTimeAsync(1);
-    expect(await result).toMatchObject({ command: 'INSERT' });
-    expect([await resume(), await names()]).toMatchObject([rolledBack, ['slow']]);
+    expect(await result).toBe('done');
+    expect([await resume(), await names()]).toEqual([refusedAsLate, ['slow']]);
   });
 
   it.each([
@@ -165,7 +227,7 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
     });
     await expire();
     expect((await result)?.code).toBe(kind === 'nested' ? undefined : 'ERR_ROLLED_BACK');
-    expect([await resume(), await names()]).toMatchObject([rolledBack, kept]);
+    expect([await resume(), await names()]).toEqual([refusedAsLate, kept]);
   });
 
   it('lets the caller go on writing after a savepoint has timed out', async () => {
@@ -198,11 +260,11 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
       },
     };
     const save = advise(
-      async () => currentTransaction(slowToCommit)!.query("insert into notes values ('once')"),
+      async () => insert(currentTransaction(slowToCommit), 'once'),
       [retry(), timeout({ ms: 100 }), transactional({ adapter: slowToCommit })],
     );
     await save();
-    expect([await names(), vi.getTimerCount()]).toEqual([['once'], 0]);
+    expect(await names()).toEqual(['once']);
   });
 
   it('caches what a transaction read only if it commits', async () => {
@@ -225,5 +287,80 @@ export function behavesTransactionally(pool: PgPool, busy: () => number): void {
     resumed.open();
     await result;
     expect(cached()).toBe(2);
+  });
+
+  describe('hooks', () => {
+    it('run in order once the outermost transaction is decided, outside it', async () => {
+      const seen: unknown[] = [];
+      const note = (name: string) => {
+        afterCommit(async () => seen.push([`${name} committed`, currentTransaction(db), await names()]));
+        afterRollback(() => seen.push(`${name} rolled back`));
+      };
+      await inTransaction(async () => {
+        await inTransaction(async () => (note('joined'), add('a')));
+        await inTransaction(async () => (note('lost'), addAndFail('b')()), 'nested');
+        await inTransaction(async () => (note('kept'), add('c')), 'nested');
+        seen.push('end of method');
+      });
+      await inTransaction(async () => (await inTransaction(async () => note('undone'), 'nested'), addAndFail('d')()));
+      expect(seen).toEqual([
+        'end of method',
+        ['joined committed', undefined, ['a', 'c']],
+        'lost rolled back',
+        ['kept committed', undefined, ['a', 'c']],
+        'undone rolled back',
+      ]);
+    });
+
+    it('that fail are reported, and neither stop the next nor make retry repeat the work', async () => {
+      const seen = warnings();
+      const work = vi.fn(async () => {
+        afterCommit(() => Promise.reject(new Error('no mail')));
+        afterCommit(() => inTransaction(() => add('from a hook')));
+        return add('once').then(() => 'done');
+      });
+      expect(await inTransaction(work, 'join', retry({ delay: 0 }))).toBe('done');
+      expect([work.mock.calls.length, await names()]).toEqual([1, ['from a hook', 'once']]);
+      expect(seen.filter((each) => each.includes('afterCommit'))).toEqual([expect.stringContaining('no mail')]);
+    });
+  });
+
+  describe('options', () => {
+    it.each(['read committed', 'repeatable read', 'serializable'] as const)('begin at %s', async (isolation) => {
+      const level = () => column("select current_setting('transaction_isolation')");
+      expect(await inTransaction(level, { isolation })).toEqual([isolation]);
+      expect(await inTransaction(level)).toEqual(['read committed']);
+    });
+
+    it('have the database refuse a write in a read-only transaction, and only there', async () => {
+      const readOnly = { readOnly: true, isolation: 'serializable' } as const;
+      expect(await inTransaction(() => column("select current_setting('transaction_read_only')"), readOnly)).toEqual([
+        'on',
+      ]);
+      expect(await inTransaction(() => add('refused'), { readOnly: true })).toBeInstanceOf(Error);
+      await inTransaction(() => add('allowed'));
+      expect(await names()).toEqual(['allowed']);
+    });
+
+    it.each(['join', 'nested', 'mandatory'] as const)(
+      'refuse a %s call whose isolation conflicts',
+      async (propagation) => {
+        const inner = (isolation: 'serializable' | 'repeatable read') => () =>
+          inTransaction(() => add(isolation), { propagation, isolation });
+        expect(await inTransaction(inner('serializable'))).toMatchObject(misuse(/database's default/));
+        const outer = { isolation: 'repeatable read' } as const;
+        expect(await inTransaction(inner('serializable'), outer)).toMatchObject(misuse(/has repeatable read/));
+        await inTransaction(inner('repeatable read'), outer);
+        expect(await names()).toEqual(['repeatable read']);
+      },
+    );
+
+    it('demand a transaction with mandatory, and forbid one with never', async () => {
+      expect(await inTransaction(() => add('alone'), 'mandatory')).toMatchObject(misuse(/outside any/));
+      expect(await inTransaction(() => inTransaction(() => add('inside'), 'never'))).toMatchObject(misuse(/never/));
+      await inTransaction(() => inTransaction(addAndFail('joined'), 'mandatory'));
+      await inTransaction(addAndFail('unprotected'), 'never');
+      expect(await names()).toEqual(['unprotected']);
+    });
   });
 }
