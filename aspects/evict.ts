@@ -1,10 +1,12 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
+import { whenConsumed } from './caching/consumption.js';
 import { evictionsOf } from './caching/store-evictions.js';
 import { membersOf, type Tags } from './caching/namespaces.js';
 import { storeOptions, type CacheStore } from './caching/store.js';
+import { withExtras } from './calls/extras.js';
 import { chosenKey, chosenValue } from './calls/keys.js';
 import { observe } from './calls/observe.js';
-import { generatorKind, ignore, isPromise, isThenable } from './calls/results.js';
+import { generatorKind, ignore, isPromise, isThenable, start } from './calls/results.js';
 import { declare, syncCallback, text, type CommonOptions, type KeyFunction } from './options.js';
 import { warn } from './runtime/host.js';
 import { undecidedScopes } from './transactions/scope.js';
@@ -58,9 +60,11 @@ export function evict(options: EvictOptions = {}): Advice {
     };
     const proceed = (): unknown => {
       const returned = jp.proceed();
-      const result = jp.isAsync && !isPromise(returned) && isThenable(returned) ? Promise.resolve(returned) : returned;
+      const result = jp.isAsync && !isPromise(returned) && isThenable(returned) ? start(returned) : returned;
       mayWait = isPromise(result) || generatorKind(result) === 'AsyncGenerator';
-      return result;
+      // A query or an Observable that has yet to run evicts now, in case it is never seen to run, and again when it has.
+      const follow = (value: unknown): unknown => whenConsumed(value, () => evictNow(tags));
+      return isPromise(result) && jp.isAsync ? withExtras(result, start(result).then(follow)) : follow(result);
     };
     return observe(proceed, { returned: ended, threw: ended });
   };

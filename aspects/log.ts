@@ -1,14 +1,14 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
 import { observe } from './calls/observe.js';
 import { bystander } from './calls/warnings.js';
-import { secretNames, type IsSecret } from './logging/secrets.js';
-import { Snapshot } from './logging/snapshot.js';
+import { LoggedCall } from './logging/logged-call.js';
+import { secretNames } from './logging/secrets.js';
 import { badOptions, declare, flag, hasMethod, having, oneOf, rule, type CommonOptions } from './options.js';
 import { types } from './runtime/types.js';
 
 /**
- * A pino logger, or `console`. One that has `child`, as pino's does, is called with fields and a message. Any other is
- * called with one line of text.
+ * A pino or winston logger, or `console`. One that has `child`, as pino's does, is called with fields and a message, and
+ * winston's with one object that holds both. Any other is called with one line of text.
  */
 export interface Logger {
   /** Gets entries and exits, unless `level` names another method. */
@@ -56,36 +56,34 @@ export function log(options: LogOptions = {}): Advice {
   const logger = (options.logger ?? console) as Sink;
   if (!hasMethod(logger, level)) throw badOptions(`The logger of log has no method ${level}. Choose another level.`);
   const isSecret = secretNames(options.redact ?? []);
-  const isStructured = hasMethod(logger, 'child');
+  const send = senderFor(logger);
   const safely = bystander('The logger of log');
 
+  const isEnabled = (at: Level): boolean => {
+    try {
+      return logger.isLevelEnabled?.(at) !== false;
+    } catch {
+      return true;
+    }
+  };
   const write = (at: Level, { signature }: JoinPoint, event: string, details: () => object): void =>
-    void safely(() => {
-      if (logger.isLevelEnabled?.(at) === false) return undefined;
-      const message = `${event} ${signature}`;
-      return isStructured
-        ? logger[at]({ event, method: signature, ...details() }, oneLine(message))
-        : logger[at](oneLine(`${message} ${JSON.stringify(details())}`));
-    });
+    void safely(() => send(at, event, signature, details()));
 
   return around(
     options.pointcut,
     (jp) => {
-      const snapshot = new Snapshot(isSecret);
-      let taken: { args?: unknown } | undefined;
-      const args = (): object => {
-        // Hidden arguments are read too, since an error may quote their secrets.
-        taken ??= { args: snapshot.take(byName(jp, isSecret, snapshot)) };
-        return showsArgs ? taken : {};
-      };
-      write(level, jp, 'enter', args);
+      const call = new LoggedCall(jp, isSecret, showsArgs);
+      if (isEnabled(level)) write(level, jp, 'enter', () => call.args());
       const start = performance.now();
-      const elapsed = (): object => ({ durationMs: Math.round((performance.now() - start) * 1000) / 1000 });
-      const shown = (value: unknown): unknown => (isSecret(jp.name) ? snapshot.hide(value) : snapshot.take(value));
       return observe(jp.proceed, {
-        returned: (value) =>
-          write(level, jp, 'exit', () => ({ ...elapsed(), ...(showsResult && { result: shown(value) }) })),
-        threw: (error) => write('error', jp, 'error', () => ({ ...elapsed(), ...args(), error: snapshot.take(error) })),
+        returned(value) {
+          if (!isEnabled(level)) return;
+          write(level, jp, 'exit', () => ({ ...since(start), ...(showsResult && { result: call.result(value) }) }));
+        },
+        threw(error) {
+          if (!isEnabled('error')) return;
+          write('error', jp, 'error', () => ({ ...since(start), ...call.args(), error: call.error(error) }));
+        },
       });
     },
     settings,
@@ -97,16 +95,20 @@ export function Log(options?: LogOptions): MemberDecoration {
   return Advise(log(options));
 }
 
-function byName({ args, paramNames, name }: JoinPoint, isSecret: IsSecret, snapshot: Snapshot): object {
-  // The lone argument of `setPassword(value)` is named by its member, and further ones by a rest parameter.
-  const isLoneSecret = args.length === 1 && isSecret(name);
-  const isRestSecret = args.length > paramNames.length && isSecret(paramNames.at(-1) ?? '');
-  return Object.fromEntries(
-    args.map((value, index) => {
-      const isHidden = isLoneSecret || (isRestSecret && index >= paramNames.length);
-      return [paramNames[index] ?? `arg${index}`, isHidden ? snapshot.hide(value) : value];
-    }),
-  );
+/** Each kind of logger takes its fields and its message in another way. */
+function senderFor(logger: Sink): (at: Level, event: string, method: string, details: object) => unknown {
+  if (!hasMethod(logger, 'child')) {
+    return (at, event, method, details) => logger[at](oneLine(`${event} ${method} ${JSON.stringify(details)}`));
+  }
+  const takesOneObject = 'transports' in logger;
+  return (at, event, method, details) => {
+    const [fields, message] = [{ event, method, ...details }, oneLine(`${event} ${method}`)];
+    return takesOneObject ? logger[at]({ ...fields, message }) : logger[at](fields, message);
+  };
+}
+
+function since(start: number): object {
+  return { durationMs: Math.round((performance.now() - start) * 1000) / 1000 };
 }
 
 function oneLine(text: string): string {

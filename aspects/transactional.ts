@@ -1,4 +1,5 @@
-import { Advise, around, HeddleError, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
+import { Advise, around, HeddleError } from 'heddle';
+import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
 import { currentDeadline } from './calls/deadline.js';
 import { start } from './calls/results.js';
 import { badOptions, declare, flag, having, oneOf, type CommonOptions } from './options.js';
@@ -43,11 +44,15 @@ export function transactional(options: TransactionalOptions): Advice {
   }
   requireHonoured(options);
   const { adapter, propagation = 'join', isolation, readOnly } = options;
+  const begin = async (jp: ProceedingJoinPoint): Promise<unknown> => {
+    const transaction = await adapter.begin({ isolation, readOnly, signal: currentDeadline()?.signal });
+    const inForce = { isolation: isolation ?? transaction.isolation, readOnly };
+    return new Scope(adapter, transaction, jp.signature, inForce).own(() => proceedToEnd(jp));
+  };
   return around(
     options.pointcut,
     async (jp) => {
-      const deadline = currentDeadline();
-      deadline?.throwIfAborted();
+      currentDeadline()?.throwIfAborted();
       const outer = propagation === 'new' ? undefined : scopes.of(adapter)?.live;
       if (propagation === 'never') {
         if (outer) throw misplaced(jp, `was called in the transaction of ${outer.signature}`, propagation);
@@ -60,9 +65,9 @@ export function transactional(options: TransactionalOptions): Advice {
         return outer.join(jp.signature, () => start(jp.proceed()));
       }
       if (propagation === 'mandatory') throw misplaced(jp, 'was called outside any transaction', propagation);
-      const transaction = await adapter.begin({ isolation, readOnly, signal: deadline?.signal });
-      const inForce = { isolation: isolation ?? transaction.isolation, readOnly };
-      return new Scope(adapter, transaction, jp.signature, inForce).own(() => proceedToEnd(jp));
+      if (scopes.of(adapter)?.live) return begin(jp);
+      // A transaction that has ended is left behind, or a method that schedules itself would keep all of its earlier ones.
+      return scopes.run(adapter, undefined, () => begin(jp));
     },
     settings,
   );

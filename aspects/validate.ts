@@ -3,7 +3,7 @@ import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
 import { CallError, type ValidationIssue } from './call-error.js';
 import { withExtras } from './calls/extras.js';
-import { ignore, isPromise, isThenable } from './calls/results.js';
+import { ignore, isPromise, messageOf, isThenable } from './calls/results.js';
 import { badOptions, declare, hasMethod, rule, type CommonOptions } from './options.js';
 
 /** The options of {@link validate}. Give `args`, `result` or both. */
@@ -41,7 +41,7 @@ export function validate(options: ValidateOptions): Advice {
     const returned = jp.proceed();
     if (!result) return returned;
     const check = (value: unknown, mayWait: boolean): unknown =>
-      whenValidated([result['~standard'].validate(value)], jp, mayWait, (verdicts) => {
+      whenValidated([ask(result, value, jp, mayWait)], (verdicts) => {
         return outputsOf(verdicts, ['result'], 'ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`)[0];
       });
     const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
@@ -51,8 +51,8 @@ export function validate(options: ValidateOptions): Advice {
 
   const advice = (jp: ProceedingJoinPoint): unknown => {
     const positions = schemas.map(([key]) => (isPositional ? Number(key) : positionOf(key, jp)));
-    const answers = schemas.map(([, schema], index) => schema['~standard'].validate(jp.args[positions[index]!]));
-    return whenValidated(answers, jp, jp.isAsync, (verdicts) => {
+    const answers = schemas.map(([, schema], index) => ask(schema, jp.args[positions[index]!], jp, jp.isAsync));
+    return whenValidated(answers, (verdicts) => {
       const { paramNames } = jp;
       const names = positions.map((position) => paramNames[position] ?? `arg${position}`);
       const outputs = outputsOf(verdicts, names, 'ERR_INVALID_ARGUMENTS', `${jp.signature} got invalid arguments`);
@@ -90,20 +90,35 @@ function positionOf(name: string, { paramNames, signature }: JoinPoint): number 
 }
 
 /** A schema shows only by its answer whether it is asynchronous. */
+function ask(schema: StandardSchemaV1, value: unknown, jp: JoinPoint, mayWait: boolean): Verdict | Promise<Verdict> {
+  const answer = schema['~standard'].validate(value);
+  if (!isThenable(answer)) return answer;
+  const promise = Promise.resolve(answer);
+  // Nothing waits for it if the call fails here, or at a later schema.
+  promise.catch(ignore);
+  if (mayWait) return promise;
+  rethrowFromCheck(schema, value);
+  throw new HeddleError(
+    'ERR_ASYNC_ADVICE',
+    `A schema of validate returned a promise, because it is asynchronous or one of its checks threw, but ${jp.signature} is not asynchronous. Declare the method async, or give validate { async: true }, so that callers get a promise.`,
+  );
+}
+
+/** zod turns what a check throws into a rejected promise. Its own synchronous method gives the error itself. */
+function rethrowFromCheck(schema: StandardSchemaV1, value: unknown): void {
+  try {
+    (schema as { safeParse?(value: unknown): unknown }).safeParse?.(value);
+  } catch (error) {
+    if (!/synchronous|async/i.test(messageOf(error))) throw error;
+  }
+}
+
 function whenValidated(
   answers: readonly (Verdict | Promise<Verdict>)[],
-  { signature }: JoinPoint,
-  mayWait: boolean,
   next: (verdicts: readonly Verdict[]) => unknown,
 ): unknown {
   if (!answers.some(isThenable)) return next(answers as Verdict[]);
-  const all = Promise.all(answers.map((answer) => Promise.resolve(answer)));
-  if (mayWait) return all.then(next);
-  all.catch(ignore);
-  throw new HeddleError(
-    'ERR_ASYNC_ADVICE',
-    `A schema of validate returned a promise, but ${signature} is not asynchronous. Declare the method async, or give validate { async: true }, so that callers get a promise.`,
-  );
+  return Promise.all(answers.map((answer) => Promise.resolve(answer))).then(next);
 }
 
 function outputsOf(
@@ -114,8 +129,10 @@ function outputsOf(
 ): unknown[] {
   if (verdicts.every((verdict) => !verdict.issues)) return verdicts.map(({ value }) => value);
   const issues = verdicts.flatMap((verdict, index) =>
-    (verdict.issues ?? []).map(({ path = [], message }): ValidationIssue => {
-      return { path: [names[index]!, ...path.map((step) => (typeof step === 'object' ? step.key : step))], message };
+    // A library's lists may be subclasses of Array, whose `map` builds something else.
+    Array.from(verdict.issues ?? [], ({ path = [], message }): ValidationIssue => {
+      const steps = Array.from(path, (step) => (typeof step === 'object' ? step.key : step));
+      return { path: [names[index]!, ...steps], message };
     }),
   );
   const shown = issues

@@ -1,16 +1,9 @@
 /** How an `evict` finds its caches, when the two share nothing but a name. */
 
+import type { ProceedingJoinPoint } from 'heddle';
+
 /** The tags to evict, or `undefined` for everything. */
 export type Tags = readonly string[] | undefined;
-
-/** Where one call's result belongs. */
-export interface EntryKey {
-  readonly id: string;
-  /** What `evict` knows it by. Several entries may have one tag. */
-  readonly tag: string;
-  /** Whether the method is known to be asynchronous. */
-  readonly isAsync: boolean;
-}
 
 export interface Evictable {
   /** Takes effect in this process at once. A promise says when a store has been told, and never rejects. */
@@ -18,8 +11,8 @@ export interface Evictable {
 }
 
 export interface CacheBackend extends Evictable {
-  /** The kept result, or else that of `load`. */
-  fetch(entryKey: EntryKey, load: () => unknown): unknown;
+  /** The kept result, or else the method's. */
+  fetch(jp: ProceedingJoinPoint): unknown;
 }
 
 /** Weak, so that a cache goes when its advice does. */

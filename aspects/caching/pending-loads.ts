@@ -1,96 +1,154 @@
-import { AsyncContext } from '../runtime/async-context.js';
+import type { ProceedingJoinPoint } from 'heddle';
 import { currentDeadline, type Deadline } from '../calls/deadline.js';
 import { withExtras } from '../calls/extras.js';
-import { isPromise } from '../calls/results.js';
+import { Frame } from '../calls/frames.js';
+import { isPromise, isThenable, start } from '../calls/results.js';
+import { hasAsyncContext } from '../runtime/async-context.js';
+import { after } from '../runtime/host.js';
 import { undecidedScopes, type Scope } from '../transactions/scope.js';
-import type { EntryKey, Tags } from './namespaces.js';
+import type { EntryKey } from './entry-keys.js';
+import type { Tags } from './namespaces.js';
+import { cannotCache, type Reuse, type ReusePolicy } from './reuse.js';
 
 /** Keeps a result, and is told which promise gave it, if any. A promise that it returns is waited for, and must not reject. */
 type Keep = (value: unknown, promise?: Promise<unknown>) => void | Promise<void>;
 
-/** Stands for a load in the context of the work that it starts, which may outlive it and must not hold its result. */
-interface Mark {
-  isOver: boolean;
-}
-
-/** The loads that the running code is part of. To join one of those would be to wait for itself. */
-const enclosingLoads = /* @__PURE__ */ new AsyncContext<readonly Mark[]>();
-
-interface PendingLoad extends EntryKey {
-  readonly mark: Mark;
+/** One call of a cached method. */
+interface Load extends EntryKey {
+  readonly startedAt: number;
   readonly deadline: Deadline | undefined;
-  result?: Promise<unknown>;
+  /** The other loads, of any cache, that code inside this one is waiting for. */
+  readonly waitsFor: Set<Load>;
+  /** Whether a call from inside it can be recognised as such. */
+  isTracked: boolean;
+  /** It is set only while other calls may wait for it. */
+  result?: Promise<unknown> | undefined;
+  reuse?: Reuse;
 }
+
+/** How long a call waits for a load that it may itself be part of. */
+const UNTRACKED_WAIT = 5000;
 
 /** The calls that are filling a cache. Concurrent misses share one, and an eviction stops its result being kept. */
 export class PendingLoads {
-  readonly #valid = new Set<PendingLoad>();
-  readonly #joinable = new Map<string, PendingLoad>();
+  readonly #ttl: number;
+  readonly #reuseOf: ReusePolicy;
+  /** The loads whose results may still be kept, by id, oldest first. */
+  readonly #valid = new Map<string, Load[]>();
+  /** Whether each method that is not declared asynchronous has ever returned a promise, once it has returned at all. */
+  readonly #givesPromises = new Map<string, boolean>();
 
-  run(entryKey: EntryKey, load: () => unknown, keep: Keep): unknown {
+  constructor(ttl: number | undefined, reuseOf: ReusePolicy) {
+    this.#ttl = ttl ?? Infinity;
+    this.#reuseOf = reuseOf;
+  }
+
+  run(key: EntryKey, jp: ProceedingJoinPoint, keep: Keep): unknown {
     // What a transaction reads is its own until it commits.
     const scopes = undecidedScopes();
-    const leader = scopes.length === 0 ? this.#joinable.get(entryKey.id) : undefined;
-    if (leader?.result && !leader.deadline?.isAborted && !enclosingLoads.get()?.includes(leader.mark)) {
-      const joined = leader.result.catch((error: unknown) => {
+    const leader = scopes.length === 0 ? this.#valid.get(key.id)?.findLast(({ result }) => result) : undefined;
+    const enclosing = leader ? Frame.enclosing<Load>(PendingLoads) : [];
+    const isFresh = leader && performance.now() - leader.startedAt < this.#ttl && !leader.deadline?.isAborted;
+    if (!isFresh || waitsForAny(leader, enclosing)) return this.#lead(key, jp, keep, scopes);
+    for (const load of enclosing) load.waitsFor.add(leader);
+    const again = (): unknown => this.run(key, jp, keep);
+    const shared = leader.result!.then(
+      (value) => (leader.reuse === 'none' ? this.#lead(key, jp, keep, scopes) : value),
+      (error: unknown) => {
         // The first caller's timeout is not this caller's.
-        if (leader.deadline?.isAborted && !currentDeadline()?.isAborted) return this.run(entryKey, load, keep);
+        if (leader.deadline?.isAborted && !currentDeadline()?.isAborted) return again();
         throw error;
-      });
-      return withExtras(leader.result, joined);
-    }
-    const pending: PendingLoad = { ...entryKey, mark: { isOver: false }, deadline: currentDeadline() };
-    const fail = (error: unknown): never => {
-      this.#end(pending);
-      throw error;
-    };
-    this.#valid.add(pending);
-    let result: unknown;
-    try {
-      // An async context has a cost for the whole process, which a synchronous method should not bring on.
-      result = entryKey.isAsync ? enclosingLoads.run([...openMarks(), pending.mark], load) : load();
-    } catch (error) {
-      fail(error);
-    }
-    if (!isPromise(result)) {
-      void this.#finish(pending, scopes, () => keep(result));
-      return result;
-    }
-    const finished = result.then(async (value) => {
-      await this.#finish(pending, scopes, () => keep(value, result));
-      return value;
-    }, fail);
-    pending.result = withExtras(result, finished);
-    if (scopes.length === 0 && this.#valid.has(pending)) this.#joinable.set(entryKey.id, pending);
-    return pending.result;
+      },
+    );
+    return withExtras(leader.result!, leader.isTracked ? shared : orAgainLater(shared, leader, again));
   }
 
   evict(tags: Tags): void {
-    for (const pending of this.#valid) if (!tags || tags.includes(pending.tag)) this.#end(pending);
+    for (const [id, [load]] of this.#valid) if (!tags || tags.includes(load!.tag)) this.#valid.delete(id);
   }
 
-  #finish(
-    pending: PendingLoad,
-    [scope, ...others]: readonly Scope[],
-    keep: () => void | Promise<void>,
-  ): void | Promise<void> {
-    if (scope) {
-      return scope.whenDecided((isCommitted) =>
-        isCommitted ? this.#finish(pending, others, keep) : this.#end(pending),
-      );
+  #lead(key: EntryKey, jp: ProceedingJoinPoint, keep: Keep, scopes: readonly Scope[]): unknown {
+    const load: Load = {
+      id: key.id,
+      tag: key.tag,
+      startedAt: performance.now(),
+      deadline: currentDeadline(),
+      waitsFor: new Set(),
+      isTracked: false,
+    };
+    this.#valid.set(key.id, [...(this.#valid.get(key.id) ?? []), load]);
+    // An async context has a cost for the whole process, which a synchronous method should not keep bringing on.
+    const mayWait = jp.isAsync || this.#givesPromises.get(jp.signature) !== false;
+    const frame = mayWait ? new Frame(PendingLoads, load) : undefined;
+    load.isTracked = mayWait && hasAsyncContext();
+    const fail = (error: unknown): never => {
+      frame?.end();
+      this.#end(load);
+      throw error;
+    };
+    const succeed = (value: unknown, promise?: Promise<unknown>): void | Promise<void> => {
+      frame?.end();
+      load.waitsFor.clear();
+      load.reuse = this.#reuseOf(value, jp);
+      return load.reuse === 'keep' ? this.#finish(load, scopes, () => keep(value, promise)) : this.#end(load);
+    };
+    try {
+      const result = frame ? frame.run(() => proceed(jp)) : proceed(jp);
+      const isPromised = isPromise(result);
+      if (!this.#givesPromises.get(jp.signature)) this.#givesPromises.set(jp.signature, isPromised);
+      if (!isPromised) return (void succeed(result), result);
+      const finished = result.then(async (value) => (await succeed(value, result), value)).catch(fail);
+      const promise = withExtras(result, finished);
+      if (scopes.length === 0) load.result = promise;
+      return promise;
+    } catch (error) {
+      return fail(error);
     }
-    // A method that was told to stop may have returned only a part.
-    const keeping = this.#valid.has(pending) && !pending.deadline?.isAborted ? keep() : undefined;
-    return keeping ? keeping.then(() => this.#end(pending)) : this.#end(pending);
   }
 
-  #end(pending: PendingLoad): void {
-    pending.mark.isOver = true;
-    this.#valid.delete(pending);
-    if (this.#joinable.get(pending.id) === pending) this.#joinable.delete(pending.id);
+  #finish(load: Load, [scope, ...others]: readonly Scope[], keep: () => void | Promise<void>): void | Promise<void> {
+    if (scope) {
+      return scope.whenDecided((isCommitted) => (isCommitted ? this.#finish(load, others, keep) : this.#end(load)));
+    }
+    const loads = this.#valid.get(load.id) ?? [];
+    // A method that was told to stop may have returned only a part.
+    if (!loads.includes(load) || load.deadline?.isAborted) return this.#end(load);
+    // A load that was given up on must not replace this newer result, if it ever ends.
+    for (const older of loads) if (load.startedAt - older.startedAt >= this.#ttl) this.#end(older);
+    const keeping = keep();
+    return keeping ? keeping.then(() => this.#end(load)) : this.#end(load);
+  }
+
+  #end(load: Load): void {
+    const others = this.#valid.get(load.id)?.filter((each) => each !== load) ?? [];
+    if (others.length > 0) this.#valid.set(load.id, others);
+    else this.#valid.delete(load.id);
   }
 }
 
-function openMarks(): Mark[] {
-  return enclosingLoads.get()?.filter(({ isOver }) => !isOver) ?? [];
+/** Gives a value, or a promise that has been started and has the method's extra members. */
+function proceed(jp: ProceedingJoinPoint): unknown {
+  const result = jp.proceed();
+  if (!isThenable(result)) return result;
+  if (isPromise(result)) return withExtras(result, start(result).then());
+  if (jp.isAsync) return start(result);
+  throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
+}
+
+/** Whether a load is one of `targets`, or cannot end before one of them does. */
+function waitsForAny(load: Load, targets: readonly Load[]): boolean {
+  const reached = new Set([load]);
+  for (const each of reached) for (const next of each.waitsFor) reached.add(next);
+  return targets.some((target) => reached.has(target));
+}
+
+/** Where a method's call of itself cannot be recognised, it would wait for itself for good. */
+function orAgainLater(shared: Promise<unknown>, leader: Load, again: () => unknown): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const cancelTimer = after(UNTRACKED_WAIT, () => {
+      leader.result = undefined;
+      resolve(Promise.resolve().then(again));
+    });
+    void shared.then(resolve, reject).finally(cancelTimer);
+  });
 }

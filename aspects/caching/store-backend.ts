@@ -1,11 +1,20 @@
+import type { ProceedingJoinPoint } from 'heddle';
 import { NotData } from '../calls/data.js';
 import { messageOf } from '../calls/results.js';
 import { warn } from '../runtime/host.js';
+import type { EntryKey, EntryKeys } from './entry-keys.js';
+import type { CacheBackend, Tags } from './namespaces.js';
+import type { PendingLoads } from './pending-loads.js';
 import { deserialize, serialize } from './serialization.js';
-import { PendingLoads } from './pending-loads.js';
 import { evictionsOf, type StoreEvictions } from './store-evictions.js';
-import type { CacheBackend, EntryKey, Tags } from './namespaces.js';
 import { healthOf, type CacheStore, type StoreHealth } from './store.js';
+
+interface Settings {
+  readonly store: CacheStore;
+  readonly namespace: string;
+  readonly ttl: number | undefined;
+  readonly timeout: number;
+}
 
 interface Found {
   readonly stamp: string;
@@ -17,7 +26,8 @@ const TOKEN_MARGIN = 60_000;
 
 /** Results in a Keyv store. */
 export class StoreBackend implements CacheBackend {
-  readonly #loads = new PendingLoads();
+  readonly #keys: EntryKeys;
+  readonly #loads: PendingLoads;
   readonly #lookups = new Map<string, { readonly tag: string; readonly found: Promise<Found | undefined> }>();
   readonly #store: CacheStore;
   readonly #evictions: StoreEvictions;
@@ -26,7 +36,9 @@ export class StoreBackend implements CacheBackend {
   readonly #timeout: number;
   #hasWarned = false;
 
-  constructor(store: CacheStore, namespace: string, ttl: number | undefined, timeout: number) {
+  constructor(keys: EntryKeys, loads: PendingLoads, { store, namespace, ttl, timeout }: Settings) {
+    this.#keys = keys;
+    this.#loads = loads;
     this.#store = store;
     this.#evictions = evictionsOf(store, namespace, timeout);
     this.#health = healthOf(store);
@@ -34,13 +46,14 @@ export class StoreBackend implements CacheBackend {
     this.#timeout = timeout;
   }
 
-  async fetch(entryKey: EntryKey, load: () => unknown): Promise<unknown> {
+  async fetch(jp: ProceedingJoinPoint): Promise<unknown> {
+    const entryKey = this.#keys.write(this.#keys.valuesOf(jp), jp);
     const key = this.#evictions.keyFor('entry', entryKey.id);
     const found = await this.#lookUp(entryKey, key);
     const hit = found && unpack(found);
     if (hit) return hit.value;
     // With the stamp in its id, a call is not joined by one that comes after another process's eviction.
-    return this.#loads.run({ ...entryKey, id: `${found?.stamp}${entryKey.id}` }, load, async (value) => {
+    return this.#loads.run({ ...entryKey, id: `${found?.stamp}${entryKey.id}` }, jp, async (value) => {
       const packed = found && this.#pack(value);
       if (packed === undefined) return;
       await this.#health.ask(this.#timeout, () => this.#store.set(key, found!.stamp + packed, this.#ttl));

@@ -39,6 +39,7 @@ export class StoreEvictions implements Evictable {
   /** Each has a mark of its own, to tell it from a later eviction of the same tag. */
   readonly #unsent = new Map<Eviction, object>();
   #willRetry = false;
+  #renewal: { readonly epoch: Promise<string>; readonly until: number } | undefined;
 
   constructor(store: CacheStore, namespace: string) {
     this.#store = store;
@@ -51,18 +52,35 @@ export class StoreEvictions implements Evictable {
     return `${this.#prefix}:${kind}:${digest(key)}`;
   }
 
-  /** The tag's present stamp. Where it has no token, it gets one that lasts for `ttl`. */
+  /**
+   * The tag's present stamp. A token that is missing may have expired or be unreadable, so it is replaced by a new one,
+   * which no entry has. A tag's lasts for `ttl`.
+   */
   async stampOf(tag: string, ttl: number | undefined): Promise<string> {
     await this.#send([EVERYTHING, tag]);
     const key = this.keyFor('tag', tag);
     const [epoch, found] = await Promise.all([this.#store.get(`${this.#prefix}:epoch`), this.#store.get(key)]);
-    const token = typeof found === 'string' ? found : randomId();
-    if (token !== found) await this.write(key, token, ttl);
-    return `${typeof epoch === 'string' ? epoch : ''}/${token}:`;
+    const tokens = await Promise.all([
+      typeof epoch === 'string' ? epoch : this.#newEpoch(),
+      typeof found === 'string' ? found : this.#newToken(key, ttl),
+    ]);
+    return `${tokens.join('/')}:`;
   }
 
-  async write(key: string, value: string, ttl: number | undefined): Promise<void> {
-    if ((await this.#store.set(key, value, ttl)) === false) throw new Error('a write failed');
+  /** Concurrent calls share one, or each would void what the others keep. */
+  #newEpoch(): Promise<string> {
+    if (this.#renewal && performance.now() < this.#renewal.until) return this.#renewal.epoch;
+    const epoch = this.#newToken(`${this.#prefix}:epoch`, 0).finally(() => {
+      if (this.#renewal?.epoch === epoch) this.#renewal = undefined;
+    });
+    this.#renewal = { epoch, until: performance.now() + this.timeout };
+    return epoch;
+  }
+
+  async #newToken(key: string, ttl: number | undefined): Promise<string> {
+    const token = randomId();
+    if ((await this.#store.set(key, token, ttl)) === false) throw new Error('a write failed');
+    return token;
   }
 
   evict(tags: Tags): Promise<void> {
@@ -90,9 +108,7 @@ export class StoreEvictions implements Evictable {
     await this.#health.confirm(() =>
       Promise.all(
         unsent.map(({ tag }) =>
-          tag === EVERYTHING
-            ? this.write(`${this.#prefix}:epoch`, randomId(), 0)
-            : this.#store.delete(this.keyFor('tag', tag)),
+          tag === EVERYTHING ? this.#newToken(`${this.#prefix}:epoch`, 0) : this.#store.delete(this.keyFor('tag', tag)),
         ),
       ),
     );

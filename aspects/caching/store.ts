@@ -41,14 +41,17 @@ export function healthOf(store: CacheStore): StoreHealth {
 export class StoreHealth {
   #failures = 0;
   #failedAt: number | undefined;
+  #isProbing = false;
 
   constructor(store: CacheStore) {
     store.on?.('error', (error) => this.#fail(error));
   }
 
-  /** Gives `undefined` if the store failed a moment ago, fails now or is too slow. */
+  /** Gives `undefined` if the store failed a moment ago, fails now or is too slow. One call at a time tries it again. */
   async ask<Answer>(ms: number, question: () => Promise<Answer>): Promise<Answer | undefined> {
-    if (this.#failedAt !== undefined && performance.now() - this.#failedAt < RETRY_AFTER) return undefined;
+    const isProbe = this.#failedAt !== undefined;
+    if (isProbe && (this.#isProbing || performance.now() - this.#failedAt! < RETRY_AFTER)) return undefined;
+    this.#isProbing ||= isProbe;
     try {
       const answer = await answerWithin(ms, () => this.confirm(question));
       this.#failedAt = undefined;
@@ -56,6 +59,8 @@ export class StoreHealth {
     } catch (error) {
       this.#fail(error);
       return undefined;
+    } finally {
+      if (isProbe) this.#isProbing = false;
     }
   }
 

@@ -1,5 +1,7 @@
 /** Carries the extra members of a method's promise, such as `cancel`, over to the promise that the caller gets. */
 
+import { ignore } from './results.js';
+
 const STANDARD: readonly PropertyKey[] = ['constructor', 'then', 'catch', 'finally'];
 
 export function hasExtras(promise: Promise<unknown>): boolean {
@@ -42,6 +44,8 @@ function forward(original: object, derived: object, key: PropertyKey): void {
       const member: unknown = Reflect.get(original, key);
       if (typeof member !== 'function') return member;
       return (...args: unknown[]): unknown => {
+        // The caller may now hear of a failure through what this member gives, and never look at `derived`.
+        void Promise.prototype.then.call(derived, undefined, ignore);
         const result: unknown = Reflect.apply(member, original, args);
         return result === original ? derived : result;
       };

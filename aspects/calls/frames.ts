@@ -7,7 +7,7 @@ let unfinished = 0;
 
 /** One unfinished call. What the call starts may outlive it, so a frame that has ended holds on to nothing. */
 export class Frame<State> {
-  readonly #owner: object;
+  #owner: object | undefined;
   #state: State | undefined;
   #outer: Frame<unknown> | undefined;
 
@@ -23,7 +23,7 @@ export class Frame<State> {
   static enclosing<State>(owner: object): State[] {
     const states: State[] = [];
     for (let frame = innermost.get(); frame; frame = frame.#unfinishedOuter()) {
-      if (frame.#owner === owner && frame.#state !== undefined) states.push(frame.#state as State);
+      if (frame.#owner === owner) states.push(frame.#state as State);
     }
     return states;
   }
@@ -34,7 +34,7 @@ export class Frame<State> {
 
   end(): void {
     if (this.#state === undefined) return;
-    this.#state = undefined;
+    this.#owner = this.#state = undefined;
     this.#unfinishedOuter();
     if (--unfinished === 0) innermost.turnOff();
   }

@@ -6,7 +6,7 @@ import { digest, randomId, toBase64 } from '../runtime/host.js';
 import { dataKind, dataProperty, DEEPEST, NotData, type DataKind } from './data.js';
 
 /** A longer key is kept as its digest. */
-const LONGEST_PLAIN = 256;
+export const LONGEST_PLAIN = 256;
 /** The most characters of an object's key. A part that is shared counts each time that it is reached. */
 const LONGEST = 16_000_000;
 const identities = new WeakMap<object, string>();

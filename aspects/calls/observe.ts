@@ -38,6 +38,10 @@ export function observe(work: () => unknown, observer: Observer): unknown {
     void observer.threw(error);
     throw error;
   }
+  if (typeof result !== 'object' || result === null) {
+    void observer.returned(result);
+    return result;
+  }
   const kind = generatorKind(result) ?? 'Value';
   return (watchers[kind] ??= watcher(FORMS[kind]))(result, observer);
 }

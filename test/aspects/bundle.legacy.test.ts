@@ -91,9 +91,4 @@ it("a bundle of retry holds no other aspect's libraries, and under 5 kB of the a
   const { code, files } = await bundle(`import { retry } from 'heddle/aspects'; console.log(retry);`);
   expect(files.filter((path) => path.includes('node_modules') && !engine.files.includes(path))).toEqual([]);
   expect(gzipSync(code).length - gzipSync(engine.code).length).toBeLessThan(5000);
-  console.log(
-    gzipSync(code).length,
-    gzipSync(engine.code).length,
-    files.filter((f) => f.startsWith('aspects')),
-  );
 });

@@ -1,3 +1,6 @@
+import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
+import fc from 'fast-check';
 import { advise } from 'heddle';
 import { cache, evict } from 'heddle/aspects';
 import Keyv from 'keyv';
@@ -53,6 +56,61 @@ describe('cache in a store', () => {
     expect(hit).not.toBe(value);
     expect(hit).toStrictEqual(value);
     expect([...data.keys()].join()).not.toContain('hunter2');
+  });
+
+  it('gives a hit that cannot be told from the miss', async () => {
+    const shared = Object.freeze(Object.assign(Object.create(null), { [Symbol.for('kind')]: -0 }));
+    const odd = [shared, shared, Object.defineProperty({}, 'hidden', { value: 1 }), JSON.parse('{"__proto__":1}')];
+    const anything = fc.anything({
+      withBigInt: true,
+      withDate: true,
+      withMap: true,
+      withSet: true,
+      withSparseArray: true,
+      withNullPrototype: true,
+      withUnicodeString: true,
+      maxDepth: 3,
+    });
+    const shown = (value: unknown) => inspect(value, { depth: null, showHidden: true, maxArrayLength: null });
+    const property = fc.asyncProperty(anything, async (value) => {
+      const read = vi.fn(() => [value, odd, Object.assign(new Date(NaN), { own: Uint8Array.of(1) })]);
+      const { get } = service(new Keyv(), read);
+      const [miss, hit]: any[] = [await get('a'), await get('a')];
+      expect([shown(hit), read.mock.calls.length]).toEqual([shown(miss), 1]);
+      expect([hit[1][0] === hit[1][1], Object.isFrozen(hit[1][0])]).toEqual([true, true]);
+    });
+    await fc.assert(property, { seed: 11, numRuns: 100 });
+  });
+
+  it.each(['unreadable', 'gone'])('does not bring an evicted result back when the epoch is %s', async (how) => {
+    const { store, data } = backend();
+    let calls = 0;
+    const { get } = service(store, () => ++calls, `epoch ${how}`);
+    await get('a');
+    await advise(async () => {}, evict({ namespace: `epoch ${how}` }))();
+    const epoch = [...data.keys()].find((id) => id.endsWith(':epoch'))!;
+    if (how === 'gone') data.delete(epoch);
+    else data.get = (id) => (id === epoch ? JSON.parse('{') : Map.prototype.get.call(data, id));
+    expect(await get('a')).toBe(2);
+  });
+
+  it('keeps the results of concurrent first calls, in a store that has no epoch yet', async () => {
+    const read = vi.fn();
+    const { get } = service(new Keyv(), read);
+    for (let round = 0; round < 2; round++) await Promise.all(['a', 'b', 'c'].map((id) => get(id)));
+    expect(read).toHaveBeenCalledTimes(3);
+  });
+
+  it('misses on what version 0.1.0 has stored, and evicts that for the processes that still run it', async () => {
+    const released = JSON.parse(readFileSync(new URL('fixtures/store-0.1.0.json', import.meta.url), 'utf8'));
+    const store = new Keyv();
+    for (const [id, value] of Object.entries(released)) await store.set(id, value);
+    const { get, update } = service(store, () => 'new', 'released');
+    const id: any = { id: 1, at: new Date(0), tags: new Set(['a']), list: [Buffer.from('b'), new Map([[1n, -0]])] };
+    expect(await get(id)).toBe('new');
+    await update(id);
+    const now = (kind: string) => store.get(Object.keys(released).find((each) => each.includes(kind))!);
+    expect([await now(':entry:'), await now(':tag:')]).toEqual([expect.stringContaining('"new"'), undefined]);
   });
 
   it('does not keep an instance that would come back without its class', async () => {

@@ -113,6 +113,42 @@ describe('cache in memory', () => {
     expect(failure('ERR_ASPECT', () => counter(cache({ key }))())).toContain('returned undefined');
   });
 
+  it('refuses a key that is too big when written out, however small it is in memory', () => {
+    const doubled = (times: number): unknown => Array(2).fill(times && doubled(times - 1));
+    const call = counter(cache());
+    expect([call(doubled(10)), call(doubled(10))]).toEqual([1, 1]);
+    expect(failure('ERR_LIMIT', () => call(doubled(100)))).toContain('16000000 characters');
+  });
+
+  it('keeps a result under the arguments as they were before the method changed them', () => {
+    const call = advise((list: number[]) => list.pop(), cache());
+    expect([call([1, 2]), call([1]), call([1, 2])]).toEqual([2, 1, 2]);
+  });
+
+  it('agrees with a plain model, over any run of calls and evictions', () => {
+    const value = fc.constantFrom(0, -0, 'a', '"a"', '{}', undefined, {}, ['a']);
+    const step = fc.record({ isEviction: fc.boolean(), args: fc.array(value, { maxLength: 2 }) });
+    const property = fc.property(fc.array(step, { maxLength: 40, size: 'max' }), (steps) => {
+      const namespace = `model ${++namespaces}`;
+      const call = counter(cache({ namespace, max: 3 }));
+      const forget = counter(evict({ namespace, key: ({ args }) => [args[0]] }));
+      let kept: { args: unknown[]; result: number }[] = [];
+      let calls = 0;
+      for (const { isEviction, args } of steps) {
+        if (isEviction && args.length > 0) {
+          forget(args[0]);
+          const tags = [args[0], [args[0]]];
+          kept = kept.filter((each) => !each.args.length || !tags.some((tag) => isDeepStrictEqual(tag, each.args[0])));
+          continue;
+        }
+        const entry = kept.find((each) => isDeepStrictEqual(each.args, args)) ?? { args, result: ++calls };
+        kept = [...kept.filter((each) => each !== entry), entry].slice(-3);
+        expect(call(...args)).toBe(entry.result);
+      }
+    });
+    fc.assert(property, { seed: 3, numRuns: 200 });
+  });
+
   it('drops the least recently used', () => {
     const call = counter(cache({ max: 2 }));
     expect(['a', 'b', 'a', 'c', 'a', 'b'].map((id) => call(id))).toEqual([1, 2, 1, 3, 1, 4]);
@@ -211,6 +247,28 @@ describe.each(['memory', 'Keyv'])('cache and evict, in %s', (kind) => {
     expect(await service.get('a')).toBe(1);
     vi.advanceTimersByTime(2);
     expect(await service.get('a')).toBe(2);
+  });
+
+  it('does not wait past the ttl for a load, nor keep its result over a newer one', async () => {
+    fakeTimers();
+    const stuck = gate<string>();
+    const service = users(vi.fn().mockReturnValueOnce(stuck.promise).mockReturnValue('new'), 1000)();
+    const early = service.get('a');
+    await vi.advanceTimersByTimeAsync(1001);
+    expect(await service.get('a')).toBe('new');
+    stuck.open('old');
+    expect([await early, await service.get('a')]).toEqual(['old', 'new']);
+  });
+
+  it('leaves out the calls that when refuses, and the results that unless names', async () => {
+    const results = ['skipped', null, 'kept', 'fresh'];
+    const get = advise(
+      async (_options: object) => results.shift(),
+      cache({ ...where, when: ({ args }) => !(args[0] instanceof URL), unless: (result) => result === null }),
+    );
+    const seen = [];
+    for (const options of [new URL('a:b'), {}, {}, new URL('a:b'), {}]) seen.push(await get(options));
+    expect(seen).toEqual(['skipped', null, 'kept', 'fresh', 'kept']);
   });
 
   it('shares one call among concurrent misses, and does not keep its failure', async () => {

@@ -13,8 +13,11 @@ export interface Database {
   busy(): number;
 }
 
-/** `JSON.stringify` throws on this. */
-export const UNSERIALIZABLE = { amount: 1n };
+export const UNSERIALIZABLE = {
+  toJSON() {
+    throw new TypeError('This cannot be serialized.');
+  },
+};
 
 export function pgDatabase(pool: PgPool, busy: () => number): Database {
   return {
@@ -24,4 +27,22 @@ export function pgDatabase(pool: PgPool, busy: () => number): Database {
     insertBadly: (client) => client.query('select $1::json', [UNSERIALIZABLE]),
     busy,
   };
+}
+
+/** An adapter as a program for 0.1 would write it. Its clients are numbers. */
+export function recordingAdapter(commit: () => Promise<void> = async () => {}) {
+  const events: string[] = [];
+  let count = 0;
+  const adapter = {
+    async begin() {
+      const client = ++count;
+      events.push(`begin ${client}`);
+      return {
+        client,
+        commit: () => (events.push(`commit ${client}`), commit()),
+        rollback: async () => void events.push(`rollback ${client}`),
+      };
+    },
+  };
+  return { adapter, events };
 }

@@ -16,6 +16,7 @@ const ALL: [string, number, object][] = [
   ['authorize', -200, { check: () => true }],
   ['rateLimit', -100, { limit: 9 }],
   ['validate', 100, { args: [z.number()] }],
+  ['fallback', 150, { value: 0 }],
   ['cache', 200, {}],
   ['evict', 200, {}],
   ['retry', 300, {}],

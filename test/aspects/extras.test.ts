@@ -1,5 +1,5 @@
 import { advise } from 'heddle';
-import { authorize, cache, evict, log, trace, validate } from 'heddle/aspects';
+import { authorize, cache, evict, fallback, log, trace, validate } from 'heddle/aspects';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { unhandledDuring } from '../support/index.js';
@@ -42,6 +42,18 @@ describe("the extra members of a method's promise", () => {
         expect(await Promise.all([outcome(first), outcome(second)])).toEqual(['cancelled', 'cancelled']);
       });
       expect(unhandled).toEqual([]);
+    });
+
+    it('can report a failure in place of the promise', async () => {
+      const reply = () => {
+        const promise = Promise.reject('busy');
+        return Object.assign(promise, { withStatus: () => promise.then((data) => ({ data })) });
+      };
+      // The engine's own promises, under trace and log, are tested with the engine.
+      const aspects =
+        [make()].flat().length > 1 ? [cache(), trimming(), fallback({ value: '', when: () => false })] : make();
+      const call = advise(reply, aspects);
+      expect(await unhandledDuring(async () => expect(await outcome(call().withStatus())).toBe('busy'))).toEqual([]);
     });
 
     it('include those of a subclass, on a second call too', async () => {

@@ -132,3 +132,14 @@ describe('validate', () => {
     expect(await unhandledDuring(() => failure('ERR_ASYNC_ADVICE', () => sync('free')))).toEqual([]);
   });
 });
+
+describe('a zod check that throws', () => {
+  const secure = z.string().refine((text) => new URL(text).protocol === 'https:');
+
+  it('gives its own error to the caller, as it does on an asynchronous method', async () => {
+    const invalid = expect.objectContaining({ code: 'ERR_INVALID_URL' });
+    expect(() => advise((url: string) => url, validate({ args: [secure] }))('nope')).toThrow(invalid);
+    expect(advise(() => 'nope', validate({ result: secure }))).toThrow(invalid);
+    await expect(advise(async (url: string) => url, validate({ args: [secure] }))('nope')).rejects.toThrow(invalid);
+  });
+});

@@ -97,6 +97,40 @@ describe('retry', () => {
     expect(await finished(call())).toMatchObject({ code: 'ERR_TIMEOUT' });
     expect(times).toEqual([0, 100]);
   });
+
+  it('stops at an AbortError, unless a signal that timed out caused it', async () => {
+    const callsAfter = async (cause: unknown) => {
+      const body = vi.fn(() => Promise.reject(Object.assign(new Error('aborted', { cause }), { name: 'AbortError' })));
+      await finished(advise(async () => body(), retry())());
+      return body.mock.calls.length;
+    };
+    expect([await callsAfter('user'), await callsAfter(new DOMException('late', 'TimeoutError'))]).toEqual([1, 3]);
+  });
+
+  it("ends a delay when the caller's signal aborts, and starts nothing after that", async () => {
+    const body = vi.fn(() => Promise.reject('failed'));
+    const call = advise(async (_signal?: unknown) => body(), retry({ signal: ({ args }) => args[0] as AbortSignal }));
+    const controller = new AbortController();
+    const result = outcome(call(controller.signal));
+    await vi.advanceTimersByTimeAsync(10);
+    controller.abort('gone');
+    expect([await result, await outcome(call(controller.signal))]).toEqual(['gone', 'gone']);
+    expect([body.mock.calls.length, vi.getTimerCount()]).toEqual([1, 0]);
+    expect([await finished(call()), await outcome(call(controller))]).toMatchObject(['failed', { code: 'ERR_ASPECT' }]);
+  });
+
+  it('takes each delay from a function, exactly, and the default where that gives none', async () => {
+    const asked = [60_000, -5, undefined, NaN];
+    const delays: number[] = [];
+    const options = { attempts: 5, delay: ({ attempt }: { attempt: number }) => asked[attempt - 1] };
+    await finished(broken(retry({ ...options, onRetry: ({ delay }) => delays.push(delay) })).call());
+    expect(delays.slice(0, 2)).toEqual([60_000, 0]);
+    const { call, times } = broken(retry({ ...options, jitter: false, maxDelay: 700 }));
+    await finished(call());
+    expect(times).toEqual([0, 700, 700, 1100, 1800]);
+    const refusal = await finished(broken(retry({ delay: () => '5' as never })).call());
+    expect(refusal).toMatchObject({ code: 'ERR_ASPECT', cause: { message: 'failure 1' } });
+  });
 });
 
 describe('timeout', () => {

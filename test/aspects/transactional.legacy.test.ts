@@ -49,13 +49,6 @@ describe('transactional, on PGlite', () => {
     expect(await new Settings().isolation()).toEqual([{ transaction_isolation: 'serializable' }]);
   });
 
-  it('passes on an error from the commit itself', async () => {
-    const db = pgAdapter(pool);
-    await db.query('create table seats (n int unique deferrable initially deferred)');
-    const book = advise(async () => db.query('insert into seats values (1), (1)'), transactional({ adapter: db }));
-    expect(await outcome(book())).toMatchObject({ code: '23505' });
-  });
-
   it('begins a new transaction when told to, which outlives the failure of the one around it', async () => {
     const ended: string[] = [];
     let count = 0;

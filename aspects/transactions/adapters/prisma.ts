@@ -1,3 +1,4 @@
+import { withoutDeadline } from '../../calls/deadline.js';
 import { fieldOf } from '../../calls/failures.js';
 import { ignore, messageOf } from '../../calls/results.js';
 import { Semaphore } from '../../limits/semaphore.js';
@@ -43,7 +44,8 @@ export function prismaAdapter<Client extends { $transaction(...args: never[]): u
   return sqlAdapter<Client>('prismaAdapter', options, {
     root: prisma,
     async connect() {
-      const turn = await holdOpen<void>((callback) => beginning.run(() => callback()));
+      // The turn may go to another call than the one that asks for it, so it must not end with that one's timeout.
+      const turn = await holdOpen<void>((callback) => withoutDeadline(() => beginning.run(() => callback())));
       const release = (): void => void turn.commit();
       const begin = (settings: BeginOptions, gate: Gate): Promise<DriverTransaction<unknown>> =>
         beginOn(prisma as unknown as Prisma, settings, gate).finally(release);

@@ -11,11 +11,12 @@ export interface Holder {
 interface Waiter<Client> {
   /** The transactions that the call was made from, which keep their connections while it waits. */
   readonly holders: readonly Holder[];
+  readonly canTimeOut: boolean;
   resolve(connection: Connection<Client>): void;
   reject(error: unknown): void;
 }
 
-/** How long after a call has timed out in the queue the pool counts as overloaded. */
+/** How long after a call has timed out, with others waiting, the pool counts as overloaded. */
 const OVERLOAD_LASTS = 1000;
 /** A call that was only started, and is not awaited, lets its caller end. This is the time given for that. */
 const DEADLOCK_AFTER = 500;
@@ -49,19 +50,23 @@ export class ConnectionQueue<Client> {
       };
       const waiter: Waiter<Client> = {
         holders,
+        canTimeOut: signal !== undefined,
         resolve: (connection) => (leave(), resolve(connection)),
         reject: (error) => (leave(), reject(error)),
       };
-      const giveUp = (): void => {
-        this.#overloadedUntil = performance.now() + OVERLOAD_LASTS;
-        waiter.reject(signal!.reason);
-      };
+      const giveUp = (): void => waiter.reject(signal!.reason);
       const cancelTimer = holders.length > 0 ? after(DEADLOCK_AFTER, () => this.#refuseIfDeadlocked(waiter)) : ignore;
+      // This one stays on: a call that waited for most of its time runs out of it after it has left the queue.
+      signal?.addEventListener('abort', this.#noteTimeout);
       signal?.addEventListener('abort', giveUp);
       queue.push(waiter);
       void this.#request();
     });
   }
+
+  readonly #noteTimeout = (): void => {
+    if (this.#waiters.length > 0) this.#overloadedUntil = performance.now() + OVERLOAD_LASTS;
+  };
 
   async #request(): Promise<void> {
     this.#requests++;
@@ -75,8 +80,8 @@ export class ConnectionQueue<Client> {
       return;
     }
     this.#requests--;
-    // Under overload, the newest call is the one with time left to finish.
-    const isOverloaded = performance.now() < this.#overloadedUntil;
+    // Under overload, the newest call is the one with time left to finish. One that cannot time out keeps its turn.
+    const isOverloaded = performance.now() < this.#overloadedUntil && this.#waiters[0]?.canTimeOut;
     const waiter = this.#holdingWaiters[0] ?? this.#waiters.at(isOverloaded ? -1 : 0);
     if (waiter) waiter.resolve(connection);
     else connection.release(false);

@@ -38,7 +38,7 @@ export const LIBRARIES: Record<string, (config: pg.PoolConfig) => Promise<Opened
       adapter: prismaAdapter(root),
       query: (client, sql) => client.$queryRawUnsafe(sql),
       insert: (client, name) => client.note.create({ data: { name } }),
-      insertBadly: (client) => client.note.create({ data: { name: UNSERIALIZABLE } }),
+      insertBadly: (client) => client.note.create({ data: { name: 1n } }),
       busy: busyIn(pool),
       close: () => root.$disconnect(),
     };

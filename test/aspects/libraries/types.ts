@@ -3,12 +3,13 @@
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { pgTable, text } from 'drizzle-orm/pg-core';
 import { drizzleAdapter, knexAdapter, kyselyAdapter, pgAdapter, prismaAdapter, typeormAdapter } from 'heddle/aspects';
-import { currentTransaction, transactional } from 'heddle/aspects';
+import { currentTransaction, log, transactional } from 'heddle/aspects';
 import type { Knex } from 'knex';
 import type { Kysely } from 'kysely';
 import type { Pool } from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
 import { expectTypeOf } from 'vitest';
+import { createLogger } from 'winston';
 import type { PrismaClient } from './node_modules/.generated/prisma/index.js';
 
 type Note = { name: string };
@@ -23,7 +24,8 @@ const notes = pgTable('notes', { name: text().primaryKey() });
 
 const pg = pgAdapter(roots.pool);
 const prisma = prismaAdapter(roots.prisma);
-const extended = prismaAdapter(roots.prisma.$extends({ model: { note: { answer: () => 42 } } }));
+const withAnswer = roots.prisma.$extends({ model: { note: { answer: (): number => 42 } } });
+const extended = prismaAdapter(withAnswer);
 const typeorm = typeormAdapter(roots.source, { isolation: 'serializable' });
 const drizzled = drizzleAdapter(drizzle(roots.pool, { schema: { notes } }));
 const kysely = kyselyAdapter(roots.kysely);
@@ -43,6 +45,8 @@ expectTypeOf(knex.client).toEqualTypeOf<Knex>();
 // A repository that takes the ORM's own type takes the adapter's client.
 drizzled.client satisfies import('drizzle-orm/node-postgres').NodePgDatabase<{ notes: typeof notes }>;
 prisma.client satisfies import('./node_modules/.generated/prisma/index.js').Prisma.TransactionClient;
+
+log({ logger: createLogger() });
 
 // @ts-expect-error It is another library's object.
 prismaAdapter(roots.knex);

@@ -1,0 +1,178 @@
+import fc from 'fast-check';
+import { advise } from 'heddle';
+import {
+  cache,
+  CallError,
+  circuitBreaker,
+  concurrencyLimit,
+  currentSignal,
+  timeout,
+  transactional,
+} from 'heddle/aspects';
+import { describe, expect, it, vi } from 'vitest';
+import { isCollected, tick } from '../support/index.js';
+import { recordingAdapter } from './databases.js';
+import { fakeTimers, gate, outcome, sleep } from './support.js';
+
+describe('a half-open circuit', () => {
+  async function halfOpen(when?: (error: unknown) => boolean) {
+    fakeTimers();
+    const states: string[] = [];
+    const onStateChange = ({ state }: { state: string }) => void states.push(state);
+    const breaker = circuitBreaker({ threshold: 1, halfOpenAfter: 2000, when, onStateChange });
+    const guarded = advise(async (work: () => unknown) => work(), breaker);
+    await outcome(guarded(() => Promise.reject('down')));
+    vi.advanceTimersByTime(2000);
+    return { call: (work: () => unknown) => outcome(guarded(work)), states };
+  }
+
+  it('lets its trial call under the same circuit, while other calls wait', async () => {
+    const { call, states } = await halfOpen();
+    const order: string[] = [];
+    const trial = call(async () => (await sleep(1), await call(() => order.push('inner')), order.push('trial')));
+    const other = call(() => order.push('other'));
+    await vi.advanceTimersByTimeAsync(1);
+    await Promise.all([trial, other]);
+    expect([order, states]).toEqual([
+      ['inner', 'trial', 'other'],
+      ['open', 'half-open', 'closed'],
+    ]);
+  });
+
+  it('opens again for a failure that its trial has caught', async () => {
+    const { call, states } = await halfOpen();
+    await call(() => call(() => Promise.reject('down')));
+    expect(states).toEqual(['open', 'half-open', 'open']);
+  });
+
+  it.each([
+    new CallError('ERR_QUEUE_FULL', 'full'),
+    new CallError('ERR_DENIED', 'no'),
+    new CallError('ERR_INVALID_ARGUMENTS', 'bad'),
+    AbortSignal.abort().reason,
+  ])('is not closed by a trial that ends in %s, and makes the next call the trial', async (error) => {
+    const { call, states } = await halfOpen();
+    expect(await Promise.all([call(() => Promise.reject(error)), call(() => Promise.reject('down'))])).toEqual([
+      error,
+      'down',
+    ]);
+    expect(states).toEqual(['open', 'half-open', 'open']);
+  });
+
+  it('is closed by an error that the dependency gave and the filter passes', async () => {
+    const { call, states } = await halfOpen((error) => error === 'down');
+    await call(() => Promise.reject(404));
+    expect(states.at(-1)).toBe('closed');
+  });
+
+  it('gives up on a trial that never ends', async () => {
+    const { call } = await halfOpen();
+    void call(() => new Promise(() => {}));
+    const next = call(() => 'up');
+    await vi.advanceTimersByTimeAsync(2000);
+    expect(await next).toBe('up');
+  });
+});
+
+describe('concurrencyLimit', () => {
+  it('finishes any tree of calls that await each other, with no more at work than the limit', async () => {
+    type Tree = Tree[];
+    const { tree } = fc.letrec<{ tree: Tree }>((tie) => ({
+      tree: fc.oneof({ maxDepth: 4 }, fc.constant([]), fc.array(tie('tree'), { maxLength: 3 })),
+    }));
+    const size = (node: Tree): number => node.reduce((sum, child) => sum + size(child), 1);
+    const property = fc.asyncProperty(
+      fc.array(tree, { maxLength: 4 }),
+      fc.integer({ min: 1, max: 3 }),
+      async (roots, limit) => {
+        const load = { now: 0, most: 0, visited: 0 };
+        const visit = advise(async (node: Tree): Promise<unknown> => {
+          load.most = Math.max(load.most, ++load.now);
+          await new Promise(setImmediate);
+          load.now--;
+          load.visited++;
+          return Promise.all(node.map((child) => visit(child)));
+        }, concurrencyLimit({ limit }));
+        await Promise.all(roots.map((root) => visit(root)));
+        return load.visited === size(roots) - 1 && load.most <= limit;
+      },
+    );
+    await fc.assert(property, { seed: 7, numRuns: 150 });
+  });
+
+  it('keeps a call that is started but not awaited in the queue', async () => {
+    const events: string[] = [];
+    const finished = gate();
+    const flush = advise(
+      async (isFirst: boolean) => {
+        events.push('start');
+        if (isFirst) flush(false).catch(finished.fail);
+        await tick();
+        if (events.push('end') === 4) finished.open();
+      },
+      concurrencyLimit({ limit: 1 }),
+    );
+    await Promise.all([flush(true), finished.promise]);
+    expect(events).toEqual(['start', 'end', 'start', 'end']);
+  });
+
+  it('frees the place in the queue of a call that has timed out', async () => {
+    fakeTimers();
+    const call = advise(async () => (await sleep(100), 'ran'), concurrencyLimit({ limit: 1, queue: 1 }));
+    const early = Promise.all([call(), outcome(advise(async () => call(), timeout({ ms: 10 }))())]);
+    await vi.advanceTimersByTimeAsync(10);
+    const late = outcome(call());
+    await vi.runAllTimersAsync();
+    expect([await early, await late]).toMatchObject([['ran', { code: 'ERR_TIMEOUT' }], 'ran']);
+  });
+});
+
+describe('cache', () => {
+  it('lets a method that only returns a promise call itself with the same key', async () => {
+    let calls = 0;
+    const get = advise((): Promise<number> => tick().then(() => (++calls < 3 ? get() : calls)), cache());
+    expect(await Promise.all([get(), get()])).toEqual([3, 3]);
+  });
+
+  it('does so after a wait, for a method that has so far been synchronous', async () => {
+    fakeTimers();
+    let calls = 0;
+    const get = advise((id: number): unknown => id && sleep(1).then(() => (++calls < 2 ? get(id) : calls)), cache());
+    get(0);
+    const result = get(1);
+    await vi.runAllTimersAsync();
+    expect(await result).toBe(2);
+  });
+
+  it('does not let two loads wait for each other', async () => {
+    const entered = new Set<string>();
+    const get = advise(async (id: string): Promise<string> => {
+      if (entered.has(id)) return id;
+      entered.add(id);
+      await tick();
+      return get(id === 'a' ? 'b' : 'a');
+    }, cache());
+    expect(await Promise.all([get('a'), get('b')])).toEqual(['a', 'a']);
+  });
+});
+
+describe('a method that schedules itself', () => {
+  it.each([
+    ['after it has ended', () => {}, [transactional({ adapter: recordingAdapter().adapter })]],
+    ['while it still runs', () => tick().then(tick), []],
+  ])('%s keeps none of its earlier contexts', async (_, linger, more) => {
+    let first: WeakRef<object> | undefined;
+    const last = gate<boolean>();
+    const poll = advise(
+      async (left: number) => {
+        first ??= new WeakRef(currentSignal()!);
+        if (left > 0) setTimeout(poll, 0, left - 1);
+        else last.open(await isCollected(first));
+        await linger();
+      },
+      [timeout({ ms: 60_000 }), concurrencyLimit({ limit: 99 }), ...more],
+    );
+    setTimeout(poll, 0, 20);
+    expect(await last.promise).toBe(true);
+  });
+});
