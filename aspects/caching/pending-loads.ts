@@ -46,7 +46,8 @@ export class PendingLoads {
   run(key: EntryKey, jp: ProceedingJoinPoint, keep: Keep): unknown {
     // What a transaction reads is its own until it commits.
     const scopes = undecidedScopes();
-    const leader = scopes.length === 0 ? this.#valid.get(key.id)?.findLast(({ result }) => result) : undefined;
+    const leader =
+      scopes.length === 0 ? this.#valid.get(key.id)?.findLast(({ result }) => result !== undefined) : undefined;
     const enclosing = leader ? Frame.enclosing<Load>(PendingLoads) : [];
     const isFresh = leader && performance.now() - leader.startedAt < this.#ttl && !leader.deadline?.isAborted;
     if (!isFresh || waitsForAny(leader, enclosing)) return this.#lead(key, jp, keep, scopes);

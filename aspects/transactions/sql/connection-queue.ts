@@ -40,7 +40,7 @@ export class ConnectionQueue<Client> {
   }
 
   take(signal: AbortSignal | undefined, holders: readonly Holder[]): Promise<Connection<Client>> {
-    return new Promise((resolve, reject: (error: unknown) => void) => {
+    return new Promise((resolve, reject) => {
       signal?.throwIfAborted();
       const queue = holders.length > 0 ? this.#holdingWaiters : this.#waiters;
       const leave = (): void => {
@@ -52,7 +52,7 @@ export class ConnectionQueue<Client> {
         holders,
         canTimeOut: signal !== undefined,
         resolve: (connection) => (leave(), resolve(connection)),
-        reject: (error) => (leave(), reject(error)),
+        reject: (error) => (leave(), reject(error as Error)),
       };
       const giveUp = (): void => waiter.reject(signal!.reason);
       const cancelTimer = holders.length > 0 ? after(DEADLOCK_AFTER, () => this.#refuseIfDeadlocked(waiter)) : ignore;
