@@ -52,7 +52,7 @@ export class ConnectionQueue<Client> {
         holders,
         canTimeOut: signal !== undefined,
         resolve: (connection) => (leave(), resolve(connection)),
-        reject: (error) => (leave(), reject(error as Error)),
+        reject: (error: Error) => (leave(), reject(error)),
       };
       const giveUp = (): void => waiter.reject(signal!.reason);
       const cancelTimer = holders.length > 0 ? after(DEADLOCK_AFTER, () => this.#refuseIfDeadlocked(waiter)) : ignore;
