@@ -70,9 +70,9 @@ function prepare({ data, faults }: ConfigFile, given: Names): { values: Map<stri
 function fixFor(use: string, cause: unknown, given: Names): string {
   const code = String((cause as NodeJS.ErrnoException | null)?.code);
   if (code.startsWith('ERR_REQUIRE_')) return 'Only import() can load it. Use await loadConfig().';
-  if (/^\w+$/.test(use)) {
+  if (!/[\\/#]/.test(use) && code.endsWith('MODULE_NOT_FOUND')) {
     const known = Object.keys({ ...given, ...READY_MADE }).join(', ');
-    return `Install that package, pass the aspect to loadConfig, or use one of ${known}.`;
+    return `Install that package, pass the aspect to loadConfig, or use one of ${known}. A file starts with ./.`;
   }
   if (code.endsWith('MODULE_NOT_FOUND')) return 'A file is named relative to the config, and starts with ./.';
   return 'Fix the module, or import it in the application and pass it to loadConfig by name. TypeScript needs a loader, such as tsx.';

@@ -14,9 +14,9 @@ export function readYaml(original: string, faults: Faults): unknown {
   for (const { code, message, pos } of document.errors) {
     const line = lineAt(text, pos[0]);
     const hasWildcard = /[*@!]/.test(text.split('\n')[line - 1] ?? '');
-    let mend = hasWildcard ? "Put pointcuts and globs in 'quotes'." : 'Mend the syntax.';
-    if (code === 'TAB_AS_INDENT') mend = 'Indent with spaces.';
-    faults.atLine(line, `This is not valid YAML: ${message}. ${mend}`);
+    let fix = hasWildcard ? "Put pointcuts and globs in 'quotes'." : 'Fix the syntax.';
+    if (code === 'TAB_AS_INDENT') fix = 'Indent with spaces.';
+    faults.atLine(line, `This is not valid YAML: ${message}. ${fix}`);
   }
   if (document.errors.length > 0) throw faults.toError();
 

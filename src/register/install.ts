@@ -109,12 +109,12 @@ function requireNode(): void {
   );
 }
 
-function requireTransformed(filter: FileFilter, cause: string, mend: string): void {
+function requireTransformed(filter: FileFilter, cause: string, fix: string): void {
   const files = untransformedFiles(filter);
   if (files.length === 0) return;
   throw new HeddleError(
     'ERR_UNWEAVABLE',
-    `These files are in weave.include, but were ${cause}.\n  ${files.join('\n  ')}\n${mend}, or add them to weave.exclude.`,
+    `These files are in weave.include, but were ${cause}.\n  ${files.join('\n  ')}\n${fix}, or add them to weave.exclude.`,
   );
 }
 

@@ -28,7 +28,7 @@ function read(path: string): ParsedCommandLine {
   const ts = typescript();
   const fail = ({ messageText }: Diagnostic): never => {
     const cause = ts.flattenDiagnosticMessageText(messageText, ' ');
-    throw new SyntaxError(`${path} cannot be read: ${cause} Mend it, or give another with --tsconfig.`);
+    throw new SyntaxError(`${path} cannot be read: ${cause} Fix it, or give another with --tsconfig.`);
   };
   config = ts.getParsedCommandLineOfConfigFile(path, undefined, {
     ...ts.sys,
