@@ -74,6 +74,7 @@ function fixFor(use: string, cause: unknown, given: Names): string {
     const known = Object.keys({ ...given, ...READY_MADE }).join(', ');
     return `Install that package, pass the aspect to loadConfig, or use one of ${known}. A file starts with ./.`;
   }
-  if (code.endsWith('MODULE_NOT_FOUND')) return 'A file is named relative to the config, and starts with ./.';
+  if (code.endsWith('MODULE_NOT_FOUND'))
+    return 'Install the package, or fix the path. A file is named relative to the config, and starts with ./.';
   return 'Fix the module, or import it in the application and pass it to loadConfig by name. TypeScript needs a loader, such as tsx.';
 }

@@ -167,7 +167,7 @@ describe('heddle.lock', () => {
 });
 
 it('passes the HTTP sample, until upsertFizz is renamed', async () => {
-  const app = application({ 'tsconfig.json': tsconfig('legacy') });
+  const app = application({ 'tsconfig.json': tsconfig('legacy') }, ['valibot']);
   app.copy('samples/http', 'http');
   expect(await app.heddle(['check', 'http/container.ts', '--update'])).toMatchObject({ status: 0, stderr: '' });
   expect(JSON.parse(app.read('http/heddle.lock')).members['FizzResource.upsertFizz']).toContain(
