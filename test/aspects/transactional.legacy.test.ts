@@ -2,6 +2,7 @@ import { PGlite } from '@electric-sql/pglite';
 import { advise } from 'heddle';
 import { pgAdapter, Transactional, transactional } from 'heddle/aspects';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { pgDatabase } from './databases.js';
 import { gate, outcome } from './support.js';
 import { behavesTransactionally } from './transactions.js';
 
@@ -35,7 +36,7 @@ beforeAll(() => database.waitReady, 120_000);
 afterAll(() => database.close());
 
 describe('transactional, on PGlite', () => {
-  behavesTransactionally(pool, () => pool.busy);
+  behavesTransactionally(pgDatabase(pool, () => pool.busy));
 
   it('begins at the isolation level of its adapter', async () => {
     const db = pgAdapter(pool, { isolation: 'serializable' });
@@ -46,13 +47,6 @@ describe('transactional, on PGlite', () => {
       }
     }
     expect(await new Settings().isolation()).toEqual([{ transaction_isolation: 'serializable' }]);
-  });
-
-  it('passes on an error from the commit itself', async () => {
-    const db = pgAdapter(pool);
-    await db.query('create table seats (n int unique deferrable initially deferred)');
-    const book = advise(async () => db.query('insert into seats values (1), (1)'), transactional({ adapter: db }));
-    expect(await outcome(book())).toMatchObject({ code: '23505' });
   });
 
   it('begins a new transaction when told to, which outlives the failure of the one around it', async () => {
