@@ -10,6 +10,8 @@ export interface CommonOptions {
   readonly async?: boolean | undefined;
   /** Makes it an error, from `verify()` at the latest, if the aspect matches nothing. */
   readonly required?: boolean | undefined;
+  /** Makes it an error, and not a warning, if the aspect selects a member whose calls may go unadvised. */
+  readonly strict?: boolean | undefined;
 }
 
 /** Says which calls belong together. What it returns is compared by value, and may not be `undefined`. */
@@ -68,6 +70,7 @@ const COMMON: Record<string, Rule> = {
   order: { wanted: 'a number', test: (value) => typeof value === 'number' && !Number.isNaN(value) },
   async: flag,
   required: flag,
+  strict: flag,
 };
 
 interface Specification {
@@ -85,7 +88,13 @@ export function declare(name: string, options: CommonOptions, { order, needs, ta
     throw badOptions(`${name} takes an object of options. Write ${name}({ … }), or ${decorator}(…) with its brackets.`);
   }
   checkOptions(name, options, needs ?? {}, { ...takes, ...COMMON });
-  return { name, order: options.order ?? order, async: options.async, required: options.required };
+  return {
+    name,
+    order: options.order ?? order,
+    async: options.async,
+    required: options.required,
+    strict: options.strict,
+  };
 }
 
 export function checkOptions(

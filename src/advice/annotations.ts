@@ -1,5 +1,6 @@
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import { notesOf, type Annotations, type ClassNotes } from './class-notes.js';
+import { otherCopies, thisCopy } from './copies.js';
 import { lineageOf } from './lineage.js';
 
 /** A member of a class. With no key, the class itself. */
@@ -21,13 +22,27 @@ export function annotate(notes: ClassNotes, place: AnnotatedPlace, annotation: A
 /** The nearest value of each annotation: on the member, on what it overrides, then on the class. */
 export function annotationsOf(type: Class, member: Required<AnnotatedPlace>): Annotations {
   let values = known.get(member);
-  if (!values) {
-    const notes = lineageOf(type).map(notesOf).reverse();
-    const onMember = notes.map((own) =>
-      own?.[member.isStatic ? 'staticAnnotations' : 'instanceAnnotations'].get(member.key),
-    );
-    values = new Map([...notes.map((own) => own?.annotations), ...onMember].flatMap((found) => [...(found ?? [])]));
-    known.set(member, values);
-  }
+  if (!values)
+    known.set(member, (values = new Map([...annotationsAlong(type, {}), ...annotationsAlong(type, member)])));
   return values;
 }
+
+/** The annotations of one place in a class and in its ancestors, the nearest last. Any copy of Heddle may have made them. */
+export function annotationsAlong(
+  type: Class,
+  { key, isStatic }: AnnotatedPlace,
+): (readonly [AnnotationKey, unknown])[] {
+  const copies = [thisCopy, ...otherCopies()];
+  return lineageOf(type)
+    .reverse()
+    .flatMap((each) => copies.flatMap((copy) => [...(copy.annotationsOn?.(each, key, isStatic) ?? [])]));
+}
+
+thisCopy.annotationsOn = (type, key, isStatic) => {
+  const notes = notesOf(type);
+  return (
+    (key === undefined
+      ? notes?.annotations
+      : notes?.[isStatic ? 'staticAnnotations' : 'instanceAnnotations'].get(key)) ?? []
+  );
+};

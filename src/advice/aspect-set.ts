@@ -16,6 +16,7 @@ export interface ConfiguredAspect {
   readonly sharedPointcuts?: NamedPointcuts | undefined;
   readonly order?: number | undefined;
   readonly required?: boolean | undefined;
+  readonly strict?: boolean | undefined;
   /** Where the entry stands, as `file:line`. */
   readonly origin?: string | undefined;
 }

@@ -7,6 +7,7 @@ import { FunctionAdvice } from './advice.js';
 import { AspectSet, type ConfiguredAspect } from './aspect-set.js';
 import { notesOf, type AdviceMethod } from './class-notes.js';
 import { classesOf, lineageOf } from './lineage.js';
+import { otherCopies, thisCopy } from './copies.js';
 import type { AdviceKind, Declaration } from './declaration.js';
 import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
 import { MemberIntroduction } from './introduction.js';
@@ -27,6 +28,7 @@ export interface ResolvedAdvice {
   readonly order: number;
   readonly async: boolean;
   readonly required: boolean;
+  readonly strict: boolean;
   readonly isAsyncFunction: boolean;
   readonly pointcut: string | undefined;
   readonly matcher: Matcher | undefined;
@@ -111,7 +113,7 @@ function resolveOne(given: object, entry?: ConfiguredAspect): ResolvedAspect {
     const name = given.declaration.options.name ?? (given.fn.name || entry?.name || given.kind);
     const advice = settle(
       given.declaration,
-      { index: 0, name, fn: given.fn, key: undefined, order: 0, named: NONE },
+      { index: 0, name, fn: given.fn, key: undefined, order: 0, strict: false, named: NONE },
       entry,
     );
     return { ...aspect, name, advice: [advice] };
@@ -127,13 +129,16 @@ function resolveOne(given: object, entry?: ConfiguredAspect): ResolvedAspect {
 
 function resolveClass(lineage: readonly Class[], entry?: ConfiguredAspect): Pick<ResolvedAspect, 'name' | 'advice'> {
   const type = lineage[0]!;
+  for (const ancestor of lineage) refuseForeign(ancestor);
   const name = notesOf(type)?.aspect?.name ?? type.name;
   let order = 0;
+  let strict = false;
   let named = NONE;
   let methods: AdviceMethod[] = [];
   for (const notes of lineage.map(notesOf).reverse()) {
     if (!notes) continue;
     order = notes.aspect?.order ?? order;
+    strict = notes.aspect?.strict ?? strict;
     named = new Map([...named, ...(notes.aspect?.pointcuts ?? NONE)]);
     const inherited = methods.filter(({ key }) => !notes.adviceMethods.some((method) => method.key === key));
     methods = [...inherited, ...notes.adviceMethods];
@@ -149,14 +154,18 @@ function resolveClass(lineage: readonly Class[], entry?: ConfiguredAspect): Pick
     .map((method, index) => {
       const { key, options } = method;
       const fn = (type.prototype as Record<PropertyKey, AnyFunction>)[key]!;
-      return settle(method, { index, name: options.name ?? `${name}.${String(key)}`, fn, key, order, named }, entry);
+      return settle(
+        method,
+        { index, name: options.name ?? `${name}.${String(key)}`, fn, key, order, strict, named },
+        entry,
+      );
     });
   return { name, advice };
 }
 
 function settle(
   declaration: Declaration,
-  own: Pick<ResolvedAdvice, 'index' | 'name' | 'fn' | 'key' | 'order'> & { readonly named: NamedPointcuts },
+  own: Pick<ResolvedAdvice, 'index' | 'name' | 'fn' | 'key' | 'order' | 'strict'> & { readonly named: NamedPointcuts },
   entry: ConfiguredAspect | undefined,
 ): ResolvedAdvice {
   const { kind, options } = declaration;
@@ -172,6 +181,7 @@ function settle(
     order: entry?.order ?? options.order ?? own.order,
     async: options.async ?? false,
     required: entry?.required ?? options.required ?? false,
+    strict: entry?.strict ?? options.strict ?? own.strict,
     isAsyncFunction: functionForm(own.fn) === 'AsyncFunction',
     pointcut: pointcut?.text,
     matcher: pointcut && new Matcher(expand(pointcut, named)),
@@ -181,7 +191,20 @@ function settle(
   };
 }
 
+/** Another copy's advice has that copy's join points and pointcuts, which this one cannot run. */
+function refuseForeign(given: unknown): void {
+  const copy = otherCopies().find((each) => each.isAspect?.(given));
+  if (!copy) return;
+  throw new HeddleError(
+    'ERR_ASPECT',
+    `An aspect, ${show(given)}, was made with another copy of Heddle, at ${copy.location}. This one is at ${thisCopy.location}. Install one version: npm dedupe.`,
+  );
+}
+
+thisCopy.isAspect = isAspect;
+
 function notAnAspect(given: unknown): HeddleError {
+  refuseForeign(given);
   let fix =
     'Give an @Aspect() class, an instance of one, an advice such as before(…), a loaded config, or an array of these.';
   if (given === undefined) fix += ' A circular import can leave a class undefined.';

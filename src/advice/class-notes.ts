@@ -1,7 +1,7 @@
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import type { NamedPointcuts } from '../pointcut/named.js';
 import type { Declaration } from './declaration.js';
-import { unwrapClass } from './lineage.js';
+import { learnClass, unwrapClass } from './lineage.js';
 
 export type Annotations = Map<AnnotationKey, unknown>;
 
@@ -12,6 +12,7 @@ export interface AdviceMethod extends Declaration {
 export interface AspectMark {
   readonly name: string | undefined;
   readonly order: number | undefined;
+  readonly strict: boolean | undefined;
   readonly pointcuts: NamedPointcuts;
 }
 
@@ -30,6 +31,7 @@ const notes = new WeakMap<object, ClassNotes>();
 
 /** The notes for a class, or for its metadata object, to be written to. */
 export function notesFor(owner: object): ClassNotes {
+  if (typeof owner === 'function') learnClass(owner as Class);
   let found = typeof owner === 'function' ? notesOf(owner as Class) : notes.get(owner);
   if (!found) notes.set(unwrapClass(owner), (found = new ClassNotes()));
   return found;

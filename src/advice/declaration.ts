@@ -15,6 +15,8 @@ export interface AdviceOptions {
   readonly async?: boolean | undefined;
   /** Makes it an error, from `verify()` at the latest, if the advice matches nothing. */
   readonly required?: boolean | undefined;
+  /** Makes it an error, and not a warning, if the advice selects a member whose calls may go unadvised. Use it for guards. */
+  readonly strict?: boolean | undefined;
 }
 
 /** One advice as its author wrote it, whether by function or by decorator. */
@@ -31,6 +33,7 @@ export function declare(owner: string, kind: AdviceKind, pointcut: unknown, opti
     name: 'a string',
     async: 'true or false',
     required: 'true or false',
+    strict: 'true or false',
   });
   return {
     kind,

@@ -10,6 +10,15 @@ export { allFlowsOf } from './chain/control-flow.js';
 export { Rank, runsOn, type AdviceUse, type AspectInstanceFactory, type Interceptor } from './chain/interceptor.js';
 export { isPromise, keepExtras, rejected, resolved, waitFor } from './chain/promises.js';
 export type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
-export { classesOf, classWithPrototype, lineageOf, parentsOf, sideOf, unwrapClass, visible } from './lineage.js';
+export {
+  classesOf,
+  classWithPrototype,
+  learnClass,
+  lineageOf,
+  parentsOf,
+  sideOf,
+  unwrapClass,
+  visible,
+} from './lineage.js';
 export { checkOptions } from './options.js';
 export { isRecordingOrigins, recordOrigins } from './origin.js';

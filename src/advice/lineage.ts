@@ -6,6 +6,7 @@
 import type { Class } from '../pointcut/member.js';
 
 const originals = new WeakMap<object, object>();
+const owners = new WeakMap<object, Class>();
 const replacements = new WeakMap<object, object>();
 
 /** Makes `standIn` count as `original`. With `replaces`, the members are on the stand-in from now on. */
@@ -32,8 +33,19 @@ export function sideOf(type: Class, isStatic = false): object {
 
 /** The class that an object is the prototype of. Runs no getter. */
 export function classWithPrototype(prototype: object): Class | undefined {
-  const type: unknown = Object.getOwnPropertyDescriptor(unwrapClass(prototype), 'constructor')?.value;
-  return typeof type === 'function' ? unwrapClass(type as Class) : undefined;
+  const original = unwrapClass(prototype);
+  const given: unknown = Object.getOwnPropertyDescriptor(original, 'constructor')?.value;
+  const type = typeof given === 'function' ? unwrapClass(given as Class) : undefined;
+  return type?.prototype === original ? type : (owners.get(original) ?? type);
+}
+
+/** Notes the prototypes of a class and its ancestors, since a mixin helper may overwrite their `constructor`. */
+export function learnClass(given: Class): void {
+  for (let at: unknown = given; typeof at === 'function'; at = Reflect.getPrototypeOf(unwrapClass(at))) {
+    const type = unwrapClass(at as Class);
+    const prototype: unknown = type.prototype;
+    if (typeof prototype === 'object' && prototype && !owners.has(prototype)) owners.set(prototype, type);
+  }
 }
 
 /** The classes that an object is an instance or the prototype of, the most derived first, leaving out `Object`. */
@@ -51,6 +63,7 @@ export function classesOf(object: object | null): Class[] {
 /** A class and its ancestors. */
 export function lineageOf(given: Class): Class[] {
   const type = unwrapClass(given);
+  learnClass(type);
   const ancestors = classesOf((type.prototype as object | undefined) ?? null);
   return ancestors[0] === type ? ancestors : [type, ...ancestors];
 }

@@ -86,6 +86,7 @@ function configure(
     sharedPointcuts,
     order: entry.order,
     required: entry.required,
+    strict: entry.strict,
     origin: `${faults.file}:${faults.lineOf(at)}`,
   };
 }

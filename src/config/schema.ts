@@ -11,6 +11,7 @@ export interface AspectEntry {
   readonly options?: Readonly<Record<string, unknown>>;
   readonly order?: number;
   readonly required?: boolean;
+  readonly strict?: boolean;
   readonly enabled?: boolean;
 }
 
@@ -63,6 +64,7 @@ export function configSchema(audience: 'loading' | 'editors'): v.GenericSchema {
     options: optional(mapping(v.record(v.string(), v.unknown())), 'Passed to the function that makes the aspect.'),
     order: optional(v.number('a number'), 'Lower is further out.'),
     required: optional(flag, 'Makes verify() throw if any of its advice has matched nothing.'),
+    strict: optional(flag, 'Makes it an error, and not a warning, if its advice selects a member where it cannot run.'),
     enabled: optional(flag, 'With false, the entry is neither imported nor applied.'),
   });
   const rule = object({

@@ -8,6 +8,8 @@ export interface ContainerAdapter<Container extends object = object> {
   /** Whether each container makes an instance of its own of this class. */
   isScoped(container: Container, type: Class): boolean;
   build(container: Container, type: Class): unknown;
+  /** The container, this one or above, that has the registration or the instance which a token stands for here. */
+  ownerOf(container: Container, token: unknown): Container | undefined;
   /** Whether objects with this prototype are containers, which are never woven. */
   isContainerPrototype(prototype: object): boolean;
   /** Starts to report the resolutions of the container and its descendants. Returns the way to stop. */
@@ -42,4 +44,7 @@ export interface ContainerListing<Container extends object = object> {
   isContainer(value: unknown): value is Container;
   providedBy(container: Container): Provided<Container>[];
   isRegistered(container: Container, token: unknown): boolean;
+  createChild(container: Container): Container;
+  /** Why the container could not build the class, as far as that shows without trying. */
+  faultOf(container: Container, type: Class): string | undefined;
 }

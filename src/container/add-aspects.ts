@@ -79,7 +79,7 @@ function buildFirst(container: object, scope: Scope, resolver: object): void {
   };
   scope.unbuilt = unbuilt.slice(1);
   try {
-    buildAspect(builder, scopeOf(adapter, builder), () => registered.build(builder), bindingsOf);
+    buildAspect(builder, scopeOf(adapter, builder), () => registered.build(builder), bindingsOf, resolver);
   } catch (error) {
     scope.unbuilt = unbuilt;
     throw error;

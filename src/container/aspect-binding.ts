@@ -10,12 +10,21 @@ export interface BindingOptions {
   readonly depth: number;
   /** On a tie of `order`, the aspect that was given first is further out. */
   readonly sequence: number;
-  readonly tracker: MatchTracker;
+  readonly tracker: MatchTracker | undefined;
   readonly isActive: () => boolean;
   /** The registration that it came by, if that says how to build it. */
   readonly registered?: RegisteredAspect | undefined;
   /** Whether all the sibling containers that register this class use this one binding. */
   readonly isPooled?: boolean;
+}
+
+/** A token that was resolved for an aspect or a singleton, which keeps the result for as long as it lives. */
+export interface Dependency {
+  readonly token: unknown;
+  /** The singleton's token. There is none for the aspect itself. */
+  readonly keeper: unknown;
+  /** The depth of the container that the keeper belongs to. */
+  readonly keptIn: number;
 }
 
 /** What the mark on a resolved object can tell a binding. */
@@ -32,7 +41,9 @@ export class AspectBinding {
   onlyInstance: LazyAspect | undefined;
   /** Whether each container builds its own instance. It is settled on first need, so that the class may be registered late. */
   isKnownScoped: boolean | undefined;
-  hasWarned = false;
+  /** What its one instance was built from. */
+  dependencies: readonly Dependency[] = [];
+  readonly warnedOf = new Set<'own' | 'shorter'>();
   /** Set if adding it failed. */
   isWithdrawn = false;
 
@@ -40,7 +51,8 @@ export class AspectBinding {
     const { container, depth, sequence, tracker } = options;
     this.aspect = aspect;
     this.options = options;
-    const instanceOf = (receiver: unknown): object => (this.onlyInstance ?? this.#instanceFor(receiver)).get();
+    const instanceOf = (receiver: unknown): object =>
+      (this.onlyInstance ?? this.instanceIn(markOf(receiver) as InstanceSource | undefined)).get();
     const position = { rank: Rank.container, depth, sequence };
     this.deployment = new Deployment([aspect], { position, tracker, container, instanceFor: () => instanceOf });
   }
@@ -55,8 +67,8 @@ export class AspectBinding {
     return (this.isKnownScoped ??= this.options.registered?.isScoped(container) || adapter.isScoped(container, type));
   }
 
-  #instanceFor(receiver: unknown): LazyAspect {
-    const found = (markOf(receiver) as InstanceSource | undefined)?.instanceOf(this);
+  instanceIn(source: InstanceSource | undefined): LazyAspect {
+    const found = this.onlyInstance ?? source?.instanceOf(this);
     if (found) return found;
     throw new HeddleError(
       'ERR_ASPECT',

@@ -1,10 +1,11 @@
 /** Decides which container builds an aspect class, and builds it. */
 
-import { HeddleError, messageOf, warn } from '../errors.js';
+import { HeddleError, messageOf } from '../errors.js';
 import { LazyAspect, type ShapePlan } from '../weaver/index.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { ResolutionFrame, runFrame } from './frame.js';
-import type { Held, ResolvedObject } from './resolved-object.js';
+import { warnOfOwnDependency, warnOfShorterLived } from './dependency-warnings.js';
+import type { ResolvedObject } from './resolved-object.js';
 import type { Scope } from './scope.js';
 import { resolvedIn } from './sharing.js';
 
@@ -29,18 +30,18 @@ export function instanceFor(binding: AspectBinding, home: Scope, resolver: objec
   let instance = scope.instances?.get(binding);
   const container = instance ? undefined : scope.containerIn(resolver);
   if (!container) return instance;
-  instance = new LazyAspect(binding.aspect, () => build(binding, container, scope));
+  instance = new LazyAspect(binding.aspect, () => build(binding, container, scope, resolver));
   (scope.instances ??= new Map()).set(binding, instance);
   if (!isScoped && !binding.options.isPooled) binding.onlyInstance = instance;
   return instance;
 }
 
-function build(binding: AspectBinding, container: object, scope: Scope): unknown {
+function build(binding: AspectBinding, container: object, scope: Scope, resolver: object): unknown {
   const { aspect, options } = binding;
   const create = (): unknown =>
     options.registered ? options.registered.build(container) : scope.adapter.build(container, aspect.type!);
   try {
-    return buildAspect(container, scope, create, () => [binding]);
+    return buildAspect(container, scope, create, () => [binding], resolver);
   } catch (cause) {
     if (cause instanceof HeddleError) throw cause;
     throw new HeddleError(
@@ -52,30 +53,26 @@ function build(binding: AspectBinding, container: object, scope: Scope): unknown
   }
 }
 
-/** Builds an aspect as a resolution of its own, and warns if it advises what it was built from. */
+/** Builds an aspect as a resolution of its own, and warns of what it was built from. `resolver` is the container that needs it. */
 export function buildAspect(
   container: object,
   scope: Scope,
   create: () => unknown,
   bindingsOf: (built: unknown) => readonly AspectBinding[],
+  resolver: object,
 ): unknown {
   const frame = new ResolutionFrame(container, scope, undefined, undefined);
   frame.isProviding = true;
+  const keeper = (frame.keeper = { token: undefined, dependencies: [] });
   const built = runFrame(frame, create);
-  for (const binding of bindingsOf(built))
-    if (frame.holds && !binding.hasWarned) warnOfOwnDependency(binding, frame.holds);
+  const holds = frame.holds ?? [];
+  const dependencies = [...keeper.dependencies, ...resolvedIn(holds).flatMap((each) => each.dependencies ?? [])];
+  for (const binding of bindingsOf(built)) {
+    warnOfOwnDependency(binding, holds);
+    warnOfShorterLived(binding, dependencies, resolver, scope);
+    if (!binding.isKnownScoped && !binding.options.isPooled) binding.dependencies = dependencies;
+  }
   return built;
-}
-
-function warnOfOwnDependency(binding: AspectBinding, dependencies: readonly Held[]): void {
-  const selected = resolvedIn(dependencies).filter((dependency) => dependency.selectedBy(binding));
-  if (selected.length === 0) return;
-  binding.hasWarned = true;
-  const names = [...new Set(selected.map(({ typeName }) => typeName))];
-  warn(
-    `${binding.aspect.name} selects its own dependency ${names.join(', ')}, so advice that calls it will be advised in ` +
-      `turn, perhaps without end. Add ${names.map((name) => `&& !within(${name})`).join(' ')} to the pointcut.`,
-  );
 }
 
 export function tooLate({ aspect: { name } }: AspectBinding, signature: string): HeddleError {

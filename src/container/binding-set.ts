@@ -1,8 +1,8 @@
-import { classWithPrototype, isAspect, visible } from '../advice/index.js';
+import { classWithPrototype, isAspect, visible, type ResolvedAspect } from '../advice/index.js';
 import { isBuiltIn } from '../intrinsics.js';
 import { ContainerPlan, MatchTracker, WeakCollection, WeaveTransaction, type Deployment } from '../weaver/index.js';
 import type { ContainerAdapter } from './adapter.js';
-import type { AspectBinding } from './aspect-binding.js';
+import { AspectBinding } from './aspect-binding.js';
 
 /** Tokens may be made for each request, so the plans that are kept for them are bounded. */
 const MAX_PLANS_OF_A_CLASS = 256;
@@ -17,9 +17,23 @@ export class Activation {
   /** No aspects: objects get only those of their classes. */
   readonly empty: BindingSet;
 
-  constructor(adapter: ContainerAdapter) {
+  readonly #container: WeakRef<object>;
+  readonly #ofClasses = new WeakMap<object, AspectBinding>();
+
+  constructor(adapter: ContainerAdapter, container: object) {
     this.adapter = adapter;
+    this.#container = new WeakRef(container);
     this.empty = new BindingSet([], [this]);
+  }
+
+  /** For an aspect class that was given to a class or a weaver, if it is container-scoped here. It selects nothing more. */
+  bindingOf(aspect: ResolvedAspect): AspectBinding | undefined {
+    const container = this.#container.deref();
+    if (!this.#ofClasses.has(aspect) && container && this.adapter.isScoped(container, aspect.type!)) {
+      const options = { container: 0, depth: 0, sequence: 0, tracker: undefined, isActive: () => this.weavings > 0 };
+      this.#ofClasses.set(aspect, Object.assign(new AspectBinding(aspect, options), { isKnownScoped: true }));
+    }
+    return this.#ofClasses.get(aspect);
   }
 }
 
@@ -49,6 +63,17 @@ export class BindingSet {
     const { activations } = this;
     for (let at = 0; at < activations.length; at++) if (activations[at]!.weavings > 0) return false;
     return true;
+  }
+
+  isScoped(aspect: ResolvedAspect): boolean {
+    return (
+      !this.activeBindings.some((each) => each.aspect.type === aspect.type) &&
+      this.activations.at(-1)!.bindingOf(aspect) !== undefined
+    );
+  }
+
+  hasPlanned(prototype: object): boolean {
+    return this.#plans.has(prototype);
   }
 
   with(more: AspectBinding | Activation): BindingSet {

@@ -1,5 +1,7 @@
 import { HeddleError } from '../errors.js';
-import type { LazyAspect } from '../weaver/index.js';
+import type { ContainerPlan, LazyAspect } from '../weaver/index.js';
+import type { Dependency } from './aspect-binding.js';
+import type { BindingSet } from './binding-set.js';
 import type { Held } from './resolved-object.js';
 import type { Scope } from './scope.js';
 
@@ -15,6 +17,10 @@ export class ResolutionFrame {
   declare holds: Held[] | undefined;
   /** Whether a provider is running, whose result will be woven when it returns. */
   declare isProviding: boolean;
+  /** The plan of the class whose constructor it is running, or has just run. */
+  declare constructing: ContainerPlan | undefined;
+  /** Set within an aspect or a singleton, to collect the tokens that it is built from. */
+  declare keeper: { readonly token: unknown; readonly dependencies: Dependency[] } | undefined;
 
   constructor(container: object, scope: Scope, token: unknown, outer: ResolutionFrame | undefined) {
     this.container = container;
@@ -25,11 +31,20 @@ export class ResolutionFrame {
     this.home = outer?.scope === scope ? outer.home : scope;
     this.holds = undefined;
     this.isProviding = false;
+    this.constructing = undefined;
+    this.keeper = outer?.keeper;
+    this.keeper?.dependencies.push({ token, keeper: this.keeper.token, keptIn: outer!.home.depth });
+  }
+
+  /** An object that belongs to an ancestor which is not woven gets only its class's aspects. */
+  bindingsFor(home: Scope): BindingSet {
+    return home.isWoven ? home.bindings : this.scope.nearestActivation!.empty;
   }
 }
 
 let current: ResolutionFrame | undefined;
 let unbuilt: LazyAspect[] = [];
+let interruption: { readonly frame: ResolutionFrame | undefined; isBlocked: boolean } | undefined;
 let lastError: HeddleError | undefined;
 
 export function currentFrame(): ResolutionFrame | undefined {
@@ -42,6 +57,30 @@ export function currentFrame(): ResolutionFrame | undefined {
  */
 export function buildLater(aspect: LazyAspect): void {
   unbuilt.push(aspect);
+}
+
+/** Builds something in the middle of a resolution. Returns false if that needs a singleton which is still being built. */
+export function interrupt(build: () => void): boolean {
+  const outer = interruption;
+  const own = (interruption = { frame: current, isBlocked: false as boolean });
+  try {
+    build();
+    return true;
+  } catch (error) {
+    if (own.isBlocked) return false;
+    throw error;
+  } finally {
+    interruption = outer;
+  }
+}
+
+/** Stops an interruption from building a second copy of a singleton. */
+export function checkNotInterrupted({ token }: ResolutionFrame): void {
+  for (let frame = interruption?.frame; frame; frame = frame.outer) {
+    if (frame.token !== token || !frame.isProviding) continue;
+    interruption!.isBlocked = true;
+    throw new Error('A singleton is needed while it is being built.');
+  }
 }
 
 export function runFrame(frame: ResolutionFrame, work: () => unknown): unknown {

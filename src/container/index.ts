@@ -4,6 +4,8 @@ export type { ContainerAdapter, ContainerListing, Provided, RegisteredAspect } f
 export { aspectRegistered, currentScope } from './add-aspects.js';
 export { currentFrame, ResolutionFrame, runFrame } from './frame.js';
 export { inspectContainer, type ContainerInfo } from './inspect.js';
-export { createLazy, deliver, namesOfToken, prepareClass, provide } from './resolution.js';
+export { createLazy, deliver, provide } from './resolution.js';
+export { prepareClass } from './construction.js';
+export { namesOfToken } from './tokens.js';
 export { scopeOf } from './scope.js';
 export { weaveAnyContainer } from './weave-container.js';

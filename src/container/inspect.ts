@@ -1,9 +1,11 @@
 /** What the command asks of a container. */
 
+import { visible, type ResolvedAspect } from '../advice/index.js';
 import type { Class } from '../pointcut/index.js';
 import type { Deployment } from '../weaver/inspect.js';
 import type { ContainerAdapter, Provided } from './adapter.js';
 import { currentScope } from './add-aspects.js';
+import { prepareClass } from './construction.js';
 import { ResolutionFrame } from './frame.js';
 import { provide } from './resolution.js';
 import { scopeOf } from './scope.js';
@@ -14,11 +16,13 @@ export interface ContainerInfo {
   readonly deployments: readonly Deployment[];
   /** The classes of the objects that it or its descendants have resolved with the very aspects that `others` lack. */
   resolvedClasses(others: readonly object[]): Class[];
+  /** Its aspect classes, each with whether every child builds its own. */
+  aspectClasses(): { readonly aspect: ResolvedAspect; readonly isScoped: boolean }[];
   isWithin(other: object): boolean;
   /** Runs the factories that give its aspects. */
   buildAspects(): void;
   /** Weaves an object as resolving it would. */
-  weave(object: object, provided: Provided): void;
+  weave(object: object, provided: Provided, isExisting: boolean): void;
 }
 
 export function inspectContainer(adapter: ContainerAdapter, container: object): ContainerInfo {
@@ -36,15 +40,19 @@ export function inspectContainer(adapter: ContainerAdapter, container: object): 
       const plans = scope.nearestActivation!.plans.list().filter(({ source }) => !foreign.includes(source));
       return plans.flatMap(({ context: { type } }) => (type && type !== Object ? type : []));
     },
+    aspectClasses: () =>
+      scope.bindings.activeBindings
+        .filter(({ aspect }) => aspect.type)
+        .map((binding) => ({ aspect: binding.aspect, isScoped: binding.isScoped(adapter, container) })),
     isWithin: (other) => scope.isWithin(scopeOf(adapter, other)),
     buildAspects: () => void currentScope(adapter, container, container),
-    weave(object, { tokens, owner }) {
+    weave(object, { tokens, owner, type }, isExisting) {
       for (const token of tokens) {
-        provide(
-          new ResolutionFrame(container, scope, token, undefined),
-          owner && scopeOf(adapter, owner),
-          () => object,
-        );
+        const frame = new ResolutionFrame(container, currentScope(adapter, container), token, undefined);
+        provide(frame, owner && { home: scopeOf(adapter, owner), isShared: true, isBuilt: false }, () => {
+          if (type && !isExisting) prepareClass(visible(type), frame);
+          return object;
+        });
       }
     },
   };

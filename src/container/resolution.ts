@@ -1,16 +1,17 @@
 /** Weaves what each step of a resolution gives. */
 
 import { isPromise, keepExtras, waitFor } from '../advice/index.js';
-import { internally, isClass } from '../intrinsics.js';
-import type { Class } from '../pointcut/index.js';
-import { removeMark, setMark } from '../weaver/index.js';
+import { internally, isClass, isObject } from '../intrinsics.js';
+import { removeMark, setMark, type ContainerPlan } from '../weaver/index.js';
 import { inspectTarget } from '../weaver/inspect.js';
 import { classesFor, instanceFor, tooLate } from './aspect-instances.js';
-import type { BindingSet } from './binding-set.js';
-import { buildLater, ResolutionFrame, runFrame } from './frame.js';
+import { warnOfShorterLived } from './dependency-warnings.js';
+import { injectedInto, weavableFormOf } from './earlier-objects.js';
+import { buildLater, checkNotInterrupted, ResolutionFrame, runFrame } from './frame.js';
 import { PendingObject, pendingObjects, recordOf, ResolvedObject, type Held } from './resolved-object.js';
 import type { Scope } from './scope.js';
 import { checkArrival, checkSharing, heldBy } from './sharing.js';
+import { namesOfToken } from './tokens.js';
 
 const NONE: readonly never[] = [];
 const PLATFORM_OBJECTS: readonly unknown[] = [
@@ -21,36 +22,66 @@ const PLATFORM_OBJECTS: readonly unknown[] = [
   Reflect,
   Reflect.get(globalThis, 'process'),
 ];
-const namesOfClasses = new WeakMap<object, readonly string[]>();
 /** For each container, the promises that it has handed out in the place of its providers'. */
 const promises = new WeakMap<Scope, WeakMap<object, Promise<unknown>>>();
 /** For each container, the shared objects that it has handed out. */
 export const borrowed = new WeakMap<Scope, Set<ResolvedObject>>();
 
-/** Runs one of the frame's providers, and weaves its result. `home` owns that, if the provider shares or caches it. */
-export function provide(frame: ResolutionFrame, home: Scope | undefined, work: () => unknown): unknown {
-  const outerHome = frame.home;
-  frame.home = home ?? outerHome;
+/** How a provider keeps its result, if it does. */
+export interface Caching {
+  /** The container that the result belongs to. */
+  readonly home: Scope;
+  /** Whether that container's descendants get the same one. */
+  readonly isShared: boolean;
+  /** Whether the container has constructed it already. */
+  readonly isBuilt: boolean;
+}
+
+/** Runs one of the frame's providers, and weaves its result. */
+export function provide(frame: ResolutionFrame, caching: Caching | undefined, work: () => unknown): unknown {
+  const { home, keeper } = frame;
+  if (caching) {
+    checkNotInterrupted(frame);
+    frame.home = caching.home;
+    if (caching.isShared && !caching.isBuilt) frame.keeper = { token: frame.token, dependencies: [] };
+  }
   frame.isProviding = true;
   try {
-    return deliver(work(), frame);
+    const value = work();
+    if (caching?.isBuilt) deliverInjected(value as object, frame, []);
+    const delivered = deliver(value, frame);
+    const record = frame.keeper !== keeper && isObject(delivered) ? recordOf(delivered) : undefined;
+    if (record instanceof ResolvedObject) record.dependencies ??= frame.keeper!.dependencies;
+    return delivered;
   } finally {
     // One frame may run several providers.
-    frame.home = outerHome;
-    frame.holds = undefined;
+    frame.home = home;
+    frame.keeper = keeper;
+    frame.holds = frame.constructing = undefined;
     frame.isProviding = false;
   }
 }
 
-/** Weaves a class before its constructor runs, so that the methods which that hands out are advised. */
-export function prepareClass(type: Class, frame: ResolutionFrame): void {
-  internally(() => setFor(frame.home, frame).planFor(type.prototype as object, namesOfToken(frame.token)));
+/** Weaves what was injected into a singleton before its container was woven. */
+function deliverInjected(object: object, frame: ResolutionFrame, above: readonly object[]): void {
+  if (!isObject(object) || recordOf(object)) return;
+  for (const injected of internally(() => injectedInto(object).filter((each) => !above.includes(each)))) {
+    const inner = new ResolutionFrame(frame.container, frame.scope, undefined, frame);
+    deliverInjected(injected, inner, [...above, object]);
+    deliver(injected, inner);
+  }
 }
 
 /** Weaves what a frame has come up with, and returns what its consumer should get. */
 export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
-  const object = value as object;
+  const isFresh = frame.constructing !== undefined;
+  const planFor = (): ContainerPlan | undefined =>
+    frame.bindingsFor(frame.home).planFor(Reflect.getPrototypeOf(value as object), namesOfToken(frame.token));
+  const object =
+    isFresh || pendingObjects.has(value as object)
+      ? (value as object)
+      : internally(() => weavableFormOf(value as object, planFor));
   const known = recordOf(object);
   if (known instanceof PendingObject) return deliverPending(object, known, frame);
   if (!known && isPromise(object)) return deliverPromise(object, frame);
@@ -58,7 +89,7 @@ export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   if (record && frame.outer) (frame.outer.holds ??= []).push(record);
   // What is left alone, such as an aspect or an array, may still hold what is not.
   else if (frame.holds && frame.outer) (frame.outer.holds ??= []).push(...frame.holds);
-  return value;
+  return object;
 }
 
 /** Makes a lazy proxy, whose object is resolved, whenever that is, as a part of what is being built now. */
@@ -125,15 +156,19 @@ function weaveResolved(
   const { container, scope } = frame;
   // An object that an unweaved container once had is free again.
   const home = known?.plan && (known.home.isWoven || scope.isWithin(known.home)) ? known.home : frame.home;
-  const set = setFor(home, frame);
+  const set = frame.bindingsFor(home);
   const names = namesOfToken(frame.token);
   const earlier = known?.wovenBy.tokens;
   const tokens = !earlier ? names : names.every((name) => earlier.includes(name)) ? earlier : [...earlier, ...names];
 
   let record = known;
   if (!known || known.wovenBy.source !== set || earlier !== tokens || known.home !== home) {
-    const plan = set.planFor(Reflect.getPrototypeOf(object), tokens);
+    const prototype = Reflect.getPrototypeOf(object);
+    const isFresh = !known && frame.constructing?.prototype === prototype && frame.constructing.source === set;
+    const plan = isFresh ? frame.constructing : set.planFor(prototype, tokens);
     if (!plan || (plan.depth <= 1 && PLATFORM_OBJECTS.includes(object))) return undefined;
+    if (isFresh) plan.noteBoundCopies(object);
+    else if (!known) plan.reportBuiltEarlier();
     record = new ResolvedObject(home, plan, plan.planFor(object), known?.holds ?? frame.holds ?? NONE);
   }
   if (home !== scope) {
@@ -150,8 +185,13 @@ function weaveResolved(
     if (!aspect.instance) buildLater(aspect);
   }
   if (record !== known) apply(object, record!, known);
-  if (!scope.hasResolved) scope.noteResolution();
+  if (!scope.hasResolvedItself) noteResolution(frame);
   return known ?? record;
+}
+
+function noteResolution({ container, scope }: ResolutionFrame): void {
+  scope.noteResolution();
+  for (const binding of scope.bindings.bindings) warnOfShorterLived(binding, binding.dependencies, container, scope);
 }
 
 function apply(object: object, record: ResolvedObject, known: ResolvedObject | undefined): void {
@@ -166,19 +206,4 @@ function apply(object: object, record: ResolvedObject, known: ResolvedObject | u
     throw error;
   }
   home.notePlan(wovenBy);
-}
-
-/** An object that belongs to an ancestor which is not woven gets only its class's aspects. */
-function setFor(home: Scope, { scope }: ResolutionFrame): BindingSet {
-  return home.isWoven ? home.bindings : scope.nearestActivation!.empty;
-}
-
-/** The name by which `token()` knows it, if it has one. A class's is remembered, since reading it is slow. */
-export function namesOfToken(token: unknown): readonly string[] {
-  if (typeof token === 'string') return [token];
-  if (typeof token !== 'function')
-    return typeof token === 'symbol' && token.description !== undefined ? [token.description] : NONE;
-  let names = namesOfClasses.get(token);
-  if (!names) namesOfClasses.set(token, (names = [token.name]));
-  return names;
 }

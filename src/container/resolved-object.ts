@@ -1,7 +1,8 @@
+import type { Class } from '../pointcut/index.js';
 import { internally } from '../intrinsics.js';
 import { ownMarkOf, WeakCollection } from '../weaver/index.js';
 import type { ContainerPlan, LazyAspect, ShapePlan } from '../weaver/index.js';
-import type { AspectBinding, InstanceSource } from './aspect-binding.js';
+import type { AspectBinding, Dependency, InstanceSource } from './aspect-binding.js';
 import type { BindingSet } from './binding-set.js';
 import type { Scope } from './scope.js';
 
@@ -21,6 +22,8 @@ export class ResolvedObject implements InstanceSource {
   declare holds: readonly Held[];
   /** Whether a container other than its home has handed it out. */
   declare isShared: boolean;
+  /** For a singleton, the tokens that were resolved in order to build it. */
+  declare dependencies: readonly Dependency[] | undefined;
   declare private latest: ContainerPlan;
 
   constructor(home: Scope, plan: ContainerPlan, planned: ShapePlan, holds: readonly Held[]) {
@@ -29,6 +32,7 @@ export class ResolvedObject implements InstanceSource {
     this.planned = planned;
     this.holds = holds;
     this.isShared = false;
+    this.dependencies = undefined;
   }
 
   /** The plan for the aspects that its home has now, which is how a late aspect reaches every object. None once unweaved. */
@@ -41,14 +45,18 @@ export class ResolvedObject implements InstanceSource {
     if (latest.source.isOver) return undefined;
     if (latest.source === home.bindings || !home.isWoven) return latest;
     return internally(() => {
- this.latest = home.bindings.planFor(latest.prototype, latest.tokens)!;
- home.notePlan(this.latest);
- return this.latest;
-});
+      this.latest = home.bindings.planFor(latest.prototype, latest.tokens)!;
+      home.notePlan(this.latest);
+      return this.latest;
+    });
   }
 
   get bindings(): readonly AspectBinding[] {
-    return (this.plan?.source as BindingSet | undefined)?.activeBindings ?? [];
+    return bindingsOf(this.plan);
+  }
+
+  aspectOf(type: Class): object | undefined {
+    return aspectAmong(this, type);
   }
 
   get typeName(): string {
@@ -77,6 +85,30 @@ export class ResolvedObject implements InstanceSource {
   instanceOf(binding: AspectBinding): LazyAspect | undefined {
     return (binding.isKnownScoped ? this.home : this.home.ownerOf(binding))?.instances?.get(binding);
   }
+}
+
+/** The container's aspects, and those of the class that each container builds for itself. */
+export function bindingsOf(plan: ContainerPlan | undefined): AspectBinding[] {
+  const set = plan?.source as BindingSet | undefined;
+  return set
+    ? [
+        ...set.activeBindings,
+        ...plan!.state.scopedAspects.flatMap((aspect) => set.activations.at(-1)!.bindingOf(aspect) ?? []),
+      ]
+    : [];
+}
+
+/** The container's instance of an aspect class. A scoped one that has not been built is an error, never another's. */
+export function aspectAmong(
+  source: InstanceSource & { readonly plan: ContainerPlan | undefined },
+  type: Class,
+): object | undefined {
+  const binding = internally(() => bindingsOf(source.plan).findLast(({ aspect }) => aspect.type === type));
+  return (
+    binding?.isKnownScoped
+      ? binding.instanceIn(source)
+      : (binding?.onlyInstance ?? (binding && source.instanceOf(binding)))
+  )?.get();
 }
 
 /** An object that will be resolved later: behind a lazy proxy, at which nothing may look, or a promise. */

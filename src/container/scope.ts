@@ -28,8 +28,8 @@ export class Scope {
   instances: Map<AspectBinding, LazyAspect> | undefined;
   /** The plans of the objects that belong to it or to its descendants. */
   plans: WeakCollection<ContainerPlan> | undefined;
-  /** Whether it or a descendant has resolved an object, and whether a descendant has. */
-  hasResolved = false;
+  /** Whether it has resolved an object, and whether a descendant has. */
+  hasResolvedItself = false;
   hasActiveChildren = false;
 
   #activation: Activation | undefined;
@@ -78,6 +78,10 @@ export class Scope {
     return this.#activation ?? this.parent?.nearestActivation;
   }
 
+  get hasResolved(): boolean {
+    return this.hasResolvedItself || this.hasActiveChildren;
+  }
+
   get isWoven(): boolean {
     return this.nearestActivation !== undefined;
   }
@@ -98,8 +102,8 @@ export class Scope {
   }
 
   noteResolution(): void {
-    this.hasResolved = true;
-    for (let above = this.parent; above; above = above.parent) above.hasResolved = above.hasActiveChildren = true;
+    this.hasResolvedItself = true;
+    for (let above = this.parent; above; above = above.parent) above.hasActiveChildren = true;
   }
 
   /** The container, this one or above, whose scope this is. */

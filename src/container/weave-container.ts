@@ -24,7 +24,7 @@ export function weaveAnyContainer<Container extends object>(
   requirePointcuts(given);
   const detach = adapter.attach(container);
   const scope = scopeOf(adapter, container);
-  const activation = (scope.activation ??= new Activation(adapter));
+  const activation = (scope.activation ??= new Activation(adapter, container));
   if (activation.weavings++ === 0) {
     for (let above = scope.parent; above && !above.isWoven; above = above.parent) {
       (above.wovenBelow ??= new WeakCollection()).add(new WeakRef(container));

@@ -22,6 +22,8 @@ export interface AspectOptions {
   readonly order?: number | undefined;
   /** Names the aspect in `explain` and in errors. The default is the class's name. */
   readonly name?: string | undefined;
+  /** Makes all its advice {@link AdviceOptions.strict | strict}. The default is the parent aspect's setting. */
+  readonly strict?: boolean | undefined;
   /** Named pointcuts, which its advice refers to as `name()`, and which config can replace. */
   readonly pointcuts?: Readonly<Record<string, PointcutLike>> | undefined;
 }
@@ -53,8 +55,18 @@ export function Aspect(options?: AspectOptions): ClassDecoration;
 export function Aspect(...given: unknown[]): ClassDecoration {
   requireBrackets('@Aspect', given);
   const [options = {}] = given as [AspectOptions?];
-  checkOptions('@Aspect()', options, { order: 'a number', name: 'a string', pointcuts: 'an object' });
-  const mark = { name: options.name, order: options.order, pointcuts: parseNamed(options.pointcuts ?? {}) };
+  checkOptions('@Aspect()', options, {
+    order: 'a number',
+    name: 'a string',
+    strict: 'true or false',
+    pointcuts: 'an object',
+  });
+  const mark = {
+    name: options.name,
+    order: options.order,
+    strict: options.strict,
+    pointcuts: parseNamed(options.pointcuts ?? {}),
+  };
   return (...args) => void (classDecoratedBy('@Aspect', args).notes.aspect = mark);
 }
 

@@ -5,6 +5,7 @@ import { notesFor, shareNotes, type ClassNotes } from '../advice/class-notes.js'
 import type { AnyFunction } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
+import { methodBehind } from '../weaver/core/method-accessor.js';
 import { factsOf, recordFacts } from '../weaver/source/facts.js';
 
 /** A decorator for classes, under `experimentalDecorators` and standard decorators alike. */
@@ -72,9 +73,13 @@ export function requireBrackets(decorator: string, args: readonly unknown[]): vo
 function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): DecoratedMember {
   const isStatic = typeof owner === 'function';
   const type = (isStatic ? owner : owner.constructor) as Class;
-  const functions = functionsIn(descriptor ?? {});
+  const behind = descriptor && methodBehind(owner, key, descriptor);
+  const functions = functionsIn(behind ?? descriptor ?? {});
   const on = functions.value ? 'method' : (functions.get ?? functions.set) ? 'accessor' : 'field';
-  const replacement = (replaced: object): unknown => ({ ...descriptor, ...replaced });
+  const replacement = (replaced: DecoratedMember['functions']): unknown => ({
+    ...descriptor,
+    ...(behind?.accessor.describe(replaced.value!) ?? replaced),
+  });
   return { on, key, isStatic, isPrivate: false, notes: notesFor(type), functions, replacement, owner, type };
 }
 

@@ -37,6 +37,12 @@ export function pathGlob(glob: string): NameTest {
   return (path) => alternatives.some((steps) => matchesSequence(steps, path.split('/')));
 }
 
+/** The names that a glob spells out in full: itself, or some of the alternatives of its braces. */
+export function literalNames(glob: string): string[] {
+  const alternatives = expand(parseGlob(glob, failIn(glob))).map((pieces) => pieces.map(literalOf));
+  return alternatives.filter((chars) => !chars.includes(undefined)).map((chars) => chars.join(''));
+}
+
 /** Whether the items pass the steps in turn, where `..` takes any number of items. */
 export function matchesSequence<Item>(
   steps: readonly (((item: Item) => boolean) | '..')[],

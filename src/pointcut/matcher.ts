@@ -1,9 +1,9 @@
 import { HeddleError } from '../errors.js';
 import { matchesSequence, nameGlob, pathGlob, type NameTest } from './glob.js';
 import type { Member, MemberDescription, MemberKind } from './member.js';
-import { asksForPrivate, needsOf, type Needs } from './needs.js';
+import { asksForPrivate, namesIn, needsOf, type Needs } from './needs.js';
 import { print } from './printer.js';
-import { readsOf, type Node, type Pattern, type TypePattern } from './tree.js';
+import { childrenOf, readsOf, type Node, type Pattern, type TypePattern } from './tree.js';
 
 /**
  * How a pointcut stands to a member. Holding is enough to select a public method. Any other member must be asked for,
@@ -47,6 +47,7 @@ export class Matcher {
    */
   select(member: Member, chosen = false): boolean | readonly boolean[] {
     const needed = chosen || (member.kind === 'method' && member.visibility === 'public') ? HOLDS : ASKS;
+    if (member.isHeld && !picks(this.tree, member)) return false;
     if (this.flows.length === 0) return this.judge(member, 0) >= needed;
     const table = Array.from({ length: 2 ** this.flows.length }, (_, flows) => this.judge(member, flows) >= needed);
     return table.every((selected) => selected === table[0]) ? table[0]! : table;
@@ -61,6 +62,16 @@ export class Matcher {
 function initialOf(node: Node): string | undefined {
   if (node.is === 'and') return node.operands.map(initialOf).find((initial) => initial !== undefined);
   return node.is === 'name' && node.name.form !== 'regex' ? /^\w(?!\P{ASCII})/u.exec(node.name.text)?.[0] : undefined;
+}
+
+/** Whether the node says something of this very member, as `*` and `within(App)` do not. */
+function picks(node: Node, member: Member): boolean {
+  if (node.is === 'name') return !/^\*+$/.test(node.name.text) || node.name.form !== 'glob';
+  if (node.is === 'annotation') return member.ownAnnotationNames.includes(node.name);
+  if (node.is === 'or')
+    return node.operands.some((each) => picks(each, member) && new Matcher(each).select(member) !== false);
+  if (node.is === 'not' || readsOf(node) === 'callers') return false;
+  return node.is === 'predicate' || node.is === 'metadata' || childrenOf(node).some((each) => picks(each, member));
 }
 
 /** Whether the node could come out as `wanted` for some name. It errs towards yes. */
@@ -89,8 +100,9 @@ function compile(node: Node, flows: ControlFlow[]): Judge {
     case 'within':
       return filter(typeTest(node.type));
     case 'class':
+      // An abstract method leaves no trace at run time, so any member of a subclass may implement one.
       return filter(({ lineage }) =>
-        lineage.some(({ type, hasMember }) => hasMember && type.prototype === node.type.prototype),
+        lineage.some(({ visibleType, type }) => visibleType === node.type || type.prototype === node.type.prototype),
       );
     case 'annotation':
       return filter((member) => member.annotationNames.includes(node.name));
@@ -164,7 +176,15 @@ function filter(test: (member: Member) => boolean): Judge {
 
 function nameJudge(name: Pattern, type: TypePattern | undefined): Judge {
   const nameMatches = patternTest(name);
-  const typeMatches = type && typeTest(type);
+  const [hasMember, isAncestor] = type ? [typeTest(type), typeTest({ ...type, subtypes: true })] : [];
+  // A name that is spelt out may be that of an abstract method, which its class does not have at run time.
+  const names = type ? namesIn(name) : [];
+  const typeMatches =
+    type &&
+    ((member: Member): boolean =>
+      (names.includes(member.name) && member.visibility !== 'private' && !member.isStatic ? isAncestor! : hasMember!)(
+        member,
+      ));
   const asks = { public: false, private: asksForPrivate(name), symbol: name.form === 'exact' };
   return (member) => {
     if (!nameMatches(member.name) || (typeMatches && !typeMatches(member))) return FAILS;

@@ -35,6 +35,8 @@ export interface MemberDescription {
 /** One of the classes that a member's class is, or descends from. */
 export interface Ancestor {
   readonly type: Class;
+  /** Its stand-in, where a decorator has put one in its place. */
+  readonly visibleType?: Class;
   readonly name: string;
   /** Whether this class has the member, its own or inherited. */
   readonly hasMember: boolean;
@@ -48,6 +50,10 @@ export interface Member extends MemberDescription {
   readonly visibleType: Class | undefined;
   readonly lineage: readonly Ancestor[];
   readonly annotationNames: readonly string[];
+  /** Those on the member itself or on what it overrides, leaving out the class's. */
+  readonly ownAnnotationNames: readonly string[];
+  /** Whether it is a function that an instance merely holds, which only a pointcut that picks it selects. */
+  readonly isHeld: boolean;
   readonly metadataKeys: readonly string[];
   readonly paramNames: readonly (string | undefined)[];
   /** The container tokens under which the object was resolved. */

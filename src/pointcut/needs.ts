@@ -1,4 +1,5 @@
 import { designatorNamed } from './designators.js';
+import { literalNames } from './glob.js';
 import { allNodes, positiveNodes, readsOf, type Node, type Pattern } from './tree.js';
 
 /** What a pointcut asks for beyond plain methods, so that only the targets that need more pay for it. */
@@ -32,9 +33,7 @@ export function needsOf(tree: Node): Needs {
     missingStatics: has('missing') && has('static'),
     privateMethods: privateNames.length > 0,
     tokens: all.some((node) => node.is === 'token'),
-    names: positive.flatMap((node) =>
-      node.is === 'name' && node.name.form !== 'regex' && /^[\w$]+$/.test(node.name.text) ? node.name.text : [],
-    ),
+    names: positive.flatMap((node) => (node.is === 'name' ? namesIn(node.name) : [])),
     annotations: positive.flatMap((node) => (node.is === 'annotation' ? node.name : [])),
     transformOnly:
       positive.find((node) => designatorNamed(node.is)?.needsTransform) ??
@@ -42,6 +41,10 @@ export function needsOf(tree: Node): Needs {
       privateNames.find((node) => node.is === 'name' && node.name.form !== 'exact'),
     contextual: all.find((node) => readsOf(node) === 'owner' || (node.is === 'name' && node.type)),
   };
+}
+
+export function namesIn({ form, text }: Pattern): string[] {
+  return form === 'regex' ? [] : form === 'exact' ? [text] : literalNames(text);
 }
 
 /** Whether the pattern, or one of its alternatives, starts with `#`. */

@@ -80,6 +80,6 @@ export function on<Target extends object, const Glob extends string>(
     );
   }
   const instanceOnly = parse('!static(*)');
-  const tree = join('and', [{ is: 'class', type }, parse(glob), instanceOnly]);
+  const tree = join('and', [{ is: 'class', type: type }, parse(glob), instanceOnly]);
   return new ParsedPointcut(tree, `on(${type.name}, ${JSON.stringify(glob)})`) as Pointcut as never;
 }

@@ -88,6 +88,7 @@ export class Coverage {
       watch.start(transaction);
       // What the weaver could not reach is the better explanation of why nothing is selected.
       if (!transaction.deferredError || watch.needs.access) check(watch);
+      else checkFields(watch, true);
       return watch;
     });
   }

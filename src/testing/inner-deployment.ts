@@ -22,7 +22,7 @@ export class InnerDeployment extends Deployment {
 
   /** The advice must have `order: Infinity`. */
   constructor(advice: Advice, stage: number, options: InnerOptions = {}) {
-    super(resolveAspects(advice), { position: nextPosition(stage, 0) });
+    super(resolveAspects(advice), { position: nextPosition(stage, 0), isQuiet: true });
     this.#options = options;
   }
 

@@ -60,7 +60,7 @@ export function checkFields({ name, target, advisors }: Watch, isMatched: boolea
     .flatMap((side) => (side?.role === 'prototype' ? fieldStates(contextOf(side.type, false)) : []))
     // Where something else matches, the weaver tells the data fields that were meant from those that only back an accessor.
     .filter(({ member }) => member.kind === 'method' || !isMatched);
-  const gap = findGaps(fields, [interceptor]).find(({ cause }) => cause !== 'earlierObjects');
+  const gap = findGaps(fields, [interceptor]).find(({ cause }) => cause === 'field' || cause === 'subclassField');
   if (!gap) return fields.some(({ member }) => selects(interceptor, member));
   throw new HeddleError(
     'ERR_UNWEAVABLE',

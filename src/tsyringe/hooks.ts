@@ -17,6 +17,14 @@ export const adapter: ContainerAdapter<Container> = {
   aspectsOf,
   isScoped: (container, type) => isPerContainer(container.getRegistration(type)),
   build: buildClass,
+  ownerOf(container, token) {
+    const registration = container.getRegistration(token);
+    return !registration
+      ? undefined
+      : isPerContainer(registration)
+        ? container
+        : registrarOf(container, token, registration);
+  },
   isContainerPrototype,
   attach: installHooks,
 };
@@ -90,9 +98,17 @@ function hook(prototype: Hooked): () => void {
       if (!frame || frame.isProviding) return resolveRegistration.call(this, registration, context);
       const sharing = sharingOf(registration);
       const isOwn = sharing === 'perContainer' && registration.provider.useFactory;
-      const home =
-        sharing === 'none' ? undefined : scopeOf(adapter, isOwn ? this : registrarOf(this, frame.token, registration));
-      return provide(frame, home, () => resolveRegistration.call(this, registration, context));
+      const owner = sharing === 'none' ? undefined : isOwn ? this : registrarOf(this, frame.token, registration);
+      const caching = owner && {
+        home: scopeOf(adapter, owner),
+        isShared: sharing === 'shared',
+        isBuilt: !!registration.instance,
+      };
+      // A factory usually gives an object of the class that is its token.
+      const { token } = frame;
+      if (!owner && registration.provider.useFactory && typeof token === 'function' && token.prototype)
+        prepareClass(token as Class, frame, false);
+      return provide(frame, caching, () => resolveRegistration.call(this, registration, context));
     },
 
     construct(type, context) {
@@ -106,7 +122,7 @@ function hook(prototype: Hooked): () => void {
   };
 
   function constructClass(container: Container, standIn: Class, context: unknown, frame: ResolutionFrame): unknown {
-    if (typeof standIn === 'function') prepareClass(standIn, frame);
+    if (typeof standIn === 'function' && standIn.prototype) prepareClass(standIn, frame);
     if (unwrapClass(standIn) === standIn) return construct.call(container, standIn, context);
     if (container.isRegistered(unwrapClass(standIn), true) && visible(standIn) === standIn) {
       throw injectionOrderError(standIn);

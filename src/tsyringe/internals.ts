@@ -1,7 +1,12 @@
 /** The private parts of a tsyringe container that the adapter uses, and the check that they are still there. */
 
 import 'reflect-metadata';
-import { instanceCachingFactory, instancePerContainerCachingFactory, Lifecycle } from 'tsyringe';
+import {
+  instanceCachingFactory,
+  instancePerContainerCachingFactory,
+  Lifecycle,
+  predicateAwareClassFactory,
+} from 'tsyringe';
 import { HeddleError, show } from '../errors.js';
 
 export interface Provider {
@@ -14,6 +19,7 @@ export interface Provider {
 export interface Registration {
   readonly provider: Provider;
   readonly options: { readonly lifecycle: Lifecycle };
+  readonly instance?: unknown;
 }
 
 export interface Hooked {
@@ -76,6 +82,7 @@ export type Sharing = 'none' | 'perContainer' | 'shared';
 // A caching factory does not say that it is one, but all of a kind have the same source.
 const CACHING_SOURCES = new Map<string, Sharing>([
   [String(instanceCachingFactory(() => undefined)), 'shared'],
+  [String(predicateAwareClassFactory(() => true, Object, Object)), 'shared'],
   [String(instancePerContainerCachingFactory(() => undefined)), 'perContainer'],
 ]);
 const factorySharing = new WeakMap<object, Sharing>();
@@ -95,8 +102,12 @@ export function sharingOf({ provider, options: { lifecycle } }: Registration): S
   return sharing;
 }
 
+/** Whether no two containers share its instance. A resolution-scoped one is shared by still fewer objects. */
 export function isPerContainer(registration: Registration | null | undefined): boolean {
-  return !!registration && sharingOf(registration) === 'perContainer';
+  return (
+    !!registration &&
+    (registration.options.lifecycle === Lifecycle.ResolutionScoped || sharingOf(registration) === 'perContainer')
+  );
 }
 
 /** The container in which a registration was made. A child may have a copy of its parent's list. */

@@ -15,6 +15,8 @@ export const listing: ContainerListing<Container> = {
   isContainer: (value): value is Container =>
     isObject(value) && Object.hasOwn(value, '_registry') && 'resolveRegistration' in value,
   isRegistered: (container, token) => container.isRegistered(token, true),
+  createChild: (container) => container.createChildContainer(),
+  faultOf: (container, type) => faultOf(container, type, []),
   providedBy: (container) => [
     ...[...registrationsOf(container)].flatMap(([token, all]) =>
       all.flatMap((each) => follow(container, each, [token])),
@@ -48,10 +50,34 @@ function follow(container: Container, registration: Registration, tokens: readon
 
 /** A container builds any class that it is asked for. These are the ones that are `@injectable()`, or injected. */
 function injectableClasses(): Class[] {
-  const { typeInfo } = createRequire(import.meta.url)('tsyringe/dist/cjs/dependency-container.js') as {
-    typeInfo: Map<Class, readonly unknown[]>;
-  };
-  return [...new Set([...typeInfo].flat(2).flatMap(classIn))];
+  return [...new Set([...parameterTokens()].flat(2).flatMap(classIn))];
+}
+
+function faultOf(container: Container, token: unknown, path: readonly unknown[]): string | undefined {
+  if (path.includes(token)) return undefined;
+  const registration = container.getRegistration(token);
+  if (!registration && typeof token !== 'function')
+    return isObject(token) ? undefined : `nothing is registered as ${String(token)}`;
+  const type = registration ? registration.provider.useClass : token;
+  if (typeof type !== 'function' || registration?.instance) return undefined;
+  const parameters = parameterTokens().get(type as Class);
+  if (!parameters?.length)
+    return type.length > 0 ? `${type.name} needs arguments, and is not @injectable()` : undefined;
+  // A parameter that has @inject is noted as an object.
+  const needed = parameters.flatMap((each) =>
+    typeof each !== 'object' || !each || !('token' in each)
+      ? [each]
+      : 'isOptional' in each && each.isOptional
+        ? []
+        : [each.token],
+  );
+  return needed.map((each) => faultOf(container, each, [...path, token])).find(Boolean);
+}
+
+function parameterTokens(): Map<Class, readonly unknown[]> {
+  return (
+    createRequire(import.meta.url)('tsyringe/dist/cjs/dependency-container.js') as { typeInfo: Map<Class, unknown[]> }
+  ).typeInfo;
 }
 
 /** The class that a token, a `delay()` or the note of an `@inject` names. */

@@ -1,8 +1,10 @@
 /** What code outside the engine may do to the weaver. `inspect.ts` has what it may ask. */
 
-export { LazyAspect } from './core/aspect-builder.js';
+export { LazyAspect } from './core/lazy-aspect.js';
 export { Deployment, nextPosition, type Advisor } from './core/deployment.js';
-export { ownMarkOf, removeMark, setMark } from './core/marks.js';
+export { isCompiledModule } from './core/method-accessor.js';
+export { silenceGapWarnings, reportConstructorCalls } from './diagnostics/report-gaps.js';
+export { findUnfinishedWith, ownMarkOf, removeMark, setMark } from './core/marks.js';
 export { copyFunction } from './core/copy-function.js';
 export { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
 export { createPrivateWeakMap, type PrivateWeakMap } from './core/private-weak-map.js';

@@ -1,7 +1,7 @@
 /** Works out a target's advice afresh, and changes its properties to match. Every weave and unweave ends here. */
 
 import { arrange } from '../advice/chain/interceptor.js';
-import { selectFrom } from './core/deployment.js';
+import { selectFrom, type Deployment } from './core/deployment.js';
 import { markOf } from './core/marks.js';
 import { contextOf, MemberInfo } from './core/member-info.js';
 import { checkTiming } from './core/plan-chain.js';
@@ -12,9 +12,11 @@ import { WeaveTransaction } from './core/transaction.js';
 import { weaveProperty } from './core/weave-property.js';
 import { reportGapsOf } from './diagnostics/report-gaps.js';
 import { attachDirectMembers } from './features/direct.js';
+import { watchPrototype } from './features/drift.js';
 import { weaveIntroductions } from './features/introductions.js';
 import { weaveMissing } from './features/missing.js';
 import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
+import { isCaptured, selfReferencesOf } from './source/self-references.js';
 
 /** Refreshes the targets and all that inherit from them, each after its ancestors. */
 export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction): void {
@@ -42,7 +44,16 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   const inheritedDeployments = role === 'object' ? target.givenDeployments() : ownDeployments;
   const context = contextOf(target.type, role === 'static', container?.tokens, target.module);
   const repeat = repeatFor(target);
-  const refresh: Refresh = { target, transaction, context, ownDeployments, inheritedDeployments, container, repeat };
+  const refresh: Refresh = {
+    target,
+    transaction,
+    context,
+    ownDeployments,
+    inheritedDeployments,
+    container,
+    isCaptured: capturedIn(target, ownDeployments),
+    repeat,
+  };
   if (target.isClass) takeFromOriginal(object);
   weaveIntroductions(refresh);
   weaveMissing(refresh);
@@ -55,7 +66,24 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   for (const key of keys) weaveProperty(refresh, key, withFields);
   if (role === 'prototype') weaveConstruction(refresh);
   if (target.isClass) updateOriginal(object, transaction);
+  if (target.isIntact) transaction.assign(target, 'isIntact', watchPrototype(target));
   if (transaction.isWeaving) reportGapsOf(refresh);
+}
+
+/** A reference to a wrapper follows later changes, and one to a plain method cannot. So such methods are wrapped at once. */
+function capturedIn({ role, type, sources }: WeaveTarget, deployments: readonly Deployment[]): Refresh['isCaptured'] {
+  if (role !== 'prototype' || !(sources.length > 0 || deployments.some(({ isDeep }) => isDeep))) return undefined;
+  const references = selfReferencesOf(type!);
+  return (key) => isCaptured(references, key);
+}
+
+/** Weaves what others have added to a class or replaced in it, if they have. */
+export function catchUp(target: WeaveTarget): void {
+  if (target.isIntact?.()) return;
+  WeaveTransaction.weave((transaction) => {
+    transaction.assign(target, 'isIntact', watchPrototype(target));
+    refreshFamilies([target], transaction);
+  });
 }
 
 /** Made apart from `refreshTarget`, so that a shadow does not hold on to a whole refresh. */

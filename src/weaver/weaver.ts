@@ -1,10 +1,12 @@
 import { requirePointcuts, resolveAspects, type AspectLike, type ResolvedAspect } from '../advice/aspect.js';
 import { internally, isObject } from '../intrinsics.js';
 import { Rank } from '../advice/chain/interceptor.js';
+import { otherCopies, thisCopy } from '../advice/copies.js';
+import { parentsOf, sideOf } from '../advice/lineage.js';
 import { HeddleError, show } from '../errors.js';
 import { AspectBuilder } from './core/aspect-builder.js';
 import { WeaveTransaction } from './core/transaction.js';
-import { targetsFor, type WeaveTarget } from './core/target.js';
+import { targetOf, targetsFor, targetsOf, type WeaveTarget } from './core/target.js';
 import { Deployment, nextPosition } from './core/deployment.js';
 import { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
 import { deploy, undeploy } from './deploy.js';
@@ -30,6 +32,7 @@ export class WeaverState {
       if (!target.sources.includes(this)) transaction.assign(target, 'sources', [...target.sources, this]);
       this.#enrolled.add(target.reference);
     }
+    if (targets[0]?.role === 'prototype') for (const copy of otherCopies()) copy.weaveSubclass?.(targets[0].type!);
     if (deployment) deploy(deployment, targets, transaction);
     else refreshFamilies(targets, transaction);
   }
@@ -106,12 +109,25 @@ export class Weaver {
 
   /** Throws `ERR_NO_MATCH` if any unmatched advice is `required`, as all under `deep` is. Call it once the application has loaded. */
   verify(): void {
-    internally(() => stateOf(this).tracker.verify());
+    const state = stateOf(this);
+    // Members may have been added to the classes since they were woven.
+    WeaveTransaction.weave((transaction) => refreshFamilies(state.targets, transaction));
+    internally(() => state.tracker.verify());
   }
 }
 
 /** The default weaver, in which `@Weave` enrolls its classes. It also builds the aspects of `weave`, `advise` and `@Advise`. */
 export const weaver = new Weaver();
+
+thisCopy.weaveSubclass = (type) => {
+  const prototype = sideOf(type);
+  const isBelowWoven = targetsOf(parentsOf(prototype)).some(
+    (each) => each.givenDeployments().length + each.sources.length > 0,
+  );
+  if (!isBelowWoven || targetOf(prototype)?.sources.length) return;
+  // A weaver with no aspects, so that the class gets only its ancestors'.
+  new Weaver().enroll(type);
+};
 
 export function checkTarget(owner: string, target: unknown): asserts target is object {
   if (isObject(target)) return;

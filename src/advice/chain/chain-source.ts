@@ -140,7 +140,7 @@ function afterValue(shape: Shape, at: number, mayWait: boolean): string {
 function invocation({ interceptors }: Shape, at: number, jp: string, more = ''): string {
   const callee = {
     none: `invoke${at}`,
-    sole: `(sole${at}.instance === undefined && instanceOf${at}(), sole${at}.instance)[key${at}]`,
+    sole: `(sole${at}.instance ?? instanceOf${at}(${jp}.target))[key${at}]`,
     byTarget: `instanceOf${at}(${jp}.target)[key${at}]`,
   };
   return `${callee[interceptors[at]!.receiver]}(${jp}${more})`;

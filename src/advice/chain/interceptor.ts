@@ -16,6 +16,9 @@ export interface AspectInstanceFactory {
   (target: unknown): object;
   /** Where one instance serves every target, this has it from the first call on. */
   readonly sole?: { readonly instance: object | undefined };
+  /** A weaver's factory has these. The first makes it give a resolved object its container's instance from then on. */
+  readonly followContainers?: () => void;
+  readonly fault?: () => Error | undefined;
 }
 
 /** One advice in its place in a chain. */

@@ -13,6 +13,7 @@ import { sampleClass } from './samples.js';
 export class Classes {
   readonly #own = new Map<Class, { readonly file: string; readonly outline?: ClassOutline }>();
   readonly #constructed = new Set<string>();
+  readonly #held = new Map<Class, ReadonlyMap<string, unknown>>();
   readonly #bases = new Set<Class>();
 
   constructor(application: Application, filter: FileFilter | undefined, notes: string[]) {
@@ -33,8 +34,13 @@ export class Classes {
         notes.push(`${place} is left out: importing does not define it, and only that would show ${cause}.`);
       }
     }
-    for (const [type, { outline }] of this.#own) {
-      if (outline) recordFacts(type, { members: outline.members });
+    for (const [type, { file, outline }] of this.#own) {
+      if (outline) recordFacts(type, { members: outline.members, abstractMethods: outline.abstractMethods });
+      for (const [field, name] of outline?.aliases ?? []) {
+        const value = application.valueOf(file, name);
+        if (typeof value === 'function' && !isClass(value))
+          this.#held.set(type, new Map(this.#held.get(type)).set(field, value));
+      }
       for (const base of lineageOf(type).slice(1)) this.#bases.add(base);
     }
   }
@@ -52,6 +58,9 @@ export class Classes {
     const type = typeof owner === 'function' ? (unwrapClass(owner) as Class) : classesOf(owner)[0];
     return this.isOwn(type) || factsOf(type)?.module !== undefined;
   }
+
+  /** The function from outside the class that a field starts out as, if any. */
+  readonly heldIn = (type: Class, field: string): unknown => this.#held.get(type)?.get(field);
 
   isBase(type: Class): boolean {
     return this.#bases.has(type);

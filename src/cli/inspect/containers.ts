@@ -28,6 +28,12 @@ export interface Containers {
   readonly woven: readonly WovenContainer[];
   /** The names of those that have aspects registered, and that nothing weaves. */
   readonly forgotten: readonly string[];
+  readonly unbuildable: readonly Unbuildable[];
+}
+
+export interface Unbuildable {
+  readonly name: string;
+  readonly reason: string;
 }
 
 type Note = (what: string, error: unknown) => void;
@@ -54,6 +60,7 @@ export async function surveyContainers(
   const infoOf = (container: object): ReturnType<typeof inspectContainer> => inspectContainer(adapter, container);
   const containers = [...names.keys()].filter((container) => infoOf(container).isWoven);
   const woven: WovenContainer[] = [];
+  const unbuildable: Unbuildable[] = [];
   for (const container of containers) {
     const [name, info] = [names.get(container)!, infoOf(container)];
     const note: Note = (what, error) =>
@@ -74,13 +81,29 @@ export async function surveyContainers(
       const isListed = offers.some(({ tokens }) => tokens.includes(visible(type)));
       if (!isListed && !listing.isRegistered(container, visible(type))) offers.push({ type, tokens: [visible(type)] });
     }
-    woven.push({ name, deployments: info.deployments, offers, weave: info.weave });
+    const aspects = info.aspectClasses();
+    for (const { aspect, isScoped } of aspects) {
+      // A request's aspect may need what only the request registers.
+      const fault = isScoped ? undefined : listing.faultOf(container, aspect.type!);
+      if (fault) unbuildable.push({ name: aspect.name, reason: `In the ${name}, ${fault}.` });
+    }
+    const weave = (object: object, offer: Offer): void => {
+      info.weave(object, offer, offer.object !== undefined);
+      // A container-scoped aspect means that requests resolve from children.
+      if (offer.owner && aspects.some(({ isScoped }) => isScoped))
+        infoOf(listing.createChild(container)).weave(object, offer, true);
+    };
+    woven.push({ name, deployments: info.deployments, offers, weave });
   }
   const isForgotten = (container: object): boolean =>
     adapter.aspectsOf(container).length > 0 &&
     !containers.some((other) => infoOf(other).isWithin(container)) &&
     !infoOf(container).hasResolved;
-  return { woven, forgotten: [...names].filter(([container]) => isForgotten(container)).map(([, name]) => name) };
+  return {
+    woven,
+    unbuildable,
+    forgotten: [...names].filter(([container]) => isForgotten(container)).map(([, name]) => name),
+  };
 }
 
 async function offersOf(

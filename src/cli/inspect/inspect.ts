@@ -7,6 +7,7 @@ import { inspectWeaver, nameOf } from '../../weaver/inspect.js';
 import type { ContainerListing } from '../../container/index.js';
 import { readConfig, type ConfigFile } from '../../config/read.js';
 import type { FileFilter } from '../../transform/filter.js';
+import { silenceGapWarnings } from '../../weaver/index.js';
 import { Application } from '../load/application.js';
 import { WORKING_FOLDER } from '../paths.js';
 import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
@@ -15,6 +16,7 @@ import { Classes } from './classes.js';
 import { surveyContainers } from './containers.js';
 import { configuredAspects } from './configured.js';
 import { forgottenContainer, idleIntroductions, subjectFindings, unmatchedFindings } from './findings.js';
+import { unappliedAspects, unbuildableAmong, unbuildableAspect } from './aspect-findings.js';
 import { judge, type JudgedSubject } from './misses.js';
 import { matcherFor, ruleFindings } from './rules.js';
 import { distinct, signatureIn, usesOf, type Use } from './subject.js';
@@ -23,6 +25,7 @@ import { explainWhy } from './why.js';
 
 /** Imports the modules into this process, and reports on them. `onImport` is told which is loading, if any. */
 export async function inspect(request: Request, onImport: (file: string | undefined) => void): Promise<Report> {
+  silenceGapWarnings();
   const application = new Application(request);
   const config = request.config === undefined ? undefined : await readConfig(request.config);
   const trial = request.pointcut === undefined ? undefined : matcherFor(request.pointcut, config);
@@ -52,13 +55,15 @@ export async function inspect(request: Request, onImport: (file: string | undefi
   const configured = distinct(aspects.flatMap((aspect) => aspect.advice.map((advice) => ({ advice, aspect }))));
 
   return internally(() => {
-    const subjects = withoutRepeats(judge(found, configured));
+    const subjects = withoutRepeats(judge(found, configured, usesOf(deployments)));
     const running = found.flatMap(({ rows }) => rows.flatMap(({ interceptors }) => interceptors));
     const uses = distinct<Use>([...configured, ...usesOf(deployments), ...running]);
     const findings = [
       ...unmatchedFindings(uses, deployments, subjects),
       ...idleIntroductions([...applied, ...aspects], deployments),
       ...(containers?.forgotten.map(forgottenContainer) ?? []),
+      ...[...(containers?.unbuildable ?? []), ...unbuildableAmong(running)].map(unbuildableAspect),
+      ...unappliedAspects(application, uses),
       ...subjects.flatMap(subjectFindings),
       ...(config ? ruleFindings(config, subjects) : []),
     ];

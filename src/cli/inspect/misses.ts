@@ -5,7 +5,8 @@ import { distinct, identityOf, usesOf, type Row, type Subject, type Use } from '
 
 export interface Miss {
   readonly use: Use;
-  /** `unreached` advice was given to the class, an ancestor or its container. `unwoven` advice is only in the config. */
+  /** `unreached` advice was given to the class, an ancestor or its container. `unwoven` advice is only in the config, or
+   * selects by an annotation that the member has. */
   readonly kind: 'unreached' | 'unwoven';
   readonly reason: string;
 }
@@ -20,15 +21,22 @@ export interface JudgedSubject extends Subject {
   readonly claims: readonly Use[];
 }
 
+const NOT_RESOLVED = 'No woven container resolved this object. Resolve it after weaveContainer(), or weave() it.';
 const INCLUDE = 'put its file in weave.include and use the source transform';
 
-export function judge(subjects: readonly Subject[], configured: readonly Use[]): JudgedSubject[] {
+export function judge(
+  subjects: readonly Subject[],
+  configured: readonly Use[],
+  applied: readonly Use[],
+): JudgedSubject[] {
   const byType = new Map<unknown, Subject[]>();
   for (const subject of subjects) byType.set(subject.type, [...(byType.get(subject.type) ?? []), subject]);
 
+  const byAnnotation = applied.filter((use) => annotationsOf(use).length > 0);
+
   return subjects.map((subject) => {
     const { containerDeployments, type } = subject;
-    const own = distinct([...usesOf(subject.deployments), ...usesOf(containerDeployments ?? [])]);
+    const own = distinct<Use>([...usesOf(subject.deployments), ...usesOf(containerDeployments ?? [])]);
     // A config may be for one container of several.
     const siblings = containerDeployments && type ? byType.get(type)! : [];
     const taken = new Set(
@@ -36,11 +44,21 @@ export function judge(subjects: readonly Subject[], configured: readonly Use[]):
     );
     const unwoven = configured.filter((use) => !taken.has(identityOf(use)));
 
-    const gaps = subject.failure ? [] : findGaps(subject.rows, [...own, ...unwoven]);
+    const gaps = subject.failure ? [] : findGaps(subject.rows, distinct([...own, ...unwoven, ...byAnnotation]));
     const missOf = (gap: Gap<Use>, row: Row): Miss[] => {
       const { use } = gap;
-      if (!unwoven.includes(use)) return [{ use, kind: 'unreached', reason: reasonFor(gap) }];
-      return isLeftToSubclasses(subject, row) ? [] : [{ use, kind: 'unwoven', reason: whyUnwoven(subject) }];
+      if (isLeftToSubclasses(subject, row)) return [];
+      if (unwoven.includes(use)) return [{ use, kind: 'unwoven', reason: whyUnwoven(subject) }];
+      if (own.includes(use))
+        return [{ use, kind: 'unreached', reason: isUnresolved(subject, gap) ? NOT_RESOLVED : reasonFor(gap) }];
+      // An annotation asks for advice. Any advice that selects by it will do.
+      const asked = row.member.annotationNames.filter((name) => annotationsOf(use).includes(name));
+      const isServed = [...row.interceptors, ...own].some((each) =>
+        annotationsOf(each).some((name) => asked.includes(name)),
+      );
+      return asked.length === 0 || isServed
+        ? []
+        : [{ use, kind: 'unwoven', reason: whyUnannotated(subject, asked[0]!) }];
     };
     const rows = subject.rows.map((row) => ({
       ...row,
@@ -52,6 +70,20 @@ export function judge(subjects: readonly Subject[], configured: readonly Use[]):
 
 export function isLeftToSubclasses({ isOnlyBase }: Subject, { member }: Row): boolean {
   return isOnlyBase && !member.isStatic && member.visibility !== 'private';
+}
+
+function annotationsOf({ advice }: Use): readonly string[] {
+  return advice.matcher?.needs.annotations ?? [];
+}
+
+function isUnresolved({ via, containerDeployments }: Subject, { use, member }: Gap<Use>): boolean {
+  return (
+    !member.isStatic && !!via?.startsWith('object') && usesOf(containerDeployments ?? []).some((each) => each === use)
+  );
+}
+
+function whyUnannotated({ name }: Subject, annotation: string): string {
+  return `It has @${annotation}, but nothing weaves ${name} with that advice. Give it @Weave, or resolve it from a woven container.`;
 }
 
 function whyUnwoven({ kind, name, via }: Subject): string {

@@ -19,7 +19,7 @@ export function deepClassesOf(type: Class): Class[] {
 }
 
 /** Goes through the steps of `new`, base class first, and runs no constructor. */
-export function sampleInstance(type: Class): object {
+export function sampleInstance(type: Class, heldIn: (type: Class, field: string) => unknown): object {
   const deep = deepClassesOf(type);
   if (deep.length > 0) prepareSubclass(type);
   const instance = Object.create(sideOf(type)) as object;
@@ -30,7 +30,7 @@ export function sampleInstance(type: Class): object {
     for (const { name, fn } of fields) {
       // Setting what is there already makes no new member, unless it puts a function in a method's place.
       if (!fn && name in instance) continue;
-      const value = fn && functionLike(fn);
+      const value = fn ? functionLike(fn) : heldIn(ancestor, name);
       Object.defineProperty(instance, name, { value, writable: true, enumerable: true, configurable: true });
     }
     if (deep.includes(ancestor) || (factsOf(ancestor)?.module !== undefined && fields.length > 0))

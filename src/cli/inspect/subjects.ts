@@ -61,7 +61,7 @@ export function findSubjects(surroundings: Surroundings): Subject[] {
   const covered = new Set([...resolved, ...objects.flatMap((each) => (each.isWoven ? each.subject : []))].map(typeOf));
   const bare = [...types]
     .filter((type) => !covered.has(type))
-    .map((type) => subjectOf(surroundings, type, () => sampleInstance(type)));
+    .map((type) => subjectOf(surroundings, type, () => sampleInstance(type, classes.heldIn)));
   return [
     ...bare,
     ...resolved,
@@ -121,7 +121,7 @@ function containerSubjects(surroundings: Surroundings): Subject[] {
     return container.offers.flatMap((offer) => {
       const { type } = offer;
       const obtain = (): object => {
-        const object = offer.object ?? sampleInstance(type!);
+        const object = offer.object ?? sampleInstance(type!, classes.heldIn);
         container.weave(object, offer);
         return object;
       };
@@ -140,7 +140,10 @@ function objectSubjects(
   types: ReadonlySet<Class>,
   enrolled: readonly TargetInfo[],
 ): { subject: Subject; isWoven: boolean }[] {
-  const { bindings, classes } = surroundings;
+  const { bindings, classes, containers } = surroundings;
+  const offers = (containers?.woven ?? []).flatMap(({ offers: all, deployments }) =>
+    all.map((offer) => ({ offer, deployments })),
+  );
   const isWovenAlone = (object: object): boolean => inspectTarget(object)?.role === 'object' && isGiven(object);
   const instances = [...types].flatMap((type) => descendantsOf(sideOf(type)));
   const unnamed = [...enrolled.map(({ object }) => object), ...instances].filter(isWovenAlone);
@@ -152,7 +155,14 @@ function objectSubjects(
     const isWoven = isWovenAlone(object) || markOf(object) !== undefined;
     if (!isWoven && !classes.isOwn(type)) return [];
     const name = binding?.name ?? '(unnamed)';
-    const more = type ? { via: `object ${name}` } : { name, file: binding && relativePath(binding.file) };
+    // A woven container would hand out this class, but did not give this object its advice.
+    const offered =
+      isWoven || offers.some((each) => each.offer.object === object)
+        ? undefined
+        : offers.find((each) => each.offer.type === type);
+    const more = type
+      ? { via: `object ${name}`, ...(offered && { containerDeployments: offered.deployments }) }
+      : { name, file: binding && relativePath(binding.file) };
     const subject = subjectOf(surroundings, type, () => object, more);
     return classes.isOwn(type) || isAdvised(subject) ? { subject, isWoven } : [];
   });

@@ -1,8 +1,10 @@
 /** Reads from a file's source what importing it cannot reveal. */
 
-import { visitorKeys, type Class, type Node } from 'oxc-parser';
-import { FIELD_DEFINER, VALUE_CARRIER, type DeclaredFunction, type DeclaredMember } from '../../weaver/inspect.js';
+import type { CallExpression, Node } from 'oxc-parser';
+import type { DeclaredFunction, DeclaredMember } from '../../weaver/inspect.js';
 import { parseSource, positionAt } from '../../transform/parse.js';
+import { abstractMethodsOf, aliasesOf, functionOf, membersOf } from './class-members.js';
+import { childrenOf, keyOf, lastNameOf, pathOf } from './syntax.js';
 
 export interface ClassOutline {
   readonly name: string;
@@ -13,6 +15,9 @@ export interface ClassOutline {
   readonly base: string | null | undefined;
   readonly isDecorated: boolean;
   readonly members: readonly DeclaredMember[];
+  readonly abstractMethods: readonly string[];
+  /** The fields that start out as a plain name, each with that name. */
+  readonly aliases: ReadonlyMap<string, string>;
 }
 
 /** A call whose result the command must see, wherever the program keeps it. */
@@ -38,6 +43,8 @@ export interface ModuleOutline {
   readonly exported: Set<string>;
   /** The names that follow `new`. */
   readonly constructed: Set<string>;
+  /** The names that are given to a call which applies aspects, with its line, except where that is for a child container. */
+  readonly applied: Map<string, number>;
 }
 
 export function outlineOf(file: string, source: string): ModuleOutline {
@@ -50,11 +57,13 @@ export function outlineOf(file: string, source: string): ModuleOutline {
     references: new Set(),
     exported: new Set(),
     constructed: new Set(),
+    applied: new Map(),
   };
   for (const statement of program.body) readStatement(statement, outline);
 
   const imported = importedNamesOf(program.body);
 
+  const isForChild: Node[] = [];
   const visit = (node: Node, parent: Node, shadowed: readonly (string | undefined)[], holder?: string): void => {
     if ('declare' in node && node.declare) return;
     if ((node.type === 'CallExpression' || node.type === 'NewExpression') && !isBoundInPlace(node, parent)) {
@@ -65,12 +74,24 @@ export function outlineOf(file: string, source: string): ModuleOutline {
         outline.calls.push({ name, givesHandle: callee === 'weave', start: node.start, end: node.end });
       }
     }
+    if (
+      node.type === 'CallExpression' &&
+      appliesAspects(node, imported) &&
+      !isForChild.some(({ start, end }) => start < node.start && node.end < end)
+    ) {
+      for (const name of node.arguments.flatMap(namesIn)) {
+        outline.applied.set(name, positionAt(source, node.start).line);
+        outline.references.add(name);
+      }
+    } else if (functionOf(node) && source.slice(node.start, node.end).includes('createChildContainer'))
+      isForChild.push(node);
     const refer = (expression: Node | null | undefined): string | undefined => {
       const path = pathOf(expression);
       if (path === undefined || shadowed.includes(path.split('.')[0])) return undefined;
       outline.references.add(path);
       return path;
     };
+    if (node.type === 'PropertyDefinition' && node.value?.type === 'Identifier') refer(node.value);
     if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') {
       const name = node.id?.name ?? (parent.type === 'VariableDeclarator' ? pathOf(parent.id) : undefined) ?? '';
       outline.classes.push({
@@ -80,6 +101,8 @@ export function outlineOf(file: string, source: string): ModuleOutline {
         base: node.superClass ? (refer(node.superClass) ?? null) : undefined,
         isDecorated: isDecorated(node),
         members: membersOf(node),
+        abstractMethods: abstractMethodsOf(node),
+        aliases: aliasesOf(node),
       });
     } else if (node.type === 'NewExpression') outline.constructed.add(lastNameOf(node.callee) ?? '');
     else if (node.type === 'CallExpression' && lastNameOf(node.callee) === 'weave') refer(node.arguments[0]);
@@ -89,6 +112,21 @@ export function outlineOf(file: string, source: string): ModuleOutline {
   };
   visit(program, program, []);
   return outline;
+}
+
+function appliesAspects(
+  { callee, arguments: [first] }: CallExpression,
+  imported: ReadonlyMap<string, string | undefined>,
+): boolean {
+  const name = lastNameOf(callee) ?? '';
+  if (name.startsWith('register')) return first !== undefined && lastNameOf(first) === 'ASPECT';
+  return name === 'use' ? /weaver/i.test(pathOf(callee) ?? '') : (imported.get(name) ?? name) === 'weaveContainer';
+}
+
+function namesIn(node: Node): string[] {
+  if (node.type === 'Property') return namesIn(node.value);
+  if (node.type === 'Identifier') return [node.name];
+  return /^(Array|Object|New)Expression$/.test(node.type) ? childrenOf(node).flatMap(namesIn) : [];
 }
 
 /** By local name, where that is another. */
@@ -162,98 +200,4 @@ function readStatement(statement: Node, { functions, references, exported }: Mod
 
 function isDecorated(node: Node): boolean {
   return node.type === 'Decorator' || childrenOf(node).some(isDecorated);
-}
-
-function membersOf({ body }: Class): DeclaredMember[] {
-  const members: DeclaredMember[] = [];
-  for (const element of body.body) {
-    if (element.type !== 'MethodDefinition' && element.type !== 'PropertyDefinition') continue;
-    const name = element.computed && element.key.type !== 'Literal' ? undefined : keyOf(element.key);
-    const { static: isStatic } = element;
-    const fn = functionOf(element.value);
-    if (name === undefined) continue;
-    if (!('kind' in element)) {
-      if (!element.declare) members.push(...fieldOf(name, element.value, isStatic));
-    } else if (element.kind === 'constructor') members.push(...assignedIn(element.value));
-    else if (fn) members.push({ name, form: element.kind, isStatic, fn });
-  }
-  return members;
-}
-
-/** The fields that a constructor makes. */
-function assignedIn(node: Node): DeclaredMember[] {
-  if (node.type === 'TSParameterProperty') return fieldOf(paramNameOf(node), undefined, false);
-  const within = childrenOf(node).flatMap((child) => (/Function|Class/.test(child.type) ? [] : assignedIn(child)));
-  if (node.type === 'AssignmentExpression' && node.left.type === 'MemberExpression' && !node.left.computed) {
-    if (node.left.object.type === 'ThisExpression')
-      return [...within, ...fieldOf(keyOf(node.left.property), node.right, false)];
-  }
-  // A compiler's stand-in for a field: __publicField(this, "name", value).
-  if (node.type === 'CallExpression' && FIELD_DEFINER.test(pathOf(node.callee) ?? '')) {
-    const [target, key, value] = node.arguments;
-    if (target?.type === 'ThisExpression' && key?.type === 'Literal') return fieldOf(keyOf(key), value, false);
-  }
-  return within;
-}
-
-function fieldOf(name: string | undefined, value: Node | null | undefined, isStatic: boolean): DeclaredMember[] {
-  const callee = value?.type === 'CallExpression' ? value.callee : undefined;
-  const bound = callee?.type === 'MemberExpression' && keyOf(callee.property) === 'bind' ? callee.object : undefined;
-  // A method that is bound under its own name is still that method.
-  if (
-    name === undefined ||
-    (bound && bound.type === 'MemberExpression' && bound.object.type === 'ThisExpression' && lastNameOf(bound) === name)
-  )
-    return [];
-  return [{ name, form: 'field', isStatic, fn: bound ? { isAsync: false, params: [] } : functionOf(value) }];
-}
-
-function functionOf(node: Node | null | undefined): DeclaredFunction | undefined {
-  switch (node?.type) {
-    case 'FunctionDeclaration':
-    case 'FunctionExpression':
-    case 'ArrowFunctionExpression':
-      return { isAsync: node.async, params: node.params.map(paramNameOf).filter((name) => name !== 'this') };
-    case 'TSAsExpression':
-    case 'TSSatisfiesExpression':
-      return functionOf(node.expression);
-    case 'SequenceExpression':
-      return functionOf(node.expressions.at(-1));
-    case 'CallExpression':
-      return VALUE_CARRIER.test(lastNameOf(node.callee) ?? '')
-        ? node.arguments.map(functionOf).find(Boolean)
-        : undefined;
-    default:
-      return undefined;
-  }
-}
-
-function paramNameOf(node: Node): string | undefined {
-  if (node.type === 'TSParameterProperty') return paramNameOf(node.parameter);
-  if (node.type === 'AssignmentPattern') return paramNameOf(node.left);
-  return node.type === 'RestElement' ? paramNameOf(node.argument) : pathOf(node);
-}
-
-function keyOf(node: Node): string | undefined {
-  if (node.type === 'PrivateIdentifier') return `#${node.name}`;
-  return node.type === 'Literal' ? String(node.value) : pathOf(node);
-}
-
-/** The text of `a` or `a.b.c`. */
-function pathOf(node: Node | null | undefined): string | undefined {
-  if (node?.type === 'Identifier') return node.name;
-  if (node?.type !== 'MemberExpression' || node.computed || node.property.type !== 'Identifier') return undefined;
-  const object = pathOf(node.object);
-  return object && `${object}.${node.property.name}`;
-}
-
-function lastNameOf(node: Node): string | undefined {
-  if (node.type === 'SequenceExpression') return lastNameOf(node.expressions.at(-1)!);
-  return node.type === 'MemberExpression' ? keyOf(node.property) : pathOf(node);
-}
-
-function childrenOf(node: Node): Node[] {
-  return (visitorKeys[node.type] ?? [])
-    .flatMap((key) => Reflect.get(node, key) as Node | null | undefined | (Node | null)[])
-    .filter((child) => child != null);
 }

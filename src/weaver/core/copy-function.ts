@@ -1,6 +1,8 @@
 import 'reflect-metadata';
 import type { AnyFunction } from '../../intrinsics.js';
 
+export const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
+
 const sharedGetters = new WeakSet<object>();
 
 /** Makes a wrapper look like the function that it stands for. */
@@ -10,8 +12,16 @@ export function copyFunction(wrapper: AnyFunction, model: AnyFunction): void {
   for (const key of Reflect.ownKeys(model)) {
     if (isSloppyExtra(model, key) || (key === 'length' && model.length === wrapper.length)) continue;
     const descriptor = Reflect.getOwnPropertyDescriptor(model, key)!;
-    const isState = descriptor.writable && key !== 'prototype' && key !== 'name';
-    Reflect.defineProperty(wrapper, key, isState ? sharedWith(model, key, descriptor) : descriptor);
+    const isState = descriptor.writable && key !== 'prototype' && key !== 'name' && key !== PROMISIFIED;
+    Reflect.defineProperty(
+      wrapper,
+      key,
+      isState
+        ? sharedWith(model, key, descriptor)
+        : key === PROMISIFIED
+          ? { ...descriptor, configurable: true }
+          : descriptor,
+    );
   }
   copyMetadata(model, wrapper);
 }

@@ -10,7 +10,7 @@ import type { AdviceSummary, MatchTracker, MatchRecord } from './match-tracker.j
 import { needsOf, type Needs } from '../../pointcut/needs.js';
 import { print } from '../../pointcut/printer.js';
 import { isTransformActive, USE_TRANSFORM } from '../source/facts.js';
-import { LazyAspect } from './aspect-builder.js';
+import { LazyAspect } from './lazy-aspect.js';
 
 export interface DeploymentOptions {
   readonly position: Position;
@@ -20,6 +20,8 @@ export interface DeploymentOptions {
   readonly isDeep?: boolean;
   /** Whether its aspects must select something in their target. */
   readonly mustMatch?: boolean;
+  /** Whether a gap is passed over where it would be a warning. A spy records what it can. */
+  readonly isQuiet?: boolean;
   /** Identifies the container that was given it, if one was. */
   readonly container?: number;
 }
@@ -67,6 +69,7 @@ export class Deployment {
   readonly introductions: IntroductionAdvisor[] = [];
   readonly isDeep: boolean;
   readonly mustMatch: boolean;
+  readonly isQuiet: boolean;
   readonly container: number | undefined;
   /** Whether any of its pointcuts could select more than methods. */
   readonly isMethodsOnly: boolean;
@@ -75,11 +78,12 @@ export class Deployment {
 
   constructor(
     aspects: readonly ResolvedAspect[],
-    { position, instanceFor, tracker, isDeep, mustMatch, container }: DeploymentOptions,
+    { position, instanceFor, tracker, isDeep, mustMatch, isQuiet, container }: DeploymentOptions,
   ) {
     this.aspects = aspects;
     this.isDeep = isDeep ?? false;
     this.mustMatch = mustMatch ?? false;
+    this.isQuiet = isQuiet ?? false;
     this.container = container;
     this.#isOnMember = position.rank === Rank.member;
     for (const aspect of aspects) {

@@ -2,6 +2,7 @@
 
 import type { Chain } from '../../advice/chain/chain.js';
 import { defineProperty, internally } from '../../intrinsics.js';
+import type { Class } from '../../pointcut/member.js';
 import type { Deployment } from './deployment.js';
 import type { Shadow } from './shadow.js';
 
@@ -24,6 +25,10 @@ export interface ContainerAdvice {
 export interface Mark {
   /** There is none once the container has been unweaved. */
   readonly plan: ContainerAdvice | undefined;
+  /** The container's instance of an aspect class that a weaver would otherwise build, if it has one. */
+  aspectOf(type: Class): object | undefined;
+  /** Set while the object's constructor runs. Builds its aspects, and says whether that could be done yet. */
+  readonly prepare?: () => boolean;
 }
 
 /** The key of the mark. It is not enumerable, and yet can be read through a `Proxy` or from an object that inherits. */
@@ -38,8 +43,20 @@ const { hasOwn } = Object;
 /** For the objects that can take no new property. Most programs have none, and skip the lookup. */
 let ofFrozen: WeakMap<object, Mark> | undefined;
 
+let findUnfinished: ((object: object) => Mark | undefined) | undefined;
+
+/** Says how to find the mark for an object whose constructor a container is running. */
+export function findUnfinishedWith(find: typeof findUnfinished): void {
+  findUnfinished = find;
+}
+
+export function unfinishedMarkOf(value: unknown): Mark | undefined {
+  return typeof value === 'object' && value ? findUnfinished?.(value) : undefined;
+}
+
 export function setMark(object: object, mark: Mark): void {
-  if (!defineProperty(object, MARK, { value: () => mark, configurable: true })) (ofFrozen ??= new WeakMap()).set(object, mark);
+  if (!defineProperty(object, MARK, { value: () => mark, configurable: true }))
+    (ofFrozen ??= new WeakMap()).set(object, mark);
 }
 
 export function removeMark(object: object): void {
@@ -54,7 +71,11 @@ export function ownMarkOf(object: object): Mark | undefined {
 /** The mark of an object, of what it inherits from, or of what it is a proxy for. */
 export function markOf(value: unknown): Mark | undefined {
   try {
-    return (value as Marked | undefined)?.[MARK]?.() ?? (ofFrozen && internally(() => ofFrozen!.get(value as object)));
+    return (
+      (value as Marked | undefined)?.[MARK]?.() ??
+      (ofFrozen && internally(() => ofFrozen!.get(value as object))) ??
+      unfinishedMarkOf(value)
+    );
   } catch {
     // A proxy may throw for a property that its object lacks.
     return undefined;

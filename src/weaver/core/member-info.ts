@@ -1,6 +1,6 @@
 import 'reflect-metadata';
-import { annotationsOf } from '../../advice/annotations.js';
-import { notesOf, type Annotations } from '../../advice/class-notes.js';
+import { annotationsAlong, annotationsOf } from '../../advice/annotations.js';
+import type { Annotations } from '../../advice/class-notes.js';
 import { classWithPrototype, lineageOf, sideOf, unwrapClass, visible } from '../../advice/lineage.js';
 import { functionForm, type AnyFunction } from '../../intrinsics.js';
 import type { Ancestor, AnnotationKey, Class, Member, MemberKind } from '../../pointcut/member.js';
@@ -34,6 +34,10 @@ export function nameOfKey(key: PropertyKey): string {
   return typeof key === 'symbol' ? `[${key.description ?? ''}]` : String(key);
 }
 
+function declaresAbstract(type: Class, name: string): boolean {
+  return factsOf(type)?.abstractMethods?.includes(name) ?? false;
+}
+
 /** Describes a member to matchers and join points. Whatever is costly is worked out only when asked for. */
 export class MemberInfo implements Member {
   readonly context: Context;
@@ -45,6 +49,10 @@ export class MemberInfo implements Member {
   readonly declared: AnyFunction | undefined;
   /** The object that has the property, if any has. */
   readonly owner: object | undefined;
+  /** Whether it is a function that an instance merely holds. */
+  isHeld = false;
+  /** Whether an ancestor counts as having the member if it declares it abstract. */
+  private seesAbstract = false;
   private knownLineage: readonly Ancestor[] | undefined;
 
   constructor(
@@ -117,8 +125,15 @@ export class MemberInfo implements Member {
       // No class shows an instance's own members, so any of them may have declared one.
       const isUnplaced = this.kind === 'new' || !has(this.type);
       const hasMember = (type: Class): boolean =>
-        this.visibility === 'private' ? type === types[0] : isUnplaced || has(type);
-      this.knownLineage = types.map((type) => ({ type, name: nameOf(type), hasMember: hasMember(type) }));
+        this.visibility === 'private'
+          ? type === types[0]
+          : isUnplaced || has(type) || (this.seesAbstract && declaresAbstract(type, this.name));
+      this.knownLineage = types.map((type) => ({
+        type,
+        visibleType: visible(type),
+        name: nameOf(type),
+        hasMember: hasMember(type),
+      }));
     }
     return this.knownLineage;
   }
@@ -127,11 +142,18 @@ export class MemberInfo implements Member {
     return Array.from(this.annotations().keys(), ({ annotationName }) => annotationName);
   }
 
-  /** Those on the member itself or on what it overrides, leaving out the class's. */
   get ownAnnotationNames(): readonly string[] {
-    const side = this.isStatic ? 'staticAnnotations' : 'instanceAnnotations';
-    const keys = this.lineage.flatMap(({ type }) => [...(notesOf(type)?.[side].get(this.key)?.keys() ?? [])]);
-    return keys.map(({ annotationName }) => annotationName);
+    return this.type ? annotationsAlong(this.type, this).map(([{ annotationName }]) => annotationName) : [];
+  }
+
+  /** The member as its TypeScript source has it, if that shows it to implement an abstract method. */
+  get asImplementation(): MemberInfo | undefined {
+    if (this.isStatic || !this.lineage.some(({ type }) => declaresAbstract(type, this.name))) return undefined;
+    return Object.assign(this.copy(), { seesAbstract: true });
+  }
+
+  copy(isHeld = this.isHeld): MemberInfo {
+    return Object.assign(new MemberInfo(this.context, this.key, this.kind, this.declared, this.owner), { isHeld });
   }
 
   /** Libraries put metadata on the property, on the method's function, or on the class. */

@@ -1,6 +1,8 @@
 /** Decides which advice one function of a property gets. It changes nothing. */
 
-import { arrange, Rank, runsOn, type Interceptor } from '../../advice/chain/interceptor.js';
+import { arrange, runsOn, type Interceptor } from '../../advice/chain/interceptor.js';
+import type { AnyFunction } from '../../intrinsics.js';
+import { isHeld, passesCallOn } from '../source/written.js';
 import { selectFrom, type Deployment, type Selection } from './deployment.js';
 import type { ContainerAdvice } from './marks.js';
 import { MemberInfo, type Context } from './member-info.js';
@@ -20,6 +22,8 @@ export interface Refresh {
   readonly inheritedDeployments: readonly Deployment[];
   /** Set for an object that a container has resolved. */
   readonly container: ContainerAdvice | undefined;
+  /** For a class that may get advice later: whether its constructor takes a reference to a method. */
+  readonly isCaptured: ((key: PropertyKey) => boolean) | undefined;
   /** Refreshes the target again, for a wrapper that finds itself out of date. */
   readonly repeat: () => void;
 }
@@ -29,7 +33,7 @@ export interface MemberPlan extends Selection {
   readonly unwrapped: Unwrapped;
   /** Whether some of its advice can run only if this target has a wrapper. */
   readonly isRequired: boolean;
-  /** Whether it should have a wrapper, if only for a container, or to give join points the right `typeName`. */
+  /** Whether it should have a wrapper, if only for a container or for advice that comes later, or to give join points the right `typeName`. */
   readonly isWanted: boolean;
   /** The target's own shadows for this member, whose wrappers someone has replaced. */
   readonly replaced: readonly Shadow[];
@@ -38,6 +42,9 @@ export interface MemberPlan extends Selection {
 }
 
 const NONE: readonly never[] = [];
+
+/** Functions that a constructor has bound to a method's wrapper, and put in that method's place. They have its advice. */
+export const boundCopies = new WeakSet<object>();
 
 export function planMember(
   refresh: Refresh,
@@ -56,7 +63,10 @@ export function planMember(
   const isPrivate = property.cell !== undefined && String(key).startsWith('#');
   const member = new MemberInfo(context, key, kind, unwrapped.declared, above?.owner ?? property.owner, isPrivate);
 
-  const selected = selectFrom(isInherited ? refresh.inheritedDeployments : refresh.ownDeployments, member, transaction);
+  const isOwnFunction = !isInherited && target.role === 'object' && kind === 'method' && !property.accessor;
+  const selected = isOwnFunction
+    ? selectOwnFunction(refresh, member, original)
+    : selectFrom(isInherited ? refresh.inheritedDeployments : refresh.ownDeployments, member, transaction);
   const isSelected = selected.length > 0 || (isInherited && container !== undefined && container.undispatched.has(key));
   if (isInherited && container) selected.push(...selectFrom(container.deployments, member, transaction));
   const isRenamed =
@@ -81,17 +91,39 @@ export function planMember(
     ...replaced.flatMap((shadow) => shadow.unwrapped.interceptors),
     ...overlapped.flatMap(runBy),
   ]);
+  const runsAll = (inner: readonly Interceptor[]): boolean => selected.every((each) => runsOn(inner, each));
+  const isCovered =
+    (isInherited && target.isClass && runsAll(unwrapped.interceptors)) ||
+    ((replaced.length > 0 || overlapped.some((shadow) => runsAll(runBy(shadow)))) && passesCallOn(original));
   return {
     part,
     member: isSelected || isRenamed ? member : (above ?? member),
     interceptors: container ? interceptors.map((each) => boundTo(target.object, each)) : interceptors,
     unwrapped,
-    isRequired:
-      isSelected && !(isInherited && target.isClass && selected.every((each) => unwrapped.interceptors.includes(each))),
-    isWanted: isSelected || isRenamed || isDispatched,
+    isRequired: isSelected && !isCovered,
+    isWanted:
+      isSelected ||
+      isRenamed ||
+      isDispatched ||
+      (kind === 'method' && refresh.isCaptured !== undefined && (!!property.accessor || refresh.isCaptured(key))),
     replaced,
     overlapped,
   };
+}
+
+/** What was given to the object itself takes every function for a method. Its class and its container do not. */
+function selectOwnFunction(
+  { inheritedDeployments: given, ownDeployments, transaction }: Refresh,
+  member: MemberInfo,
+  fn: AnyFunction,
+): Interceptor[] {
+  const selected = selectFrom(given, member, transaction);
+  const others = ownDeployments.filter((each) => !given.includes(each));
+  if (others.length === 0 || (selected.length === 0 && boundCopies.has(fn))) return selected;
+  return [
+    ...selected,
+    ...selectFrom(others, member.copy(isHeld(member.type, member.key, member.declared ?? fn)), transaction),
+  ];
 }
 
 function shadowsAbove({ object }: WeaveTarget, key: PropertyKey): readonly Shadow[] {
@@ -101,8 +133,6 @@ function shadowsAbove({ object }: WeaveTarget, key: PropertyKey): readonly Shado
 
 /** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */
 export function boundTo(object: object, interceptor: Interceptor): Interceptor {
-  const { instanceOf, position } = interceptor;
-  return instanceOf && position.rank === Rank.container
-    ? { ...interceptor, instanceOf: () => instanceOf(object) }
-    : interceptor;
+  const { instanceOf, aspect } = interceptor;
+  return instanceOf && aspect.type ? { ...interceptor, instanceOf: () => instanceOf(object) } : interceptor;
 }

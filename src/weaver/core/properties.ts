@@ -1,10 +1,11 @@
-/** Finds a target's properties, and sees each as it would be without that target's wrappers. No getter is run. */
+/** Finds a target's properties, and sees each as it would be without that target's wrappers. */
 
-import { isRoot, parentsOf } from '../../advice/lineage.js';
+import { classWithPrototype, isRoot, parentsOf } from '../../advice/lineage.js';
 import { isClass, type AnyFunction } from '../../intrinsics.js';
 import type { MemberKind } from '../../pointcut/member.js';
 import { Field } from './field.js';
 import { MARK } from './marks.js';
+import { methodBehind, type MethodAccessor } from './method-accessor.js';
 import { shadowOf, type Place, type Shadow, type Unwrapped } from './shadow.js';
 import { targetOf, type Cell, type WeaveTarget } from './target.js';
 
@@ -28,6 +29,9 @@ export interface Property {
   readonly parts: readonly Part[];
   readonly field?: Field | undefined;
   readonly cell?: Cell | undefined;
+  readonly accessor?: MethodAccessor | undefined;
+  /** Whether its function can be changed only by assignment. */
+  readonly isAssigned?: boolean | undefined;
 }
 
 /** A property as some object has it. */
@@ -35,6 +39,8 @@ export interface Found {
   readonly descriptor: Descriptor;
   readonly owner: object;
   readonly cell?: Cell;
+  readonly accessor?: MethodAccessor;
+  readonly isAssigned?: boolean;
 }
 
 const NONE: readonly never[] = [];
@@ -51,14 +57,30 @@ export function keysOf(object: object, withInherited: boolean): Set<PropertyKey>
   return keys;
 }
 
-/** An own property, with what a cell holds in place of the method that stands for it. */
+/** An own property. A method that is behind a cell or an accessor is given as a plain one. */
 export function readOwn(owner: object, key: PropertyKey): Found | undefined {
   const descriptor: Descriptor | undefined = Reflect.getOwnPropertyDescriptor(owner, key);
   const cell = targetOf(owner)?.cells?.get(key);
   if (cell && descriptor?.value === cell.entry) {
     return { descriptor: { writable: true, ...descriptor, value: cell.wrapper ?? cell.body }, owner, cell };
   }
-  return descriptor && { descriptor, owner };
+  const behind = descriptor?.get ? methodBehind(owner, key, descriptor) : undefined;
+  if (!behind) return descriptor && { descriptor, owner };
+  const { enumerable, configurable } = descriptor!;
+  if (!configurable && descriptor!.set && typeof owner !== 'function' && !classWithPrototype(owner)) {
+    // An instance's accessor that cannot be replaced, as an observable is, can still be given a wrapper to keep.
+    const value: unknown = Reflect.get(owner, key);
+    return {
+      descriptor: typeof value === 'function' ? { value, writable: true, enumerable } : descriptor!,
+      owner,
+      isAssigned: true,
+    };
+  }
+  return {
+    descriptor: { value: behind.value, writable: true, enumerable, configurable },
+    owner,
+    accessor: behind.accessor,
+  };
 }
 
 /** The property that is reached through the object's prototype chain. */
@@ -74,7 +96,7 @@ export function readProperty(object: object, key: PropertyKey): Found | undefine
 export function propertyOf(target: WeaveTarget, key: PropertyKey, withFields: boolean): Property | undefined {
   const own = readOwn(target.object, key);
   if (!own) return inheritedProperty(target, key);
-  const { descriptor, owner, cell } = own;
+  const { descriptor, owner, cell, accessor, isAssigned } = own;
   const shadows = target.shadows.get(key);
   const placed = (slot: Slot): Shadow | undefined => {
     const shadow = shadows && shadowOf(descriptor[slot]);
@@ -95,7 +117,7 @@ export function propertyOf(target: WeaveTarget, key: PropertyKey, withFields: bo
   const parts = field
     ? partsOf(target, { get: field.get, set: field.set }, placed)
     : slots.map((slot) => partOf(target, slot, placed(slot)?.unwrapped.original ?? descriptor[slot], placed(slot)));
-  return { place: field ? 'field' : 'own', owner, descriptor, parts, field, cell };
+  return { place: field ? 'field' : 'own', owner, descriptor, parts, field, cell, accessor, isAssigned };
 }
 
 export function inheritedProperty(
@@ -107,7 +129,7 @@ export function inheritedProperty(
   const parts = found ? partsOf(target, found.descriptor, placed) : NONE;
   // A data field belongs to the object that has it, even while it looks like an accessor.
   if (!found || parts.length === 0 || shadowOf(found.descriptor.get)?.field) return undefined;
-  return { place: 'inherited', owner: found.owner, descriptor: found.descriptor, parts };
+  return { place: 'inherited', owner: found.owner, descriptor: found.descriptor, parts, accessor: found.accessor };
 }
 
 /**

@@ -1,8 +1,9 @@
 import { isOutdated, type Chain, type Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
 import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
-import { apply, type AnyFunction } from '../../intrinsics.js';
-import { copyBack, copyFunction, copyName } from './copy-function.js';
+import { isPromise, keepExtras, waitFor } from '../../advice/chain/promises.js';
+import { apply, internally, type AnyFunction } from '../../intrinsics.js';
+import { copyBack, copyFunction, copyName, PROMISIFIED } from './copy-function.js';
 import type { Field } from './field.js';
 import { wrappers, type MemberInfo } from './member-info.js';
 import type { WeaveTransaction } from './transaction.js';
@@ -26,8 +27,21 @@ export interface Unwrapped {
   readonly isBare?: boolean;
 }
 
-/** Makes the function that chooses, on each call, between a container's chain and `plain`. */
-export type Dispatcher = (shadow: Shadow, chain: Chain, plain: AnyFunction) => AnyFunction;
+/** The members of a class whose advice depends on the container that an object came from. */
+export interface DispatchTable {
+  has(key: PropertyKey): boolean;
+  /** Makes the function that chooses, on each call, between a container's chain and `plain`. */
+  wrap(shadow: Shadow, chain: Chain, plain: AnyFunction): AnyFunction;
+  /** The chain that a call on this object would run. */
+  chainFor(shadow: Shadow, receiver: unknown): Chain;
+}
+
+/** A call whose advice an outer wrapper has run, and which may yet come through the inner one. */
+interface AdvisedCall {
+  readonly receivers: readonly unknown[];
+  /** Set once the outer function has returned a promise. From then on, only a call with these arguments is the same. */
+  args?: ArrayLike<unknown>;
+}
 
 const NONE: readonly never[] = [];
 
@@ -43,7 +57,7 @@ export class Shadow implements Gate {
   wrapper: AnyFunction | undefined;
   member!: MemberInfo;
   unwrapped!: Unwrapped;
-  dispatcher: Dispatcher | undefined;
+  dispatcher: DispatchTable | undefined;
   /** The shadows whose wrapper someone replaced with the function that this one wraps. */
   replaced: readonly Shadow[] = NONE;
   readonly place: Place;
@@ -53,7 +67,7 @@ export class Shadow implements Gate {
   /** Brings the chain up to date, when a call finds that what it depends on has changed. */
   readonly #refresh: ((shadow: Shadow) => void) | undefined;
   #parent: Chain['dependsOn'];
-  #advisedFor: { readonly receiver: unknown; readonly instance: unknown } | undefined;
+  #advised: readonly AdvisedCall[] = NONE;
 
   constructor(place: Place, refresh?: (shadow: Shadow) => void, field?: Field, instance?: object) {
     this.place = place;
@@ -63,18 +77,20 @@ export class Shadow implements Gate {
   }
 
   /** Makes `chain` the one that holds. Returns its wrapper, which is new unless the present one does the same. */
-  install(chain: Chain, unwrapped: Unwrapped, transaction?: WeaveTransaction, dispatcher?: Dispatcher): AnyFunction {
+  install(chain: Chain, unwrapped: Unwrapped, transaction?: WeaveTransaction, dispatcher?: DispatchTable): AnyFunction {
     const { original } = unwrapped;
     const isSameFunction = this.chain !== undefined && original === this.unwrapped.original;
     if (isSameFunction && this.dispatcher === dispatcher && isEquivalent(this.chain!, chain)) return this.wrapper!;
     const wrapper = dispatcher
-      ? dispatcher(this, chain, chain.interceptors.length > 0 ? compile(chain, this) : chain.body)
+      ? dispatcher.wrap(this, chain, chain.interceptors.length > 0 ? compile(chain, this) : chain.body)
       : compile(chain, this);
     if (unwrapped.isBare && !isSameFunction) copyName(wrapper, original);
     else copyFunction(wrapper, isSameFunction ? this.wrapper! : original);
+    if (!isSameFunction && !unwrapped.isBare) this.#advisePromisified(wrapper, unwrapped.body);
     wrappers.set(wrapper, this);
     this.#save(transaction);
-    this.current = this.chain = chain;
+    this.chain = chain;
+    this.current = this.#advised.length > 0 ? undefined : chain;
     this.wrapper = wrapper;
     this.unwrapped = unwrapped;
     this.dispatcher = dispatcher;
@@ -91,11 +107,11 @@ export class Shadow implements Gate {
   }
 
   forward(receiver: unknown, args: ArrayLike<unknown>): unknown {
-    const advised = this.#advisedFor;
-    if (advised) {
-      this.#endCallThrough();
-      const isSameCall = advised.receiver === receiver || advised.instance === receiver;
-      if (isSameCall && this.chain) return apply(this.chain.body, receiver, args);
+    if (this.#advised.length > 0) {
+      const same = internally(() => this.#advised.findLast((call) => isSameCall(call, receiver, args)));
+      if (same) this.#setAdvised(same, false);
+      if (this.chain)
+        return same ? apply(this.chain.body, receiver, args) : this.runWith(this.chain.body, receiver, args);
     }
     if (this.chain && isOutdated(this.chain)) {
       this.#refresh?.(this);
@@ -109,23 +125,58 @@ export class Shadow implements Gate {
     return apply(next, receiver, args);
   }
 
+  /** Runs the advice around another body. It makes a wrapper for the one call, so it is for rare cases. */
+  runWith(body: AnyFunction, receiver: unknown, args: ArrayLike<unknown>): unknown {
+    const chain = this.chain && (this.dispatcher?.chainFor(this, receiver) ?? this.chain);
+    return apply(chain ? internally(() => compile({ ...chain, body, dependsOn: undefined })) : body, receiver, args);
+  }
+
   /**
    * Runs a function that may call this shadow's wrapper, such as a bound copy or a spy. The wrapper around that function
    * has just run the advice, so the first such call on the same object goes straight to the body.
    */
-  callThrough(receiver: unknown, instance: unknown, work: () => unknown): unknown {
-    this.#advisedFor = { receiver, instance };
-    this.current = undefined;
+  callThrough(fn: AnyFunction, receiver: unknown, args: unknown[], instance: unknown = receiver): unknown {
+    const call: AdvisedCall = { receivers: [receiver, instance] };
+    const end = (): void => this.#setAdvised(call, false);
+    this.#setAdvised(call, true);
     try {
-      return work();
-    } finally {
-      this.#endCallThrough();
+      const result = apply(fn, receiver, args);
+      if (!internally(() => this.#advised.includes(call)) || !isPromise(result)) return (end(), result);
+      // The function may be waiting for something before it calls the wrapper.
+      call.args = args;
+      const fail = (error: unknown): never => {
+        end();
+        throw error;
+      };
+      return keepExtras(
+        result,
+        waitFor(result, (value) => (end(), value), fail),
+      );
+    } catch (error) {
+      end();
+      throw error;
     }
   }
 
-  #endCallThrough(): void {
-    this.#advisedFor = undefined;
-    this.current = this.chain;
+  #setAdvised(call: AdvisedCall, isUnderWay: boolean): void {
+    this.#advised = internally(() =>
+      isUnderWay ? [...this.#advised, call] : this.#advised.filter((each) => each !== call),
+    );
+    this.current = this.#advised.length > 0 ? undefined : this.chain;
+  }
+
+  /** `util.promisify` calls a function that the method carries, in the method's place. */
+  #advisePromisified(wrapper: AnyFunction, body: AnyFunction): void {
+    const custom: unknown = Reflect.getOwnPropertyDescriptor(body, PROMISIFIED)?.value;
+    if (typeof custom !== 'function' || custom === body) return;
+    const inner = (receiver: unknown, args: unknown[]): unknown =>
+      this.callThrough(custom as AnyFunction, receiver, args, this.instance ?? this.member.owner);
+    const run = (receiver: unknown, args: unknown[]): unknown =>
+      this.runWith((...given) => inner(receiver, given), receiver, args);
+    const value = function (this: unknown, ...args: unknown[]): unknown {
+      return run(this, args);
+    };
+    Reflect.defineProperty(wrapper, PROMISIFIED, { value, writable: true, configurable: true });
   }
 
   #save(transaction: WeaveTransaction | undefined): void {
@@ -152,6 +203,13 @@ export function previousReader(getter: AnyFunction | undefined): (receiver: unkn
 
 export function withoutAdvice(fn: AnyFunction | undefined): AnyFunction | undefined {
   return shadowOf(fn)?.chain?.body ?? fn;
+}
+
+function isSameCall({ receivers, args }: AdvisedCall, receiver: unknown, given: ArrayLike<unknown>): boolean {
+  return (
+    receivers.includes(receiver) &&
+    (!args || (args.length === given.length && Array.from(args).every((each, at) => Object.is(each, given[at]))))
+  );
 }
 
 function isEquivalent(a: Chain, b: Chain): boolean {

@@ -5,7 +5,7 @@ import type { Class } from '../../pointcut/member.js';
 import { factsOf } from '../source/facts.js';
 import type { Deployment, Selection } from './deployment.js';
 import { createPrivateWeakMap } from './private-weak-map.js';
-import { shadowOf, type Dispatcher, type Shadow } from './shadow.js';
+import { shadowOf, type DispatchTable, type Shadow } from './shadow.js';
 import type { WeaveTransaction } from './transaction.js';
 import { WeakCollection } from './weak-collection.js';
 
@@ -25,12 +25,6 @@ export interface Cell {
   readonly body: AnyFunction;
   /** While this is set, transformed code calls it instead of the body. */
   wrapper: AnyFunction | undefined;
-}
-
-/** The members of a class whose advice depends on the container that an object came from. */
-export interface DispatchTable {
-  has(key: PropertyKey): boolean;
-  readonly dispatcher: Dispatcher;
 }
 
 /** What has to be worked out again when something on its prototype chain is woven. */
@@ -62,6 +56,10 @@ export class WeaveTarget {
   trap: { readonly proxy: object; forget(): void } | undefined;
   /** Whether anything has woven it, even with no advice. */
   isWoven = false;
+  /** Whether objects of this very class have been built other than by a container. Only `deep` can tell. */
+  isBuiltDirectly = false;
+  /** Tests that nobody has changed the prototype since it was last refreshed. */
+  isIntact: (() => boolean) | undefined;
 
   #reference: WeakRef<WeaveTarget> | undefined;
 

@@ -4,7 +4,7 @@ import type { Dependency } from '../../advice/chain/chain.js';
 import { arrange } from '../../advice/chain/interceptor.js';
 import { unwrapClass, visible } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
-import { apply, isClass, type AnyFunction } from '../../intrinsics.js';
+import { isClass, type AnyFunction } from '../../intrinsics.js';
 import { USE_TRANSFORM } from '../source/facts.js';
 import { selectFrom } from './deployment.js';
 import { MemberInfo } from './member-info.js';
@@ -28,7 +28,7 @@ const NONE: readonly never[] = [];
 export function weaveProperty(refresh: Refresh, key: PropertyKey, withFields: boolean): void {
   const { target, transaction } = refresh;
   const before = target.shadows.get(key) ?? NONE;
-  if (before.length === 0 && weavePlainMethod(refresh, key)) return;
+  if (before.length === 0 && !refresh.isCaptured?.(key) && weavePlainMethod(refresh, key)) return;
   const property = propertyOf(target, key, withFields);
   const replaced = before.filter((shadow) => !property?.parts.some((part) => part.shadow === shadow));
   const kept = replaced.filter((shadow) => updateReplaced(refresh, key, shadow, before));
@@ -100,7 +100,8 @@ function updateInPlace(refresh: Refresh, key: PropertyKey, property: Property, r
   // Where the property can no longer be changed, the wrappers that it has still follow their shadows.
   const isInPlace = (shadow: Shadow): boolean => plans.some(({ part }) => part.shadow === shadow);
   if (write(refresh, key, property, functions, isWoven) || shadows.every(isInPlace)) return shadows;
-  if (!plans.some(({ isRequired }) => isRequired)) return [];
+  // A getter that cannot be changed is reported as a gap.
+  if (property.accessor || !plans.some(({ isRequired }) => isRequired)) return [];
   throw new HeddleError(
     'ERR_UNWEAVABLE',
     `${plans[0]!.member.signature} is selected, but cannot be changed: its object is frozen, sealed or read-only. ` +
@@ -150,21 +151,19 @@ function install(
   const body = [...shadow.replaced, ...plan.overlapped].reduce(
     (inner, called): AnyFunction =>
       function (...args) {
-        return called.callThrough(this, instance ?? this, () => apply(inner, this, args));
+        return called.callThrough(inner, this, args, instance);
       },
     unwrapped.body,
   );
   const chain = planChain(plan, body, {
-    dependsOn: property.place === 'inherited' && part.slot === 'value' ? parentMethod(target, key) : undefined,
+    dependsOn:
+      property.place === 'inherited' && part.slot === 'value' && !property.accessor
+        ? parentMethod(target, key)
+        : undefined,
     readPrevious:
       part.kind === 'set' ? previousReader(property.parts.find(({ kind }) => kind === 'get')?.original) : undefined,
   });
-  return shadow.install(
-    chain,
-    unwrapped,
-    transaction,
-    target.dispatch?.has(key) ? target.dispatch.dispatcher : undefined,
-  );
+  return shadow.install(chain, unwrapped, transaction, target.dispatch?.has(key) ? target.dispatch : undefined);
 }
 
 function parentMethod(target: WeaveTarget, key: PropertyKey): Dependency {
@@ -179,10 +178,21 @@ function write(
   functions: Descriptor,
   isWoven: boolean,
 ): boolean {
-  const { place, descriptor, field, cell } = property;
+  const { place, descriptor, field, cell, accessor } = property;
   if (cell) {
     transaction.assign(cell, 'wrapper', isWoven ? (functions.value as AnyFunction) : undefined);
     return true;
+  }
+  if (property.isAssigned && 'value' in functions) {
+    transaction.assign(target.object as Record<PropertyKey, unknown>, key, functions.value);
+    return true;
+  }
+  if (accessor && (isWoven || place === 'own')) {
+    const flags = place === 'own' ? {} : { configurable: true, enumerable: false };
+    return transaction.define(target.object, key, {
+      ...flags,
+      ...accessor.describe(functions.value as AnyFunction),
+    } as PropertyDescriptor);
   }
   if (place === 'own') return transaction.define(target.object, key, functions as PropertyDescriptor);
   const accessors = { get: undefined, set: undefined, ...functions } as PropertyDescriptor;

@@ -46,6 +46,30 @@ const WORDINGS: Record<GapCause, (typeName: string) => Wording> = {
     'Another function was put in its place after it was woven',
     'Weave it last: make @Weave the topmost decorator',
   ],
+  reassigned: () => [
+    'The class assigns another function to it after construction',
+    'Have the method call that function, kept under another name',
+  ],
+  usedByConstructor: () => [
+    'The constructor calls that field or hands it out before it can be woven',
+    'Make it a method, and hand out this.method.bind(this)',
+  ],
+  takenEarlier: (name) => [
+    'A constructor handed it out before it was woven',
+    `Give ${name} @Weave(), or have a woven container construct it`,
+  ],
+  readOnly: () => [
+    'It is exported by a getter that cannot be changed',
+    'Weave a copy, { ...exports }, or use the source transform',
+  ],
+  abstract: () => [
+    'It implements an abstract method, which a glob cannot know of at run time',
+    'Put + after the class in the pointcut, as in Repo+.delete*',
+  ],
+  constructorCall: () => [
+    'The constructor calls it while the container is still building what the aspect needs',
+    'Call it after construction, or inject that dependency with delay()',
+  ],
   addedLater: (name) => [`It was added after ${name} was woven`, 'Weave it later, or narrow the pointcut'],
   unwovenSubclass: (name) => [
     `The class ${name} is not woven as its ancestor is`,

@@ -10,19 +10,19 @@ import type { MemberInfo } from '../core/member-info.js';
 import { targetOf } from '../core/target.js';
 import { factsOf } from '../source/facts.js';
 import { sourceTokens } from '../source/tokens.js';
-import type { MemberState } from './members.js';
+import type { Bypass, MemberState } from './members.js';
 
 export type GapCause =
   | 'construction'
-  | 'selfConstruction'
+  | Bypass
+  | 'abstract'
+  | 'constructorCall'
   | 'field'
   | 'subclassField'
-  | 'earlierObjects'
   | 'private'
   | 'privateOfOneObject'
   | 'privateState'
   | 'containerStatic'
-  | 'replaced'
   | 'addedLater'
   | 'unwovenSubclass'
   | 'subclassStatic'
@@ -41,14 +41,15 @@ export function findGaps<Use extends AdviceUse & Partial<Interceptor>>(
 ): Gap<Use>[] {
   return members.flatMap((state) =>
     uses
-      .filter((use) => state.place !== 'pending' && selects(use, state.member) && !isRunning(state, use))
+      .filter((use) => selects(use, state.member) || selects(use, state.member.asImplementation))
+      .filter((use) => state.bypass !== undefined || (state.place !== 'pending' && !isRunning(state, use)))
       .filter((use) => !backsAdvisedAccessor(state, use, members))
       .map((use) => ({ member: state.member, use, cause: causeOf(state, use) })),
   );
 }
 
-export function selects({ advice, flow }: AdviceUse & Partial<Interceptor>, member: MemberInfo): boolean {
-  return ((flow ?? advice).matcher?.select(member) ?? false) !== false;
+export function selects({ advice, flow }: AdviceUse & Partial<Interceptor>, member: MemberInfo | undefined): boolean {
+  return member !== undefined && ((flow ?? advice).matcher?.select(member) ?? false) !== false;
 }
 
 function isRunning({ interceptors, flows }: MemberState, use: AdviceUse & Partial<Interceptor>): boolean {
@@ -68,17 +69,20 @@ function backsAdvisedAccessor(
   });
 }
 
-function causeOf({ member, place }: MemberState, { position }: Partial<Interceptor>): GapCause {
+function causeOf(
+  { member, place, bypass, interceptors }: MemberState,
+  use: AdviceUse & Partial<Interceptor>,
+): GapCause {
   const { type, kind, isStatic } = member;
+  const isWovenField = interceptors.length > 0;
   const isUnderDeep = type !== undefined && lineageOf(type).some((each) => targetOf(each)?.isDeep);
   if (member.visibility === 'private') {
     return kind !== 'method' ? 'privateState' : factsOf(type)?.module === undefined ? 'private' : 'privateOfOneObject';
   }
-  if (place === 'bypassed') return 'selfConstruction';
-  if (place === 'forgotten') return 'earlierObjects';
-  if (place === 'replaced') return 'replaced';
+  if (!selects(use, member)) return 'abstract';
+  if (bypass && !(bypass === 'usedByConstructor' && place === 'field' && !isWovenField)) return bypass;
   if (kind === 'new') return 'construction';
-  if (isStatic && position?.rank === Rank.container) return 'containerStatic';
+  if (isStatic && use.position?.rank === Rank.container) return 'containerStatic';
   if (place === 'field') return isUnderDeep ? 'subclassField' : 'field';
   if (!type || type === Object || targetOf(type)?.sources.length) return 'addedLater';
   return !isUnderDeep ? 'unwovenSubclass' : isStatic ? 'subclassStatic' : 'bypassedStandIn';

@@ -3,18 +3,21 @@
 import type { Flow } from '../../advice/chain/control-flow.js';
 import { arrange, type Interceptor } from '../../advice/chain/interceptor.js';
 import { classesOf, lineageOf, parentsOf, sideOf } from '../../advice/lineage.js';
-import type { AnyFunction } from '../../intrinsics.js';
+import { sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Class, MemberKind } from '../../pointcut/member.js';
 import type { Selection } from '../core/deployment.js';
 import { markOf } from '../core/marks.js';
 import { contextOf, MemberInfo, type Context } from '../core/member-info.js';
-import { keysOf, readInherited, readOwn, slotsOf } from '../core/properties.js';
+import { keysOf, readInherited, readOwn, readProperty, slotsOf } from '../core/properties.js';
 import { shadowOf } from '../core/shadow.js';
 import { targetOf, targetsOf } from '../core/target.js';
 import { attachDirect } from '../features/direct.js';
 import { answersMissing, deploymentsForMissing } from '../features/missing.js';
 import { declarationsOf } from '../source/declarations.js';
 import { factsOf, recordFacts, type DeclaredFunction } from '../source/facts.js';
+import { SOME_FUNCTION } from '../source/field-values.js';
+import { selfReferencesOf } from '../source/self-references.js';
+import { declaredAs, isHeld, passesCallOn } from '../source/written.js';
 
 export interface MemberState {
   readonly member: MemberInfo;
@@ -24,13 +27,14 @@ export interface MemberState {
   /** The control flows that a call of it starts. */
   readonly flows: readonly Flow[];
   readonly isAsync: boolean;
-  /**
-   * A `field` is on instances alone. A `pending` one is not there yet, and will be woven as each is built. A `forgotten`
-   * one is on objects that can no longer be reached, and a `bypassed` one on objects that are built without the
-   * stand-in. A `replaced` member was woven, and then given another function.
-   */
-  readonly place: 'property' | 'field' | 'pending' | 'forgotten' | 'bypassed' | 'replaced';
+  /** A `field` is on instances alone. A `pending` one is not there yet, and will be woven as each is built. */
+  readonly place: 'property' | 'field' | 'pending';
+  /** Why some calls go past whatever wrapper it has. */
+  readonly bypass?: Bypass | undefined;
 }
+
+export type Bypass =
+  'earlierObjects' | 'selfConstruction' | 'replaced' | 'reassigned' | 'usedByConstructor' | 'takenEarlier' | 'readOnly';
 
 export function stateOfMember(
   member: MemberInfo,
@@ -79,8 +83,12 @@ function propertyStates(object: object, key: PropertyKey, context: Context, from
   const [own, inherited] = [readOwn(object, key), readInherited(object, key)];
   const value = own?.descriptor.value;
   // A bound copy of a method calls that method's wrapper.
-  const isBoundCopy = typeof value === 'function' && !shadowOf(value) && value.name === `bound ${String(key)}`;
-  const { descriptor, owner } = (isBoundCopy && inherited) || own || inherited!;
+  const isBoundCopy =
+    typeof value === 'function' &&
+    !shadowOf(value) &&
+    value.name === `bound ${String(key)}` &&
+    !declaredAs(context.type ?? Object, key).some(({ form, fn }) => form === 'field' && fn);
+  const { descriptor, owner, accessor } = (isBoundCopy && inherited) || own || inherited!;
   const isInstance = !context.isStatic && classesOf(object).length > 0 && object !== sideOf(context.type!);
   const place = owner === object && isInstance ? 'field' : 'property';
   const slots = slotsOf(descriptor);
@@ -91,12 +99,43 @@ function propertyStates(object: object, key: PropertyKey, context: Context, from
     attachDirect(fn, context.type);
     const { declared, owner: declaring = owner } = shadowOf(fn)?.member ?? { declared: fn };
     const member = new MemberInfo(context, key, slot === 'value' ? 'method' : slot, declared, declaring);
-    const isReplaced = slot === 'value' && !shadowOf(fn) && targetOf(owner)?.shadows.has(key);
-    return stateOfMember(
-      member,
-      isReplaced ? 'replaced' : place,
-      selectionOf(fromTheStart ? wovenAtOnce(fn) : fn, object),
-    );
+    if (place === 'field' && slot === 'value' && !accessor) member.isHeld = isHeld(context.type, key, declared ?? fn);
+    // A function that has taken a wrapper's place, and passes its call on, is taken to call that wrapper.
+    const replaced = slot === 'value' && !shadowOf(fn) ? targetOf(owner)?.shadows.get(key)?.at(-1) : undefined;
+    const isWrapped = replaced && passesCallOn(fn);
+    const selection = selectionOf(isWrapped ? replaced.wrapper : fromTheStart ? wovenAtOnce(fn) : fn, object);
+    const isLocked = accessor && !descriptor.configurable && !selection;
+    const bypass = replaced && !isWrapped ? 'replaced' : isLocked ? 'readOnly' : bypassOf(member, place === 'field');
+    return { ...stateOfMember(member, place, selection), bypass };
+  });
+}
+
+/** What the class's own code does to a method, that no wrapper can follow. */
+export function bypassOf({ type, name, kind, isStatic }: MemberInfo, isField: boolean): Bypass | undefined {
+  if (!type || kind !== 'method' || isStatic) return undefined;
+  const { assignedLater, called, taken } = selfReferencesOf(type);
+  if (assignedLater.has(name) && !factsOf(type)?.showsInstances) return 'reassigned';
+  const isWovenAtOnce = lineageOf(type).some(
+    (each) => factsOf(each)?.showsInstances && declarationsOf(each).members.some((member) => member.name === name),
+  );
+  return isField && !isWovenAtOnce && (called.has(name) || taken.has(name)) ? 'usedByConstructor' : undefined;
+}
+
+/** The methods that the class's code replaces after construction, or that it only then gives an object. */
+export function reassignedStates(context: Context, object: object = sideOf(context.type!)): MemberState[] {
+  // The transform shows the weaver each such assignment.
+  if (factsOf(context.type)?.showsInstances) return [];
+  return [...selfReferencesOf(context.type!).assignedLater].flatMap(([name, isFunction]) => {
+    const { value, set } = readProperty(object, name)?.descriptor ?? {};
+    if (set || name.startsWith('#') || !(isFunction || typeof value === 'function')) return [];
+    const declared =
+      typeof value === 'function'
+        ? (shadowOf(value)?.member.declared ?? (value as AnyFunction))
+        : functionLike(SOME_FUNCTION);
+    const member = new MemberInfo(context, name, 'method', declared);
+    // A function that is no method to begin with is most often a callback that the object keeps.
+    member.isHeld = !(name in sideOf(context.type!)) && !declaredAs(context.type!, name).some(({ fn }) => fn);
+    return { ...stateOfMember(member), bypass: 'reassigned' as const };
   });
 }
 
@@ -152,30 +191,43 @@ export function constructionState(context: Context, isReached = true): MemberSta
 }
 
 /** The fields that the source of a class and of its ancestors shows, for when there is no instance to look at. */
-export function fieldStates(context: Context): MemberState[] {
+export function fieldStates(context: Context, withData = true): MemberState[] {
   const lineage = lineageOf(context.type!);
   const deepAt = lineage.findIndex((type) => targetOf(type)?.isDeep);
   const isLate = factsOf(context.type)?.hasUnseenInstances;
-  return lineage.flatMap((type, at) =>
-    declarationsOf(type)
-      .members.filter(
-        ({ name, form, isStatic }) =>
-          form === 'field' && !isStatic && !name.startsWith('#') && !(name in sideOf(context.type!)),
-      )
-      .flatMap(({ name, fn }) => {
-        const isTransformed = factsOf(type)?.showsInstances;
-        const place =
-          deepAt >= 0 && at >= deepAt ? 'pending' : !isTransformed ? 'field' : isLate && !fn ? 'forgotten' : 'pending';
-        return fn
-          ? stateOfMember(new MemberInfo(context, name, 'method', functionLike(fn)), place)
-          : accessStates(context, name, place);
-      }),
+  const prototype = sideOf(context.type!);
+  // Reading a class costs far more than this test, which every function field passes.
+  const declared = lineage.map((type) =>
+    withData || /=|this/.test(sourceOf(type)) ? declarationsOf(type).members : [],
   );
+  return declared.flatMap((members, at) =>
+    members.flatMap(({ name, form, isStatic, fn, from }) => {
+      if (form !== 'field' || isStatic || name.startsWith('#')) return [];
+      const inherited = readProperty(prototype, name);
+      // Assigning to what is there already makes no new member, unless it puts a function in a plain method's place.
+      if (inherited && (!fn || inherited.accessor || !('value' in inherited.descriptor))) return [];
+      const isTransformed = factsOf(lineage[at])?.showsInstances;
+      const isUnderDeep = deepAt >= 0 && at >= deepAt;
+      const place = isUnderDeep || isTransformed ? 'pending' : 'field';
+      const member = new MemberInfo(context, name, 'method', functionLike(fn ?? SOME_FUNCTION));
+      const method = { ...stateOfMember(member, place), bypass: bypassOf(member, true) };
+      if (fn) return [method];
+      const bypass = isTransformed && isLate && !isUnderDeep ? ('earlierObjects' as const) : undefined;
+      const accesses = accessStates(context, name, place).map((state) => ({ ...state, bypass }));
+      return from === 'call' && isMarkedAsMethod(member) ? [...accesses, method] : accesses;
+    }),
+  );
+}
+
+/** Whether a field of unknown value has an annotation of its own, and no declared type that rules out a function. */
+function isMarkedAsMethod({ ownAnnotationNames, type, name }: MemberInfo): boolean {
+  const declaredType: unknown = Reflect.getMetadata('design:type', sideOf(type!), name);
+  return ownAnnotationNames.length > 0 && [undefined, Object, Function].includes(declaredType as never);
 }
 
 /** A function that does nothing, and that pointcuts take for the declared one. */
 export function functionLike({ isAsync, params }: DeclaredFunction): AnyFunction {
-  const fn = isAsync ? async (): Promise<void> => {} : (): void => {};
+  const fn = isAsync ? async (): Promise<void> => {} : (): void => void functionLike;
   recordFacts(fn, { paramNames: params });
   return fn;
 }

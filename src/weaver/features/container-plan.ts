@@ -1,16 +1,22 @@
+import type { ResolvedAspect } from '../../advice/aspect.js';
+import { otherCopies } from '../../advice/copies.js';
 import type { Chain } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
-import { arrange } from '../../advice/chain/interceptor.js';
+import { arrange, type Interceptor } from '../../advice/chain/interceptor.js';
 import { HeddleError } from '../../errors.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
 import { selectFrom, type Deployment } from '../core/deployment.js';
-import { MemberInfo } from '../core/member-info.js';
+import { MemberInfo, type Context } from '../core/member-info.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
+import { boundTo } from '../core/plan-member.js';
 import { keysOf, readProperty, slotsOf } from '../core/properties.js';
 import { shadowOf, type Shadow } from '../core/shadow.js';
-import { classDeployments, targetFor, targetsOf, type DeploymentSource } from '../core/target.js';
-import type { WeaveTransaction } from '../core/transaction.js';
+import { classDeployments, targetFor, targetsOf, type DeploymentSource, type WeaveTarget } from '../core/target.js';
+import { WeaveTransaction } from '../core/transaction.js';
 import { reportGapsOfResolved } from '../diagnostics/report-gaps.js';
+import { catchUp } from '../refresh.js';
+import { isCaptured, selfReferencesOf } from '../source/self-references.js';
+import { watchPrototype } from './drift.js';
 import { ClassDispatch, combine, type DispatchedPlan, type Selector } from './dispatch.js';
 import type { InstanceShape } from './instance-shape.js';
 import { InstancePlan, type PlanState, type ShapePlan } from './instances.js';
@@ -20,6 +26,8 @@ import { answersMissing } from './missing.js';
 /** A container's deployments. Once it is unweaved, its objects are like any others. */
 export interface ContainerSource extends DeploymentSource {
   readonly isOver: boolean;
+  /** Says whether each container has an instance of its own of an aspect class that was given to a class or a weaver. */
+  isScoped(aspect: ResolvedAspect): boolean;
 }
 
 interface ContainerState extends PlanState {
@@ -30,6 +38,8 @@ interface ContainerState extends PlanState {
   /** A member whose advice the class alone would not run. */
   readonly advised: MemberInfo | undefined;
   readonly extendsObjects: boolean;
+  /** The aspect classes of the class and its weavers that each container builds for itself. */
+  readonly scopedAspects: readonly ResolvedAspect[];
   /** By slot, each with the class's chain that it was made from. */
   readonly wrappers: { readonly from: Chain; readonly wrapper: AnyFunction }[];
   readonly selected: WeakMap<Deployment, string | false>;
@@ -42,6 +52,10 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   readonly tokens: readonly string[];
   /** Set by the container once some of its objects may have other aspects than these. */
   isSuperseded = false;
+  /** The target of the class, if the plan has touched that. */
+  #target: WeaveTarget | undefined;
+  /** The methods that the constructor hands out, and that had no wrapper until this plan gave them one. */
+  #unwrapped: PropertyKey[] = [];
 
   constructor(prototype: object | null, tokens: readonly string[], source: ContainerSource, sibling?: ContainerPlan) {
     super(prototype, tokens);
@@ -80,7 +94,7 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   #compile(shadow: Shadow, slot: number): AnyFunction {
     return internally(() => {
       const chain = this.chainFor(shadow);
-      const wrapper = chain.interceptors.length > 0 ? compile(chain) : chain.body;
+      const wrapper = compile(chain);
       this.state.wrappers[slot] = { from: shadow.chain!, wrapper };
       return wrapper;
     });
@@ -117,49 +131,120 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
     super.weave(object, planned, transaction);
   }
 
+  /** Weaves what others have added to the class or replaced in it since the last resolution. */
+  catchUp(): void {
+    if (this.#target && !this.#target.isIntact?.()) catchUp(this.#target);
+  }
+
+  /** For an object that was built before the plan was: a value, an older singleton, or the first that a factory made. */
+  reportBuiltEarlier(): void {
+    this.catchUp();
+    const dispatch = this.#target?.dispatch as ClassDispatch | undefined;
+    if (!dispatch || this.#unwrapped.length === 0) return;
+    for (const key of this.#unwrapped) dispatch.wrappedLate.add(key);
+    WeaveTransaction.weave((transaction) => this.#reportGaps(transaction));
+    this.#unwrapped = [];
+  }
+
+  /** Called before a constructor runs, which will find the wrappers in place. */
+  noteBuiltLater(): void {
+    if (this.#unwrapped.length > 0) this.#unwrapped = [];
+  }
+
+  protected override interceptorsFor(object: object, chain: Chain): Chain['interceptors'] {
+    return chain.interceptors.map((each) => boundTo(object, each));
+  }
+
   protected override update(transaction: WeaveTransaction): void {
-    const { prototype, source } = this;
+    const { prototype, source, context } = this;
+    if (this.depth > 0 && context.type && !source.isOver)
+      for (const copy of otherCopies()) copy.weaveSubclass?.(context.type);
     const ancestors = targetsOf(this.prototypes());
     const deployments = source.isOver ? [] : [...new Set([...source.deployments, ...classDeployments(ancestors)])];
-    const members: MemberInfo[] = [];
+    const members = this.depth > 0 ? classMembers(prototype!, context) : [];
+    const needs = source.isOver ? [] : members.map((each) => this.#needsOf(each, deployments, transaction));
     const dispatched = new Map<PropertyKey, Selector>();
-    const required = new Map<PropertyKey, MemberInfo>();
-    for (const key of this.depth > 0 ? keysOf(prototype!, true) : []) {
-      const { descriptor, owner } = readProperty(prototype!, key)!;
-      for (const slot of slotsOf(descriptor)) {
-        const shadow = shadowOf(descriptor[slot]);
-        const { declared = descriptor[slot] as AnyFunction, owner: declaring = owner } = shadow?.member ?? {};
-        const member = new MemberInfo(this.context, key, slot === 'value' ? 'method' : slot, declared, declaring);
-        members.push(member);
-        const running = shadow?.chain?.interceptors ?? [];
-        const selected = selectFrom(deployments, member, transaction);
-        if (transaction.isWeaving) checkTiming({ member, interceptors: arrange([...selected, ...running]) });
-        const isAdvised = selected.some(
-          ({ advice, position }) =>
-            !running.some((each) => each.advice === advice && each.position.rank === position.rank),
-        );
-        if (isAdvised) required.set(key, member);
-        // The class's advice runs as it is, but must name the class that was resolved.
-        else if (running.length === 0 || shadow!.member.type === member.type || source.isOver) continue;
-        const containers = source.deployments.flatMap((each) => (each.firstSelected([member]) ? each.container! : []));
-        dispatched.set(key, containers.reduce<Selector>(combine, dispatched.get(key) ?? 'none'));
-      }
-    }
+    for (const { member, selector } of needs)
+      if (selector !== undefined) dispatched.set(member.key, combine(dispatched.get(member.key), selector));
+    const advised = needs.filter(({ isAdvised }) => isAdvised).map(({ member }) => member);
+    const classLevel = [
+      ...classDeployments(ancestors).flatMap(({ advisors }) => advisors.map(({ interceptor }) => interceptor)),
+      ...members.flatMap(({ running }) => running),
+    ];
     const extending = ancestors[0]?.object === prototype && ancestors[0].isWoven ? source.deployments : deployments;
-    const state = { deployments, shapes: [], members, dispatched, undispatched: new Set<PropertyKey>() };
-    const caches = { wrappers: [], selected: new WeakMap() };
-    const [advised] = required.values();
-    transaction.assign(this, 'state', { ...state, ...caches, advised, extendsObjects: this.#extends(extending) });
+    transaction.assign(this, 'state', {
+      deployments,
+      shapes: [],
+      members: members.map(({ member }) => member),
+      dispatched,
+      undispatched: new Set<PropertyKey>(),
+      advised: advised[0],
+      extendsObjects: this.#extends(extending),
+      scopedAspects: source.isOver
+        ? []
+        : [...new Set(classLevel.filter((each) => this.#isScoped(each)).map(({ aspect }) => aspect))],
+      wrappers: [],
+      selected: new WeakMap(),
+    });
 
-    if (dispatched.size > 0 || ancestors[0]?.dispatch) {
-      const target = targetFor(prototype!);
+    if (dispatched.size > 0 || ancestors[0]?.dispatch || (this.depth > 0 && deployments.length > 0)) {
+      const target = (this.#target = targetFor(prototype!));
+      const { taken } = selfReferencesOf(context.type!);
+      this.#unwrapped = [
+        ...this.#unwrapped,
+        ...members.flatMap(({ member: { key }, shadow }) => (!shadow?.chain && taken.has(key as string) ? key : [])),
+      ];
       ((target.dispatch as ClassDispatch | undefined) ?? new ClassDispatch(target)).update(this.reference, transaction);
-      for (const key of required.keys()) {
+      target.isIntact ??= watchPrototype(target);
+      for (const { key } of advised) {
         if (!target.shadows.get(key)?.some(({ dispatcher }) => dispatcher)) this.state.undispatched.add(key);
       }
     }
     if (source.isOver) this.stop();
-    else if (transaction.isWeaving) reportGapsOfResolved(this.context, deployments, transaction);
+    else if (transaction.isWeaving) this.#reportGaps(transaction);
+  }
+
+  /** `selector` is set if the member needs a dispatcher. */
+  #needsOf(
+    { member, shadow, running, isAccessor }: ClassMember,
+    deployments: readonly Deployment[],
+    transaction: WeaveTransaction,
+  ): { member: MemberInfo; isAdvised: boolean; selector: Selector | undefined } {
+    const selected = selectFrom(deployments, member, transaction);
+    const all = [...selected, ...running];
+    if (transaction.isWeaving) checkTiming({ member, interceptors: arrange(all) });
+    const isAdvised = selected.some(
+      ({ advice, position }) => !running.some((each) => each.advice === advice && each.position.rank === position.rank),
+    );
+    if (all.some((each) => this.#isScoped(each))) return { member, isAdvised, selector: 'several' };
+    // The class's advice must name the class that was resolved, and a reference that is taken now must follow late advice.
+    const isRenamed = running.length > 0 && shadow!.member.type !== member.type;
+    const isTaken = member.kind === 'method' && (isAccessor || isCaptured(selfReferencesOf(member.type!), member.key));
+    const containers = this.source.deployments.flatMap((each) => (each.firstSelected([member]) ? each.container! : []));
+    return {
+      member,
+      isAdvised,
+      selector: isAdvised || isRenamed || isTaken ? containers.reduce<Selector>(combine, 'none') : undefined,
+    };
+  }
+
+  /** A weaver's instance of an aspect class must not serve an object whose container has one of its own. */
+  #isScoped({ aspect, instanceOf }: Interceptor): boolean {
+    if (!instanceOf?.followContainers) return false;
+    const isScoped = this.source.isScoped(aspect);
+    if (isScoped || this.source.deployments.some(({ aspects }) => aspects[0]!.type === aspect.type))
+      instanceOf.followContainers();
+    return isScoped;
+  }
+
+  #reportGaps(transaction: WeaveTransaction): void {
+    const { wrappedLate = new Set<PropertyKey>() } = (this.#target?.dispatch as ClassDispatch | undefined) ?? {};
+    reportGapsOfResolved(
+      this.context,
+      this.deployments,
+      transaction,
+      (key) => wrappedLate.has(key) || this.undispatched.has(key),
+    );
   }
 
   protected override chainsFor(shape: InstanceShape, transaction: WeaveTransaction): Chain[] | undefined {
@@ -176,4 +261,24 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   #anyMember(): string {
     return new MemberInfo(this.context, '*', 'missing').signature;
   }
+}
+
+/** A member that a class has, its own or inherited, with the advice that the class runs there for every object. */
+interface ClassMember {
+  readonly member: MemberInfo;
+  readonly shadow: Shadow | undefined;
+  readonly running: readonly Interceptor[];
+  readonly isAccessor: boolean;
+}
+
+function classMembers(prototype: object, context: Context): ClassMember[] {
+  return [...keysOf(prototype, true)].flatMap((key) => {
+    const { descriptor, owner, accessor } = readProperty(prototype, key)!;
+    return slotsOf(descriptor).map((slot) => {
+      const shadow = shadowOf(descriptor[slot]);
+      const { declared = descriptor[slot] as AnyFunction, owner: declaring = owner } = shadow?.member ?? {};
+      const member = new MemberInfo(context, key, slot === 'value' ? 'method' : slot, declared, declaring);
+      return { member, shadow, running: shadow?.chain?.interceptors ?? [], isAccessor: accessor !== undefined };
+    });
+  });
 }

@@ -7,11 +7,12 @@ import { apply, construct, inheritsFrom, internally, isClass, isObject, type Any
 import type { Class } from '../../pointcut/member.js';
 import { copyMetadata } from '../core/copy-function.js';
 import type { Selection } from '../core/deployment.js';
+import { unfinishedMarkOf } from '../core/marks.js';
 import { planChain } from '../core/plan-chain.js';
 import { createPrivateWeakMap } from '../core/private-weak-map.js';
 import { targetFor, targetOf, targetsFor, type WeaveTarget } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
-import { refreshFamilies } from '../refresh.js';
+import { catchUp, refreshFamilies, refreshTarget } from '../refresh.js';
 import { weaveInstance } from './instances.js';
 import { replaceClass } from './subclass-stand-in.js';
 
@@ -35,6 +36,10 @@ export function prepareSubclass(type: Class): WeaveTarget | undefined {
   });
   for (const each of [...classes, type]) prepared.set(visible(each), targetFor(sideOf(each)));
   return prepared.get(visible(type));
+}
+
+function isBuiltByContainer(prototype: object): boolean {
+  return unfinishedMarkOf(Object.create(prototype)) !== undefined;
 }
 
 /** What a stand-in does before and after its class's constructor. */
@@ -74,7 +79,16 @@ class Construction {
 
   #wrapperFor(newTarget: Class): AnyFunction | undefined {
     if (!this.#target.isDeep) return undefined;
-    const selection = (prepared.get(newTarget) ?? prepareSubclass(newTarget))?.construction;
+    const target = prepared.get(newTarget) ?? prepareSubclass(newTarget);
+    if (!target) return undefined;
+    catchUp(target);
+    if (!target.isBuiltDirectly && !isBuiltByContainer(target.object)) {
+      WeaveTransaction.weave((transaction) => {
+        transaction.assign(target, 'isBuiltDirectly', true);
+        refreshTarget(target, transaction);
+      });
+    }
+    const selection = target.construction;
     if (!selection) return undefined;
     if (advised?.newTarget === newTarget && lineageOf(advised.by).indexOf(this.#type) > 0) return this.#skipAdvice();
     if (!this.#wrappers.has(selection)) this.#wrappers.set(selection, compile(planChain(selection, this.#body())));

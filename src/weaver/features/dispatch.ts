@@ -9,8 +9,8 @@ import { unwrapClass } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
 import { apply, constructible, inheritsFrom, internally, type AnyFunction } from '../../intrinsics.js';
 import { MARK, markOf, type ContainerAdvice } from '../core/marks.js';
-import type { Dispatcher, Shadow } from '../core/shadow.js';
-import type { DispatchTable, WeaveTarget } from '../core/target.js';
+import type { DispatchTable, Shadow } from '../core/shadow.js';
+import type { WeaveTarget } from '../core/target.js';
 import type { WeaveTransaction } from '../core/transaction.js';
 import { WeakCollection } from '../core/weak-collection.js';
 import { refreshFamilies } from '../refresh.js';
@@ -24,7 +24,13 @@ export interface DispatchedPlan extends ContainerAdvice {
   wrapperFor(shadow: Shadow, slot: number): AnyFunction;
 }
 
-type Generated = (shadow: Shadow, chain: Chain, dependency: Chain['dependsOn'], slot: number, general: AnyFunction) => AnyFunction;
+type Generated = (
+  shadow: Shadow,
+  chain: Chain,
+  dependency: Chain['dependsOn'],
+  slot: number,
+  general: AnyFunction,
+) => AnyFunction;
 
 /**
  * A call whose wrapper the plan has made already. With code of its own for each class, V8 knows the objects' layout, and
@@ -36,7 +42,7 @@ const FAST_DISPATCHER = `return (shadow, chain, dependency, slot, general) => ({
     try { known = this?.[MARK]?.().plan?.state.wrappers[slot]; } catch {}
     const isValid = known !== undefined && known.from === chain && shadow.current === chain &&
       (dependency === undefined || dependency.object[dependency.key] === dependency.seen);
-    return isValid ? apply(known.wrapper, this, arguments) : apply(general, this, arguments);
+    return isValid ? known.wrapper.apply(this, arguments) : apply(general, this, arguments);
   },
 }).dispatcher;`;
 
@@ -51,6 +57,8 @@ export class ClassDispatch implements DispatchTable {
   #generated: Generated | undefined;
   readonly #slots = new Map<string, number>();
   members: ReadonlyMap<PropertyKey, Selector> = new Map();
+  /** The methods that had no wrapper yet when some resolved object was built. */
+  readonly wrappedLate = new Set<PropertyKey>();
 
   constructor(target: WeaveTarget) {
     this.#target = target;
@@ -70,18 +78,27 @@ export class ClassDispatch implements DispatchTable {
     else transaction.finishWith(this, () => this.#setMembers(this.#plans.list(), new Map(), transaction));
   }
 
-  readonly dispatcher: Dispatcher = (shadow, chain, plain) => {
+  chainFor(shadow: Shadow, receiver: unknown): Chain {
+    const plan = this.#planFor(shadow, receiver);
+    return plan ? internally(() => plan.chainFor(shadow)) : shadow.chain!;
+  }
+
+  #planFor(shadow: Shadow, receiver: unknown): DispatchedPlan | undefined {
+    const mark = markOf(receiver);
+    const plan = mark?.plan as DispatchedPlan | undefined;
+    if (plan?.prototype === this.#target.object) return mark!.prepare?.() === false ? undefined : plan;
+    // An object of a subclass gets here by a super call, and has had its container's advice.
+    const prototype = unwrapClass(this.#target.object);
+    if (receiver === prototype || inheritsFrom(receiver, prototype)) return undefined;
+    return internally(() => this.#onlyPlanFor(shadow));
+  }
+
+  wrap(shadow: Shadow, chain: Chain, plain: AnyFunction): AnyFunction {
     const { kind, name } = chain.facts;
     const slot = this.#slots.get(`${kind} ${name}`) ?? this.#slots.size;
     this.#slots.set(`${kind} ${name}`, slot);
-    const choose = (receiver: unknown): AnyFunction => {
-      const plan = markOf(receiver)?.plan as DispatchedPlan | undefined;
-      if (plan?.prototype === this.#target.object) return plan.wrapperFor(shadow, slot);
-      // An object of a subclass gets here by a super call, and has had its container's advice.
-      const prototype = unwrapClass(this.#target.object);
-      if (receiver === prototype || inheritsFrom(receiver, prototype)) return plain;
-      return this.#withoutObject(shadow, slot) ?? plain;
-    };
+    const choose = (receiver: unknown): AnyFunction =>
+      this.#planFor(shadow, receiver)?.wrapperFor(shadow, slot) ?? plain;
     const { dispatcher } = {
       dispatcher(this: unknown, ...args: unknown[]): unknown {
         if (shadow.current !== chain || isOutdated(chain)) return shadow.forward(this, args);
@@ -91,7 +108,7 @@ export class ClassDispatch implements DispatchTable {
     this.#generated ??= generateFunction<Generated>({ apply, MARK }, FAST_DISPATCHER);
     const fastest = this.#generated?.(shadow, chain, chain.dependsOn, slot, dispatcher) ?? dispatcher;
     return chain.constructs ? constructible(fastest, chain.constructs) : fastest;
-  };
+  }
 
   #setMembers(
     plans: readonly DispatchedPlan[],
@@ -108,10 +125,6 @@ export class ClassDispatch implements DispatchTable {
   }
 
   /** A method that is called without its object may have been taken from a resolved one, so it must not pass through. */
-  #withoutObject(shadow: Shadow, slot: number): AnyFunction | undefined {
-    return internally(() => this.#onlyPlanFor(shadow))?.wrapperFor(shadow, slot);
-  }
-
   #onlyPlanFor(shadow: Shadow): DispatchedPlan | undefined {
     const { key, signature } = shadow.member;
     const selector = this.members.get(key);

@@ -3,9 +3,12 @@ import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import { copyMetadata } from '../core/copy-function.js';
 import { MARK } from '../core/marks.js';
 import { MemberInfo, type Context } from '../core/member-info.js';
+import { methodBehind } from '../core/method-accessor.js';
+import { boundCopies } from '../core/plan-member.js';
 import { shadowOf } from '../core/shadow.js';
 import { recordFacts } from '../source/facts.js';
 import { paramNamesOf } from '../source/param-names.js';
+import { isHeld } from '../source/written.js';
 
 /** What a shape knows of one own property. `source` is set if it holds a function. */
 interface OwnProperty {
@@ -19,7 +22,9 @@ interface OwnProperty {
 export class InstanceShape {
   /** The members that hold functions. */
   readonly methods: MemberInfo[] = [];
-  /** Whether every function is an ordinary arrow function, method or bound function, in a property that can be assigned. */
+  /** Those that are no ordinary arrow function, method or bound function in a property that can be assigned. */
+  readonly unusual = new Set<PropertyKey>();
+  /** Whether `fits` can recognise the shape: it cannot see behind an accessor, or tell one wrapper from another. */
   isPlain = true;
   /** Whether none of them has properties or metadata of its own. */
   isBare = true;
@@ -31,13 +36,17 @@ export class InstanceShape {
     this.#context = context;
     for (const key of ownKeysOf(object)) {
       const descriptor = Reflect.getOwnPropertyDescriptor(object, key) ?? {};
-      const fn = functionIn(descriptor.value, object);
+      const behind = descriptor.get && methodBehind(object, key, descriptor);
+      const fn = functionIn(behind?.value ?? descriptor.value, object);
       const declared = fn && (shadowOf(fn)?.member.declared ?? fn);
       this.#properties.push({ key, isAccessor: !('value' in descriptor), source: fn && sourceOf(fn), name: fn?.name });
       if (!declared || isClass(declared)) continue;
-      this.methods.push(new MemberInfo(context, key, 'method', likenessOf(declared)));
+      const member = new MemberInfo(context, key, 'method', likenessOf(declared));
+      member.isHeld = !behind && isHeld(context.type, key, declared);
+      this.methods.push(member);
       this.isBare &&= Reflect.ownKeys(fn).length === 2 && Reflect.getOwnMetadataKeys(fn).length === 0;
-      this.isPlain &&= fn === declared && descriptor.writable! && !Object.hasOwn(fn, 'prototype');
+      this.isPlain &&= !behind && fn === declared;
+      if (fn !== declared || !descriptor.writable || Object.hasOwn(fn, 'prototype')) this.unusual.add(key);
     }
   }
 
@@ -83,7 +92,7 @@ export function ownKeysOf(object: object): PropertyKey[] {
 
 /** The function that a property holds, without the wrapper that a plan has given it on this object. */
 export function functionIn(value: unknown, object: object): AnyFunction | undefined {
-  if (typeof value !== 'function') return undefined;
+  if (typeof value !== 'function' || boundCopies.has(value)) return undefined;
   const shadow = shadowOf(value);
   return shadow?.instance === object ? shadow.unwrapped.original : (value as AnyFunction);
 }

@@ -5,18 +5,28 @@ import { arrange } from '../../advice/chain/interceptor.js';
 import { classesOf, isRoot, parentsOf, visible } from '../../advice/lineage.js';
 import { getPrototypeOf, type AnyFunction } from '../../intrinsics.js';
 import { selectFrom, type Deployment } from '../core/deployment.js';
-import { ownMarkOf } from '../core/marks.js';
+import { ownMarkOf, unfinishedMarkOf } from '../core/marks.js';
 import { contextOf, type Context, type MemberInfo } from '../core/member-info.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
-import { boundTo } from '../core/plan-member.js';
+import { boundCopies } from '../core/plan-member.js';
+import { keysOf, readProperty } from '../core/properties.js';
 import { Shadow, shadowOf } from '../core/shadow.js';
-import { classDeployments, followersOf, isObjectTarget, seesInstances, targetOf, targetsOf, WeaveTarget } from '../core/target.js';
+import {
+  classDeployments,
+  followersOf,
+  isObjectTarget,
+  seesInstances,
+  targetOf,
+  targetsOf,
+  WeaveTarget,
+} from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
 import { WeakCollection } from '../core/weak-collection.js';
 import { setShadows } from '../core/weave-property.js';
-import { reportForgotten } from '../diagnostics/report-gaps.js';
+import { reportForgotten, reportTakenFields } from '../diagnostics/report-gaps.js';
 import { refreshFamilies, refreshTarget } from '../refresh.js';
-import { recordFacts } from '../source/facts.js';
+import { factsOf, recordFacts } from '../source/facts.js';
+import { selfReferencesOf } from '../source/self-references.js';
 import { functionIn, InstanceShape, ownKeysOf } from './instance-shape.js';
 
 /** A weak reference to each object would cost more than building it, so only so many of a class are remembered. */
@@ -39,6 +49,8 @@ export interface PlanState {
   readonly deployments: readonly Deployment[];
   readonly shapes: ShapePlan[];
   wantsFields?: boolean;
+  /** The wrapped methods that the constructor binds in their own place. */
+  rebound?: readonly PropertyKey[];
 }
 
 /** How the objects of one class are woven. It is worked out once for each shape, and replayed on each object. */
@@ -96,7 +108,10 @@ export class InstancePlan {
     }
     const members = [...this.forgotten.values()].flatMap(({ member, isWrapped }) => (isWrapped ? NONE : member));
     const added = this.state.deployments.filter((deployment) => !earlier.includes(deployment));
-    if (transaction.isWeaving) reportForgotten(members, added, transaction);
+    if (!transaction.isWeaving) return;
+    reportForgotten(members, added, transaction);
+    if (this.counter.remembered > 0 && factsOf(this.context.type)?.showsInstances)
+      reportTakenFields(this.context, added, transaction);
   }
 
   /** Whether any advice asks for data fields. If not, the transform leaves its objects unseen, and that is noted. */
@@ -107,6 +122,21 @@ export class InstancePlan {
       if (!state.wantsFields && context.type) recordFacts(context.type, { hasUnseenInstances: true });
     }
     return state.wantsFields;
+  }
+
+  /** For an object whose constructor has just run, with the class's wrappers in place. */
+  noteBoundCopies(object: object): void {
+    const keys = (this.state.rebound ??= this.#reboundKeys());
+    for (let at = 0; at < keys.length; at++) {
+      const value: unknown = Reflect.getOwnPropertyDescriptor(object, keys[at]!)?.value;
+      if (typeof value === 'function' && value.name === `bound ${String(keys[at])}`) boundCopies.add(value);
+    }
+  }
+
+  #reboundKeys(): PropertyKey[] {
+    const { rebound, bindsAll } = selfReferencesOf(this.context.type ?? Object);
+    const keys = this.depth === 0 ? NONE : bindsAll ? keysOf(this.prototype!, true) : rebound;
+    return [...keys].filter((key) => shadowOf(readProperty(this.prototype!, key)?.descriptor.value)?.chain);
   }
 
   planFor(object: object): ShapePlan {
@@ -159,11 +189,16 @@ export class InstancePlan {
       .filter(({ interceptors }) => interceptors.length > 0);
     // A function in a method's place may call that method's wrapper.
     const isInMethodsPlace = (key: PropertyKey): boolean => this.prototypes().some((each) => Object.hasOwn(each, key));
-    if (selections.some(({ member }) => !shape.isPlain || isInMethodsPlace(member.key))) return undefined;
+    if (selections.some(({ member }) => shape.unusual.has(member.key) || isInMethodsPlace(member.key)))
+      return undefined;
     const dependsOn = { object: this as Record<PropertyKey, unknown>, key: 'state', seen: this.state };
     return selections.map(
       (selection) => (checkTiming(selection), planChain(selection, selection.member.declared!, { dependsOn })),
     );
+  }
+
+  protected interceptorsFor(_object: object, chain: Chain): Chain['interceptors'] {
+    return chain.interceptors;
   }
 
   /** Returns whether the object allowed it. */
@@ -176,7 +211,7 @@ export class InstancePlan {
       const body = functionIn(present, object)!;
       const shadow = present === body ? new Shadow('own', refreshInstance, undefined, object) : shadowOf(present)!;
       if (shadow.chain && (shadow.member.key !== key || shadow.chain.dependsOn === chain.dependsOn)) continue;
-      const interceptors = chain.interceptors.map((each) => boundTo(object, each));
+      const interceptors = this.interceptorsFor(object, chain);
       const isBare = shape.isBare && Object.keys(body).length === 0;
       const wrapper = shadow.install(
         { ...chain, body, interceptors },
@@ -218,7 +253,9 @@ export function instancePlanFor(given: object | null): InstancePlan {
 
 /** Gives an object the advice of its classes, now and whenever that changes. */
 export function weaveInstance(instance: object): void {
-  const plan = (ownMarkOf(instance)?.plan as InstancePlan | undefined) ?? instancePlanFor(getPrototypeOf(instance));
+  const resolved = (ownMarkOf(instance) ?? unfinishedMarkOf(instance))?.plan as InstancePlan | undefined;
+  const plan = resolved ?? instancePlanFor(getPrototypeOf(instance));
+  plan.noteBoundCopies(instance);
   const planned = plan.planFor(instance);
   if (!planned.shape.isEmpty) plan.weave(instance, planned);
 }

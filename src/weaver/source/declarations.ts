@@ -3,23 +3,22 @@
 import { unwrapClass } from '../../advice/lineage.js';
 import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { factsOf, type DeclaredFunction, type DeclaredMember } from './facts.js';
+import { closerOf, endOfDeferred, expressionAt, isThis, type Tokens } from './expressions.js';
+import { factsOf, type DeclaredMember, type ParamNames } from './facts.js';
+import { FIELD_DEFINER, fieldOf } from './field-values.js';
 import { readFunction } from './param-names.js';
-import { ENDS_VALUE, isIdentifier, sourceTokens, type SourceToken } from './tokens.js';
+import { isIdentifier, sourceTokens } from './tokens.js';
 
 export interface Declarations {
   /** With the fields that its constructor assigns. A compiler may have rewritten a member so that it is missed. */
   readonly members: readonly DeclaredMember[];
   /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a stand-in. */
   readonly buildsItself: boolean;
+  /** The bodies of its instance methods that mention `this`. Field initialisers count as the constructor's. */
+  readonly code: readonly (readonly [name: string, tokens: Tokens])[];
 }
 
-type Tokens = readonly SourceToken[];
-
 const MODIFIER = /^(static|async|get|set|accessor|\*)$/;
-/** What compilers make of a field, `__publicField(this, "name", value)`, and the calls that they put around its value. */
-export const FIELD_DEFINER = /^_+(publicField|define_?[pP]roperty)\d*$/;
-export const VALUE_CARRIER = /^(__name|__setFunctionName|__runInitializers|_init_\w+?)\d*$/;
 
 const known = new WeakMap<Class, Declarations>();
 
@@ -38,10 +37,12 @@ function readClass(tokens: Tokens): Declarations {
     isIdentifier(name) &&
     tokens.some(({ text }, at) => text === 'new' && tokens[at + 1]?.text === name && tokens[at + 2]?.text !== '.');
   const body = tokens.slice(tokens.findLastIndex(({ text, depth }) => text === '{' && depth === 0) + 1, -1);
-  return { members: tokens[0]?.text === 'class' ? readMembers(body) : assignedIn(body), buildsItself };
+  const code: [string, Tokens][] = tokens[0]?.text === 'class' ? [] : [['constructor', body]];
+  const members = code.length === 0 ? readMembers(body, code) : assignedIn(body, readFunction(tokens.values()));
+  return { members, buildsItself, code: code.filter(([, each]) => each.some(({ text }) => isThis(text))) };
 }
 
-function readMembers(tokens: Tokens): DeclaredMember[] {
+function readMembers(tokens: Tokens, code: [string, Tokens][]): DeclaredMember[] {
   const members: DeclaredMember[] = [];
   const text = (at: number): string => tokens[at]?.text ?? ';';
   for (let at = 0; at < tokens.length; at++) {
@@ -55,11 +56,15 @@ function readMembers(tokens: Tokens): DeclaredMember[] {
       const fn = { isAsync: modifiers.includes('async'), params: readFunction(tokens.slice(at + 1, open).values(), 1) };
       const form = modifiers.includes('get') ? 'get' : modifiers.includes('set') ? 'set' : 'method';
       at = closerOf(tokens, open);
-      if (name === 'constructor' && !isStatic) members.push(...assignedIn(tokens.slice(open + 1, at)));
+      const body = tokens.slice(open + 1, at);
+      if (name !== undefined && !isStatic) code.push([name, body]);
+      if (name === 'constructor' && !isStatic) members.push(...assignedIn(body, fn.params));
       else if (name !== undefined) members.push({ name, form, isStatic, fn });
     } else {
       const value = text(at + 1) === '=' ? expressionAt(tokens, at + 2) : [];
       if (value.length > 0) at += value.length + 1;
+      const assignment = ['this', '.', name ?? '', '='].map((each) => ({ ...tokens[at]!, text: each, depth: 1 }));
+      if (!isStatic && value.some((each) => isThis(each.text))) code.push(['constructor', [...assignment, ...value]]);
       if (!modifiers.includes('accessor')) members.push(...fieldOf(name, value, isStatic));
     }
   }
@@ -67,70 +72,21 @@ function readMembers(tokens: Tokens): DeclaredMember[] {
 }
 
 /** The fields that a constructor's own statements make. */
-function assignedIn(tokens: Tokens): DeclaredMember[] {
+function assignedIn(tokens: Tokens, params: ParamNames): DeclaredMember[] {
   const members: DeclaredMember[] = [];
   const text = (at: number): string => tokens[at]?.text ?? '';
   for (let at = 0; at < tokens.length; at++) {
-    if (text(at) === '=>') at += expressionAt(tokens, at + 1).length;
-    else if (/^(function|class)$/.test(text(at)) && text(at - 1) !== '.') {
-      const { depth } = tokens[at]!;
-      at = closerOf(
-        tokens,
-        tokens.findIndex((each, index) => index > at && each.text === '{' && each.depth === depth),
-      );
-    } else if (!/^(this|_this\d*)$/.test(text(at))) continue;
-    else if (text(at + 1) === '.' && text(at + 3) === '=') {
-      members.push(...fieldOf(nameIn(text(at + 2)), expressionAt(tokens, at + 4), false));
+    at = endOfDeferred(tokens, at) ?? at;
+    if (!isThis(text(at))) continue;
+    if (text(at + 1) === '.' && text(at + 3) === '=') {
+      members.push(...fieldOf(nameIn(text(at + 2)), expressionAt(tokens, at + 4), false, params));
     } else if (FIELD_DEFINER.test(text(at - 2))) {
-      members.push(...fieldOf(quoted(text(at + 2)), text(at + 3) === ',' ? expressionAt(tokens, at + 4) : [], false));
+      members.push(
+        ...fieldOf(quoted(text(at + 2)), text(at + 3) === ',' ? expressionAt(tokens, at + 4) : [], false, params),
+      );
     }
   }
   return members;
-}
-
-function fieldOf(name: string | undefined, value: Tokens, isStatic: boolean): DeclaredMember[] {
-  // A method that is bound under its own name is still that method.
-  if (name === undefined || outline(value).replace(/^_this\d*/, 'this') === `this . ${name} . bind ( )`) return [];
-  return [{ name, form: 'field', isStatic, fn: functionIn(value) }];
-}
-
-function functionIn(value: Tokens): DeclaredFunction | undefined {
-  const shape = outline(value);
-  if (/^(async )?(function |(\( \)|\S+) => )/.test(shape)) {
-    return { isAsync: /^async (?!=>)/.test(shape), params: readFunction(value.values(), value[0]!.depth) };
-  }
-  if (shape.endsWith(' . bind ( )')) return { isAsync: false, params: [] };
-  if (!shape.endsWith('( )')) return undefined;
-  const open = value.findLastIndex(({ text, depth }) => text === '(' && depth === value[0]!.depth);
-  const parts: Tokens[] = [];
-  for (let at = open + 1; at < value.length - 1; at += parts.at(-1)!.length + 1) parts.push(expressionAt(value, at));
-  if (open === 0) return functionIn(parts.at(-1) ?? []);
-  const callee = value.slice(0, open).findLast(({ text }) => isIdentifier(text))?.text ?? '';
-  return VALUE_CARRIER.test(callee) ? parts.map(functionIn).find(Boolean) : undefined;
-}
-
-/** An expression's outermost tokens, as text. */
-function outline(value: Tokens): string {
-  return value.flatMap(({ text, depth }) => (depth === value[0]!.depth ? text : [])).join(' ');
-}
-
-/** The expression that starts at an index. It ends at a comma, a semicolon, a closing bracket or a new statement. */
-function expressionAt(tokens: Tokens, start: number): Tokens {
-  const level = tokens[start]?.depth ?? 0;
-  let end = start;
-  for (let token; (token = tokens[end]) && token.depth >= level; end++) {
-    if (token.depth > level) continue;
-    const previous = tokens[end - 1]?.text ?? '';
-    const isNewStatement = end > start && token.startsLine && /^(?!in(stanceof)?$)[#\p{ID_Start}$_]/u.test(token.text);
-    if (',;'.includes(token.text) || (isNewStatement && (previous === '}' || ENDS_VALUE.test(previous)))) break;
-  }
-  return tokens.slice(start, end);
-}
-
-function closerOf(tokens: Tokens, open: number): number {
-  let at = open < 0 ? tokens.length : open + 1;
-  while (at < tokens.length && tokens[at]!.depth > tokens[open]!.depth) at++;
-  return at;
 }
 
 function nameIn(text: string): string | undefined {

@@ -28,6 +28,8 @@ export interface DeclaredMember {
   readonly isStatic: boolean;
   /** A field has one if it starts out as a function. */
   readonly fn: DeclaredFunction | undefined;
+  /** Set if a field starts out as a parameter of the constructor, or as the result of a call that may give anything. */
+  readonly from?: 'parameter' | 'call';
 }
 
 /** How a class or a function was written, before any minifier. */
@@ -36,6 +38,8 @@ export interface SourceFacts {
   readonly module?: string | undefined;
   readonly paramNames?: ParamNames | undefined;
   readonly members?: readonly DeclaredMember[] | undefined;
+  /** The abstract methods that it declares, which only its TypeScript source shows. */
+  readonly abstractMethods?: readonly string[] | undefined;
   readonly privateState?: readonly PrivateState[] | undefined;
   /** Whether its constructor shows each new object to the weaver. */
   readonly showsInstances?: boolean | undefined;

@@ -1,0 +1,67 @@
+/** Gives an object its container's advice while its constructor is still running. */
+
+import { learnClass } from '../advice/index.js';
+import { internally } from '../intrinsics.js';
+import type { Class } from '../pointcut/index.js';
+import { findUnfinishedWith, reportConstructorCalls, type ContainerPlan, type LazyAspect } from '../weaver/index.js';
+import type { AspectBinding } from './aspect-binding.js';
+import { instanceFor } from './aspect-instances.js';
+import { currentFrame, interrupt, type ResolutionFrame } from './frame.js';
+import { aspectAmong, bindingsOf } from './resolved-object.js';
+import { namesOfToken } from './tokens.js';
+
+/**
+ * Weaves a class before its constructor runs, so that the methods which that calls or hands out are advised. Without
+ * `isCertain`, the provider may give something else, or an object that exists already.
+ */
+export function prepareClass(type: Class, frame: ResolutionFrame, isCertain = true): void {
+  internally(() => {
+    const set = frame.bindingsFor(frame.home);
+    const tokens = namesOfToken(frame.token);
+    if (!set.hasPlanned(type.prototype as object)) learnClass(type);
+    const plan = set.planFor(type.prototype as object, tokens);
+    plan?.catchUp();
+    plan?.noteBuiltLater();
+    if (isCertain) frame.constructing = plan;
+  });
+}
+
+/** Stands in for the mark of the object that a frame is constructing. */
+class UnfinishedObject {
+  readonly plan: ContainerPlan;
+  readonly #frame: ResolutionFrame;
+
+  constructor(plan: ContainerPlan, frame: ResolutionFrame) {
+    this.plan = plan;
+    this.#frame = frame;
+  }
+
+  instanceOf(binding: AspectBinding): LazyAspect | undefined {
+    return instanceFor(binding, this.#frame.home, this.#frame.container);
+  }
+
+  aspectOf(type: Class): object | undefined {
+    return aspectAmong(this, type);
+  }
+
+  /** An aspect cannot be built here if it needs this very object, or a singleton that is waiting for it. */
+  readonly prepare = (): boolean => {
+    const { plan } = this;
+    const needed = internally(() =>
+      bindingsOf(plan).filter(({ aspect, deployment }) => aspect.type && plan.selectedBy(deployment)),
+    );
+    for (let at = 0; at < needed.length; at++) {
+      const aspect = internally(() => this.instanceOf(needed[at]!))!;
+      if (aspect.instance || (!aspect.isBuilding && interrupt(() => aspect.get()))) continue;
+      reportConstructorCalls(plan.context, plan.source.deployments);
+      return false;
+    }
+    return true;
+  };
+}
+
+findUnfinishedWith((object) => {
+  const frame = currentFrame();
+  const plan = frame?.constructing;
+  return plan && plan.prototype === Reflect.getPrototypeOf(object) ? new UnfinishedObject(plan, frame) : undefined;
+});

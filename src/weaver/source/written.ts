@@ -1,0 +1,40 @@
+/** Tells the functions that a class writes, which are its methods, from those that an instance merely holds. */
+
+import { lineageOf, sideOf } from '../../advice/lineage.js';
+import { sourceOf, type AnyFunction } from '../../intrinsics.js';
+import type { Class } from '../../pointcut/member.js';
+import { declarationsOf } from './declarations.js';
+import type { DeclaredMember } from './facts.js';
+
+/** What the source of a class or an ancestor says of an instance member, the nearest class and the last mention first. */
+export function declaredAs(type: Class, key: PropertyKey): DeclaredMember[] {
+  return lineageOf(type).flatMap((each) =>
+    declarationsOf(each)
+      .members.filter(({ name, isStatic }) => name === key && !isStatic)
+      .reverse(),
+  );
+}
+
+/** Whether a function in an instance's own property is data: a parameter, an injected callable, one defined elsewhere. */
+export function isHeld(type: Class | undefined, key: PropertyKey, fn: AnyFunction): boolean {
+  if (!type || type === Object || type === Function || key in sideOf(type)) return false;
+  const declared = declaredAs(type, key);
+  if (declared.some((member) => member.fn)) return false;
+  if (declared[0]?.from === 'parameter') return true;
+  // A copy of a method under another name, bound or not.
+  const name = typeof fn.name === 'string' ? fn.name : '';
+  if (name.startsWith('bound ')) return !(name.slice(6) in sideOf(type));
+  const source = sourceOf(fn);
+  return !lineageOf(type).some((each) => {
+    const text = sourceOf(each);
+    // Babel moves a decorated field's value out of the class, and ES5 has the methods outside the constructor.
+    if (text.includes(source) || text.includes(`_initializerDefineProperty(this, "${String(key)}"`)) return true;
+    const methods = Object.values(Object.getOwnPropertyDescriptors(sideOf(each)));
+    return methods.some(({ value }) => typeof value === 'function' && sourceOf(value as AnyFunction).includes(source));
+  });
+}
+
+/** Whether a function's text shows it to hand its call to another, as a wrapper or a bound copy does. */
+export function passesCallOn(fn: AnyFunction): boolean {
+  return /\b(apply|call|arguments)\b|\[native code\]/.test(sourceOf(fn));
+}
