@@ -47,6 +47,8 @@ export async function buildForNode() {
       strict: true,
       keepNames: true,
       dynamicImportInCjs: true,
+      // All that the root entry imports is one chunk, so that no call of advice goes through a chunk's exports.
+      codeSplitting: { groups: [{ name: 'engine', test: (id) => id === join(root, 'src/index.ts') }] },
     },
   });
   chmodSync(join(root, manifest.bin.heddle), 0o755);
