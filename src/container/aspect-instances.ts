@@ -69,8 +69,10 @@ export function buildAspect(
   const dependencies = [...keeper.dependencies, ...resolvedIn(holds).flatMap((each) => each.dependencies ?? [])];
   for (const binding of bindingsOf(built)) {
     warnOfOwnDependency(binding, holds);
-    warnOfShorterLived(binding, dependencies, resolver, scope);
-    if (!binding.isKnownScoped && !binding.options.isPooled) binding.dependencies = dependencies;
+    // A factory may get the aspect itself from the container.
+    const others = dependencies.filter(({ token }) => token !== binding.aspect.type);
+    warnOfShorterLived(binding, others, resolver, scope);
+    if (!binding.isKnownScoped && !binding.options.isPooled) binding.dependencies = others;
   }
   return built;
 }

@@ -88,7 +88,7 @@ function standard(decorator: string, value: unknown, context: DecoratorContext):
   if (!metadata) {
     throw new HeddleError(
       'ERR_ASPECT',
-      `${decorator} was given no context.metadata. Compile with TypeScript 5.2 or later, or with decorators of version 2023-05 or later.`,
+      `${decorator} was given no context.metadata. Compile with TypeScript 5.2 or later, with experimentalDecorators, or with decorators of version 2023-05 or later.`,
     );
   }
   if (context.kind === 'class') {

@@ -132,10 +132,10 @@ describe('on()', () => {
     Object.defineProperty(Base, 'name', { value: 'a' });
     const advice = before(on(Base, '*'), () => {});
     weave(FizzResource, advice);
-    expect(explain(FizzResource).map(({ signature }) => signature)).toEqual([
-      'FizzResource.overridden',
-      'FizzResource.getBase',
-    ]);
+    // Any method of the subclass may implement an abstract one of Base.
+    expect(explain(FizzResource).map(({ signature }) => signature)).toEqual(
+      ['overridden', 'getFizz', 'load', 'get', 'new', 'odd name', 'getBase'].map((name) => `FizzResource.${name}`),
+    );
     failure('ERR_NO_MATCH', () => weave(Namesake, advice));
   });
 });

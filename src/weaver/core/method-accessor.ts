@@ -90,7 +90,7 @@ export class MethodAccessor {
       body(this: unknown, ...args: unknown[]): unknown {
         return run(this, args);
       },
-    } as Record<'body', AnyFunction>);
+    });
     if (isAsync)
       Reflect.setPrototypeOf(
         this.body,

@@ -184,7 +184,7 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
         ? []
         : [...new Set(classLevel.filter((each) => this.#isScoped(each)).map(({ aspect }) => aspect))],
       wrappers: [],
-      selected: new WeakMap(),
+      selected: new WeakMap<Deployment, string | false>(),
     });
 
     if (dispatched.size > 0 || ancestors[0]?.dispatch || (this.depth > 0 && deployments.length > 0)) {
