@@ -1,9 +1,9 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
+import { keepExtras } from 'heddle/internal/promises';
 import { whenConsumed } from './caching/consumption.js';
 import { evictionsOf } from './caching/store-evictions.js';
 import { membersOf, type Tags } from './caching/namespaces.js';
 import { storeOptions, type CacheStore } from './caching/store.js';
-import { withExtras } from './calls/extras.js';
 import { chosenKey, chosenValue } from './calls/keys.js';
 import { observe } from './calls/observe.js';
 import { generatorKind, ignore, isPromise, isThenable, start } from './calls/results.js';
@@ -64,7 +64,7 @@ export function evict(options: EvictOptions = {}): Advice {
       mayWait = isPromise(result) || generatorKind(result) === 'AsyncGenerator';
       // A query or an Observable that has yet to run evicts now, in case it is never seen to run, and again when it has.
       const follow = (value: unknown): unknown => whenConsumed(value, () => evictNow(tags));
-      return isPromise(result) && jp.isAsync ? withExtras(result, start(result).then(follow)) : follow(result);
+      return isPromise(result) && jp.isAsync ? keepExtras(result, start(result).then(follow)) : follow(result);
     };
     return observe(proceed, { returned: ended, threw: ended });
   };

@@ -1,6 +1,6 @@
 import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
-import { withExtras } from './calls/extras.js';
+import { keepExtras } from 'heddle/internal/promises';
 import { hasCode, isRefusal, mayTryAgain } from './calls/failures.js';
 import { ignore, isPromise, isThenable } from './calls/results.js';
 import { requireCovered, whole } from './calls/whole-call.js';
@@ -60,7 +60,7 @@ export function fallback(options: FallbackOptions): Advice {
     if (!isThenable(result)) return requireCovered('fallback', jp, result, false);
     if (!jp.isAsync && !isPromise(result)) throw cannotStart(jp);
     const recovered = whole('fallback', jp, result).catch((error: unknown) => recover(error, jp));
-    return isPromise(result) ? withExtras(result, recovered) : recovered;
+    return isPromise(result) ? keepExtras(result, recovered) : recovered;
   };
   // As an async function, the advice is refused when weaving a method that cannot wait, and not at its first failure.
   return around(options.pointcut, isAsyncFunction(handler) ? async (jp) => await advice(jp) : advice, settings);

@@ -1,8 +1,8 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
+import { keepExtras } from 'heddle/internal/promises';
 import { CallError, type ValidationIssue } from './call-error.js';
-import { withExtras } from './calls/extras.js';
 import { ignore, isPromise, messageOf, isThenable } from './calls/results.js';
 import { badOptions, declare, hasMethod, rule, type CommonOptions } from './options.js';
 
@@ -45,7 +45,7 @@ export function validate(options: ValidateOptions): Advice {
         return outputsOf(verdicts, ['result'], 'ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`)[0];
       });
     const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
-    if (isPromise(returned)) return withExtras(returned, checkLater());
+    if (isPromise(returned)) return keepExtras(returned, checkLater());
     return jp.isAsync && isThenable(returned) ? checkLater() : check(returned, jp.isAsync);
   };
 

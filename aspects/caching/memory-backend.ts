@@ -1,6 +1,6 @@
 import type { JoinPoint, ProceedingJoinPoint } from 'heddle';
+import { hasExtras, keepExtras } from 'heddle/internal/promises';
 import { LRUCache } from 'lru-cache';
-import { hasExtras, withExtras } from '../calls/extras.js';
 import { LONGEST_PLAIN } from '../calls/keys.js';
 import type { EntryKeys } from './entry-keys.js';
 import type { CacheBackend, Tags } from './namespaces.js';
@@ -93,5 +93,5 @@ function isStep(value: unknown): boolean {
 
 function resultOf({ value, isPromised, extras }: Entry): unknown {
   if (!isPromised) return value;
-  return extras ? withExtras(extras, Promise.resolve(value)) : Promise.resolve(value);
+  return extras ? keepExtras(extras, Promise.resolve(value)) : Promise.resolve(value);
 }

@@ -1,6 +1,6 @@
 import type { ProceedingJoinPoint } from 'heddle';
+import { keepExtras } from 'heddle/internal/promises';
 import { currentDeadline, type Deadline } from '../calls/deadline.js';
-import { withExtras } from '../calls/extras.js';
 import { Frame } from '../calls/frames.js';
 import { isPromise, isThenable, start } from '../calls/results.js';
 import { hasAsyncContext } from '../runtime/async-context.js';
@@ -61,7 +61,7 @@ export class PendingLoads {
         throw error;
       },
     );
-    return withExtras(leader.result!, leader.isTracked ? shared : orAgainLater(shared, leader, again));
+    return keepExtras(leader.result!, leader.isTracked ? shared : orAgainLater(shared, leader, again));
   }
 
   evict(tags: Tags): void {
@@ -99,7 +99,7 @@ export class PendingLoads {
       if (!this.#givesPromises.get(jp.signature)) this.#givesPromises.set(jp.signature, isPromised);
       if (!isPromised) return (void succeed(result), result);
       const finished = result.then(async (value) => (await succeed(value, result), value)).catch(fail);
-      const promise = withExtras(result, finished);
+      const promise = keepExtras(result, finished);
       if (scopes.length === 0) load.result = promise;
       return promise;
     } catch (error) {
@@ -131,7 +131,7 @@ export class PendingLoads {
 function proceed(jp: ProceedingJoinPoint): unknown {
   const result = jp.proceed();
   if (!isThenable(result)) return result;
-  if (isPromise(result)) return withExtras(result, start(result).then());
+  if (isPromise(result)) return keepExtras(result, start(result).then());
   if (jp.isAsync) return start(result);
   throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
 }

@@ -8,8 +8,19 @@ export type { Call } from './chain/call.js';
 export { generateFunction } from './chain/code-generation.js';
 export { allFlowsOf } from './chain/control-flow.js';
 export { Rank, runsOn, type AdviceUse, type AspectInstanceFactory, type Interceptor } from './chain/interceptor.js';
-export { isPromise, keepExtras, rejected, resolved, waitFor } from './chain/promises.js';
+export { keepExtras } from './chain/promise-extras.js';
+export { isPromise, rejected, resolved, waitFor } from './chain/promises.js';
+export { whenSettled } from './chain/settlement.js';
 export type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
-export { classesOf, classWithPrototype, lineageOf, parentsOf, sideOf, unwrapClass, visible } from './lineage.js';
+export {
+  classesOf,
+  classWithPrototype,
+  declarePrototype,
+  lineageOf,
+  parentsOf,
+  sideOf,
+  unwrapClass,
+  visible,
+} from './lineage.js';
 export { checkOptions } from './options.js';
 export { isRecordingOrigins, recordOrigins } from './origin.js';

@@ -3,10 +3,12 @@
  * its records are kept under the original, and its members are read and written where the program sees them.
  */
 
+import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/member.js';
 
 const originals = new WeakMap<object, object>();
 const replacements = new WeakMap<object, object>();
+const declared = new WeakMap<object, Class>();
 
 /** Makes `standIn` count as `original`. With `replaces`, the members are on the stand-in from now on. */
 export function registerStandIn(standIn: object, original: object, replaces = false): void {
@@ -30,10 +32,16 @@ export function sideOf(type: Class, isStatic = false): object {
   return visible(isStatic ? type : ((type.prototype as object | undefined) ?? {}));
 }
 
+/** Makes a constructor function the class of its prototype, which may have been written with no `constructor`. */
+export function declarePrototype(type: Class): void {
+  const prototype: unknown = type.prototype;
+  if (isObject(prototype) && !isRoot(prototype) && !classWithPrototype(prototype)) declared.set(prototype, type);
+}
+
 /** The class that an object is the prototype of. Runs no getter. */
 export function classWithPrototype(prototype: object): Class | undefined {
   const type: unknown = Object.getOwnPropertyDescriptor(unwrapClass(prototype), 'constructor')?.value;
-  return typeof type === 'function' ? unwrapClass(type as Class) : undefined;
+  return typeof type === 'function' ? unwrapClass(type as Class) : declared.get(prototype);
 }
 
 /** The classes that an object is an instance or the prototype of, the most derived first, leaving out `Object`. */

@@ -1,4 +1,4 @@
-import { isPromise, keepExtras, waitFor } from '../advice/index.js';
+import { isPromise, whenSettled } from '../advice/index.js';
 import type { Member } from '../pointcut/index.js';
 import { format } from './format.js';
 
@@ -61,7 +61,7 @@ export function noteOutcome({ record }: LoggedCall, run: () => unknown): unknown
   } catch (error) {
     threw(error);
   }
-  return isPromise(result) ? keepExtras(result, waitFor(result, returned, threw)) : returned(result);
+  return isPromise(result) ? whenSettled(result, returned, threw) : returned(result);
 }
 
 export function describeCall({ member, signature, record: { args } }: LoggedCall): string {

@@ -8,7 +8,11 @@ async function bundle(contents: string) {
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     stdin: { contents, resolveDir: root },
-    alias: { heddle: './src/index.ts', 'heddle/aspects': './aspects/index.ts' },
+    alias: {
+      heddle: './src/index.ts',
+      'heddle/aspects': './aspects/index.ts',
+      'heddle/internal/promises': './src/advice/chain/promise-extras.ts',
+    },
     bundle: true,
     minify: true,
     metafile: true,

@@ -49,10 +49,7 @@ describe("the extra members of a method's promise", () => {
         const promise = Promise.reject('busy');
         return Object.assign(promise, { withStatus: () => promise.then((data) => ({ data })) });
       };
-      // The engine's own promises, under trace and log, are tested with the engine.
-      const aspects =
-        [make()].flat().length > 1 ? [cache(), trimming(), fallback({ value: '', when: () => false })] : make();
-      const call = advise(reply, aspects);
+      const call = advise(reply, [make(), fallback({ value: '', when: () => false })]);
       expect(await unhandledDuring(async () => expect(await outcome(call().withStatus())).toBe('busy'))).toEqual([]);
     });
 

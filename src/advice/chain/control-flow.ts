@@ -1,7 +1,8 @@
 import { HeddleError } from '../../errors.js';
 import type { ControlFlow, Matcher } from '../../pointcut/matcher.js';
 import { print } from '../../pointcut/printer.js';
-import { isPromise, isThenable, keepExtras, waitFor } from './promises.js';
+import { isPromise, isThenable } from './promises.js';
+import { whenSettled } from './settlement.js';
 
 interface Frame {
   readonly flow: Flow;
@@ -54,7 +55,7 @@ export class Flow {
     } catch (error) {
       fail(error);
     }
-    if (isPromise(result)) return keepExtras(result, waitFor(result, succeed, fail));
+    if (isPromise(result)) return whenSettled(result, succeed, fail);
     return isThenable(result) ? result : succeed(result);
   }
 }

@@ -6,7 +6,8 @@ import type { Chain } from './chain.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
 import { isIterator, whenIterated } from './iteration.js';
 import type { Interceptor } from './interceptor.js';
-import { ignore, isThenable, keepExtras, resolved, waitFor } from './promises.js';
+import { ignore, isThenable, resolved, waitFor } from './promises.js';
+import { whenSettled } from './settlement.js';
 
 export type ChainStep = (jp: Call) => unknown;
 /** Calls an interceptor's advice, with the result or the error if its kind takes one. */
@@ -95,15 +96,10 @@ export function onPromise(
   promise: Promise<unknown>,
   chain: Chain,
 ): unknown {
-  const derived = waitFor(
-    promise,
-    (value) =>
-      chain.generator
-        ? onIterator(invoke, interceptor, jp, value, chain)
-        : onValue(invoke, interceptor, jp, value, true),
-    (error) => onThrow(invoke, interceptor, jp, error, true),
-  );
-  return hasPlainPromises(chain) ? derived : keepExtras(promise, derived);
+  const failed = (error: unknown): unknown => onThrow(invoke, interceptor, jp, error, true);
+  if (chain.generator) return waitFor(promise, (value) => onIterator(invoke, interceptor, jp, value, chain), failed);
+  const wait = hasPlainPromises(chain) ? waitFor : whenSettled;
+  return wait(promise, (value) => onValue(invoke, interceptor, jp, value, true), failed);
 }
 
 /** An `async` method's promise has no extra members, unless around advice has put another in its place. */
