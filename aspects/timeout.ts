@@ -28,18 +28,22 @@ export function Timeout(options: TimeoutOptions): MemberDecoration {
 /** A call that ends in time never aborts its signal, which its result may still be using, as a response's body does. */
 function proceedWithin(ms: number, jp: ProceedingJoinPoint): Promise<unknown> {
   return new Promise((resolve, reject: (error: unknown) => void) => {
-    const end = (settle: (outcome: unknown) => void, outcome: unknown): void => {
+    const end = (value?: unknown): unknown => {
       clearTimeout(timer);
       deadline.end();
-      settle(outcome);
+      return value;
     };
-    const fail = (error: unknown): void => end(reject, error);
+    const fail = (error: unknown): void => reject(end(error));
     const deadline = new Deadline(fail);
     const timer = setTimeout(() => {
       deadline.expire(new CallError('ERR_TIMEOUT', `${jp.signature} took over ${ms} ms.`));
     }, ms);
     try {
-      deadline.run(() => proceedWhole('timeout', jp)).then((value) => end(resolve, value), fail);
+      // V8 finds an error's async callers through `resolve` only if that is itself the handler.
+      void deadline
+        .run(() => proceedWhole('timeout', jp))
+        .then(end, fail)
+        .then(resolve);
     } catch (error) {
       fail(error);
     }

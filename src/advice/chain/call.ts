@@ -18,6 +18,9 @@ export interface CallFacts {
 /** Runs the rest of a chain on a join point of its own, which gets a copy of `args`. */
 export type Inner = (target: unknown, args: ArrayLike<unknown>, facts: CallFacts) => unknown;
 
+/** Gives a printed join point its label, which a minifier cannot change. */
+const { JoinPoint: Printed } = { JoinPoint: class {} };
+
 /**
  * The join point. A class for each method would make every advice megamorphic. Its fields are only declared,
  * because field initialisers use up V8's budget for inlining, and inlining is what lets it drop the allocation.
@@ -63,6 +66,18 @@ export class Call implements JoinPoint {
 
   hasAnnotation(annotation: AnnotationKey): boolean {
     return internally(() => this.facts.member.hasAnnotation(annotation));
+  }
+
+  /** Its public data. */
+  toJSON(): object {
+    const { signature, typeName, name, kind, isStatic, isAsync, paramNames, args, target } = this;
+    const write = kind === 'set' && { previous: this.previous };
+    return { signature, typeName, name, kind, isStatic, isAsync, paramNames, args, ...write, target };
+  }
+
+  /** What `console.log` shows. */
+  [Symbol.for('nodejs.util.inspect.custom')](): object {
+    return Object.assign(new Printed(), this.toJSON());
   }
 }
 

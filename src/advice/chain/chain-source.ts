@@ -83,7 +83,7 @@ function declarations(shape: Shape, at: number): string {
   if (kind === 'before') return `var rest${at};`;
   if (kind === 'around') {
     const copy = `args = args.length === ${shape.arity} ? [${items(shape)}] : copyArgs(args);`;
-    return `function inner${at}(target, args) { ${at + 1 < shape.interceptors.length ? copy : ''} ${entrance(shape, at + 1)} }`;
+    return `function proceed${at}(target, args) { ${at + 1 < shape.interceptors.length ? copy : ''} ${entrance(shape, at + 1)} }`;
   }
   if (!shape.isPlain) return '';
   const onValue =
@@ -109,7 +109,7 @@ function step(shape: Shape, at: number): string {
   if (kind === undefined || kind === 'around') {
     const hasJoinPoint = at > 0 && shape.interceptors[at - 1]!.kind !== 'around';
     const run = kind
-      ? `const own = new ProceedingCall(target, args, facts, inner${at}); result = ${invocation(shape, at, 'own')};`
+      ? `const own = new ProceedingCall(target, args, facts, proceed${at}); result = ${invocation(shape, at, 'own')};`
       : `result = args.length === ${shape.arity} ? call(body, target, ${items(shape)}) : apply(body, target, args);`;
     return `{ ${hasJoinPoint ? 'const { target, args } = jp;' : ''} ${run} }`;
   }

@@ -12,14 +12,22 @@ export function mayGenerate(): boolean {
   return !isForbidden && setting !== 'off' && setting !== false;
 }
 
-/** Runs a function body with these variables. Gives nothing where code generation is switched off or forbidden. */
-export function generateFunction<Result = AnyFunction>(variables: object, body: string): Result | undefined {
+/**
+ * Runs a function body with these variables. Gives nothing where code generation is switched off or forbidden. In a
+ * stack trace, its frames are in `heddle:<name>`.
+ */
+export function generateFunction<Result = AnyFunction>(
+  name: 'advice' | 'entry',
+  variables: object,
+  body: string,
+): Result | undefined {
   if (!mayGenerate()) return undefined;
+  // V8 shares type feedback between equal sources, hence the serial number.
+  const source = `'use strict'; // ${serial++}\n${body}\n//# sourceURL=heddle:${name}`;
   let load: (...values: unknown[]) => Result;
   try {
-    // V8 shares type feedback between equal sources, hence the serial number.
     // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    load = new Function(...Object.keys(variables), `'use strict'; // ${serial++}\n${body}`) as typeof load;
+    load = new Function(...Object.keys(variables), source) as typeof load;
   } catch (error) {
     // Runtimes refuse with different errors. These two mean a fault in the source, and a full stack.
     if (/^(Syntax|Range)Error$/.test((error as Error).name)) throw error;

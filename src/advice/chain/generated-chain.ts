@@ -105,5 +105,5 @@ function sourceId(fn: AnyFunction): number {
 
 function generate(shape: Shape): Factory | undefined {
   generated++;
-  return generateFunction<Factory>(RUNTIME, factorySource(shape));
+  return generateFunction<Factory>('advice', RUNTIME, factorySource(shape));
 }
