@@ -6,6 +6,7 @@ import { isDecoration } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { ClassFacts, MemberFacts } from './facts.js';
 import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
+import { lendsThis, rewriteConstructorFunction } from './writes.js';
 import { rewritePrivates } from './privates.js';
 import { findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
 import { selfIn, siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
@@ -45,6 +46,7 @@ export function rewriteClass(draft: Draft, type: Class): void {
     ...(ownName && { ownName }),
     ...(constructor && { params: paramsOf(constructor) }),
     members: [...type.body.body.flatMap(memberFacts), ...assigned],
+    ...(lendsThis(type) && { lendsThis: true }),
     ...(privates.state.length > 0 && { privateState: privates.state }),
     ...((isDecoratedHere || steps.some((step) => step.isDecoration)) && { isDecorated: true }),
     ...(draft.mayFreeze && { mayBeFrozen: true }),
@@ -63,17 +65,23 @@ export function rewriteConstructorFunctions(draft: Draft): void {
     const fn = statements.map((each) => functionNamed(each, name)).find(Boolean);
     if (!fn || seen.has(fn)) continue;
     seen.add(fn);
+    draft.rewritten.add(fn);
     const steps = stepsAfter(write, statement!, [name]);
-    const handle = draft.newName();
+    // The function is hoisted, and may be called before any statement has run, so its handle is hoisted too.
+    const [variable, getter] = [draft.newName(), draft.newName()];
+    const handle = `${getter}()`;
     const members = steps.flatMap(({ expression }) => assignedMember(expression, name));
     const facts: ClassFacts = {
       name: draft.compiledName(fn) ?? name,
       params: paramsOf(fn),
-      members,
-      isFunction: true,
+      members: [...members, ...rewriteConstructorFunction(draft, fn, handle)],
+      ...(lendsThis(fn) && { lendsThis: true }),
       ...(draft.mayFreeze && { mayBeFrozen: true }),
     };
-    draft.text.prependRight(statement!.start, `const ${handle}=${draft.module}.class(${literal(facts)});`);
+    draft.text.prependRight(
+      statement!.start,
+      `var ${variable};function ${getter}(){return ${variable}??=${draft.module}.class(${literal(facts)})}`,
+    );
     reportSteps(
       draft,
       steps.map((step) => ({ ...step, isDecoration: false })),

@@ -1,8 +1,10 @@
-import MagicString from 'magic-string';
+import type MagicString from 'magic-string';
 import type { CallExpression, Node, Program } from 'oxc-parser';
 import type { HeddleError } from '../errors.js';
+import { Edits } from './edits.js';
 import { untransformable } from './parse.js';
 import { calleeName, carriersOf, isFunctionExpression, isNamingCall, pathOf, variablesOf, walk } from './syntax.js';
+import type { AnyFunctionNode } from './syntax.js';
 
 const FREEZES = /^Object\.(freeze|seal|preventExtensions)$/;
 const NEEDS_SEMICOLON =
@@ -10,7 +12,7 @@ const NEEDS_SEMICOLON =
 
 /** A file that is being rewritten. No edit adds or removes a line break, so every line keeps its number. */
 export class Draft {
-  readonly text: MagicString;
+  readonly text: Edits;
   /** The statements that run once, as the file loads. */
   readonly topLevel: readonly Node[];
   /** Starts every name that is added, and occurs nowhere in the source. */
@@ -19,6 +21,7 @@ export class Draft {
   readonly module: string;
 
   readonly classes: Node[] = [];
+  readonly functions: AnyFunctionNode[] = [];
   readonly calls: CallExpression[] = [];
   /** Assignments to `X.prototype` or a member of it. */
   readonly prototypeWrites: Node[] = [];
@@ -27,6 +30,8 @@ export class Draft {
   /** Whether something that may freeze is used in any other way, as `deepFreeze` from a library is. */
   mayFreeze = false;
   usesCommonJs = false;
+  /** The functions whose own text is changed, apart from the name of a declaration. */
+  readonly rewritten = new Set<Node>();
   /** The functions that stand for private methods, outside their classes. */
   readonly adopted = new Set<Node>();
 
@@ -37,11 +42,11 @@ export class Draft {
   readonly #wraps: { node: Node; before: string; after: string }[] = [];
   #count = 0;
 
-  constructor(file: string, source: string, program: Program) {
+  constructor(file: string, source: string, program: Program, isMarked: boolean) {
     this.#file = file;
     this.#source = source;
     this.topLevel = topLevelOf(program);
-    this.text = new MagicString(source);
+    this.text = new Edits(source, isMarked);
     let prefix = '$h$';
     while (source.includes(prefix)) prefix += '$';
     this.prefix = prefix;
@@ -68,9 +73,11 @@ export class Draft {
   /** Writes the wraps, from the outside in, since many may start or end in one place. */
   finish(): MagicString {
     const wraps = this.#wraps.splice(0).sort((a, b) => a.node.start - b.node.start || b.node.end - a.node.end);
-    for (const { node, before, after } of wraps)
-      this.text.appendRight(node.start, ` ${before}`).prependLeft(node.end, after);
-    return this.text;
+    for (const { node, before, after } of wraps) {
+      this.text.appendRight(node.start, ` ${before}`);
+      this.text.prependLeft(node.end, after);
+    }
+    return this.text.result;
   }
 
   sourceOf({ start, end }: { start: number; end: number }): string {
@@ -91,6 +98,7 @@ export class Draft {
   #survey(node: Node): boolean {
     if ('declare' in node && node.declare) return false;
     if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') this.classes.push(node);
+    else if (node.type === 'FunctionDeclaration' || isFunctionExpression(node)) this.functions.push(node);
     else if (node.type === 'CallExpression') this.#surveyCall(node);
     else if (node.type === 'AssignmentExpression') {
       if (/^[^.]+\.prototype(\.[^.]+)?$/.test(pathOf(node.left) ?? '')) this.prototypeWrites.push(node);

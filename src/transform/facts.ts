@@ -5,6 +5,12 @@ import type { PrivateState } from '../weaver/inspect.js';
 /** The global by which code that is transformed as it loads finds the runtime, wherever that code is installed. */
 export const RUNTIME_GLOBAL = '__heddle_open__';
 
+/**
+ * The comments around each piece of added code, in a file that goes straight to Node. The closing one ends in the text
+ * that the piece replaced, and a `whole` one has all the text of the function that it is in. Both are URI-encoded.
+ */
+export const MARKS = { open: ' /*$h$<*/', close: '/*$h$>', whole: '/*$h$=' } as const;
+
 /** A destructured parameter has no name. */
 export type Params = readonly (string | null)[];
 
@@ -35,8 +41,8 @@ export interface ClassFacts {
   readonly params?: Params;
   readonly members: readonly MemberFacts[];
   readonly privateState?: readonly PrivateState[];
-  /** It is a constructor function, whose body is left as it is. */
-  readonly isFunction?: true;
+  /** Its constructor or its fields hand the new object to code that may put functions on it. */
+  readonly lendsThis?: true;
   readonly isDecorated?: true;
   readonly mayBeFrozen?: true;
 }

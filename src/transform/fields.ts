@@ -1,19 +1,21 @@
 /** Has a class show the runtime each function that is put in a field, before any other code can take a reference to it. */
 
 import type { Class, Function as FunctionNode, Node, PropertyDefinition } from 'oxc-parser';
-import { isFieldDefinition } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { MemberFacts } from './facts.js';
-import { findOwn, isFunctionExpression, isInert, keyName, mayBeFunction, paramsOf, valueOf } from './syntax.js';
+import { isFunctionExpression, isInert, keyName, mayBeFunction, valueOf } from './syntax.js';
+import { lendsThis, rewriteConstructor, rewriteMethods } from './writes.js';
 
 /** `handle` is the variable for the class's `SourceClass`. Returns the functions that its constructor puts in fields. */
 export function rewriteFields(draft: Draft, type: Class, handle: string): MemberFacts[] {
   const constructor = constructorOf(type);
   const pending = reportBetweenFields(draft, type, handle);
   const hasFields = type.body.body.some((member) => member.type === 'PropertyDefinition' && isPublicField(member));
-  if (!constructor && hasFields) pending.push(`${handle}.built(this)`);
+  const isBuiltHere = hasFields || lendsThis(type);
+  rewriteMethods(draft, type, handle);
+  if (!constructor && isBuiltHere) pending.push(`${handle}.built(this)`);
   if (pending.length > 0) draft.text.appendLeft(type.body.end - 1, `;#${draft.newName()}=(${pending.join(',')});`);
-  return constructor ? rewriteConstructor(draft, constructor, handle, hasFields) : [];
+  return constructor ? rewriteConstructor(draft, constructor, handle, isBuiltHere) : [];
 }
 
 /** Weaves the class again after each piece of static code that may have changed it. */
@@ -72,50 +74,6 @@ function reportBetweenFields(draft: Draft, type: Class, handle: string): string[
     else pending.push(`${handle}.assigned(this,${value})`);
   }
   return pending;
-}
-
-function rewriteConstructor(
-  draft: Draft,
-  constructor: FunctionNode,
-  handle: string,
-  hasFields: boolean,
-): MemberFacts[] {
-  const members: MemberFacts[] = [];
-  const writes = findOwn(constructor, (node) => writeIn(node) !== undefined);
-  for (const node of writes) {
-    const { name, value } = writeIn(node)!;
-    const fn = value && valueOf(value);
-    if (name !== undefined && isFunctionExpression(fn)) members.push({ name, params: paramsOf(fn) });
-    if (!mayBeFunction(value)) continue;
-    if (node.type === 'AssignmentExpression') draft.wrap(node, `${handle}.assigned(this,`, ')');
-    else if (name === undefined) draft.wrap(node, `${handle}.holdsFunction((`, ',this))');
-    else draft.wrap(node, `${handle}.assigned(this,(`, `,this[${literal(name)}]))`);
-  }
-
-  const properties = constructor.params.flatMap((param, index) =>
-    param.type === 'TSParameterProperty' ? (paramsOf(constructor)[index] ?? []) : [],
-  );
-  if (!hasFields && writes.length + properties.length === 0) return members;
-  const reports = [...properties.map((name) => `${handle}.assigned(this,${name})`), `${handle}.built(this)`].join(',');
-  for (const node of findOwn(constructor, ({ type }) => type === 'ReturnStatement')) {
-    // Where it returns another object, there may be no `this` at all.
-    if (node.type !== 'ReturnStatement' || (node.argument && node.argument.type !== 'ThisExpression')) continue;
-    draft.wrap(node, `{${reports};`, '}');
-  }
-  draft.text.appendLeft(constructor.body!.end - 1, `;${reports}`);
-  return members;
-}
-
-/** Reads `this.name = value`, and what a compiler makes of a field. */
-function writeIn(node: Node): { name: string | undefined; value: Node | undefined } | undefined {
-  if (isFieldDefinition(node)) {
-    const [target, key, value] = node.arguments;
-    if (target?.type !== 'ThisExpression') return undefined;
-    return { name: key?.type === 'Literal' ? String(key.value) : undefined, value };
-  }
-  if (node.type !== 'AssignmentExpression' || node.left.type !== 'MemberExpression') return undefined;
-  if (node.left.object.type !== 'ThisExpression' || node.left.property.type === 'PrivateIdentifier') return undefined;
-  return { name: keyName(node.left), value: node.right };
 }
 
 function isPublicField(member: PropertyDefinition): boolean {

@@ -85,7 +85,7 @@ function rewriteDeclaration(draft: Draft, node: FunctionNode): string {
   // The runtime puts the body or a wrapper in its place. In an import cycle, it may be called before that.
   const starter = `function ${target}(){${draft.module};return ${target}.apply(this,arguments)}`;
   draft.text.appendRight(node.start, `function ${entry}(${placeholdersFor(draft, node)})${code}${starter} `);
-  if (node.id) draft.text.update(node.id.start, node.id.end, body);
+  if (node.id) draft.text.replace(node.id, body);
   else draft.text.appendRight(nameOffset(draft, node), ` ${body}`);
   return `[${literal(facts)},${entry},${body},(fn)=>${target}=fn]`;
 }
@@ -103,7 +103,8 @@ function rewriteExpression(draft: Draft, node: AnyFunctionNode, name: string): v
   if (node.id && mentionsItself(draft, node)) {
     // Within itself, its name has to mean the entry.
     const self = draft.sourceOf(node.id);
-    draft.text.remove(node.id.start, node.id.end);
+    draft.text.replace(node.id, '');
+    draft.rewritten.add(node);
     draft.wrap(node, `((${self})=>${self}=`, ')()');
   }
   draft.wrap(node, `${draft.module}.function(${literal(facts)},`, `,${entryFactory(draft, node, hasPrototype)})`);

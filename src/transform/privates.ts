@@ -56,8 +56,9 @@ function rewriteMethod(draft: Draft, member: MethodDefinition, cell: string): vo
   );
   if (twin) throw draft.refuse(twin, `a public member has the name of the private method ${name}`, 'Rename one');
   const head = `${member.static ? 'static ' : ''}${draft.sourceOf(member.key)}(${placeholdersFor(draft, member.value)})`;
-  draft.text.appendRight(member.start, `;${head}{return ${cell}.target.apply(this,arguments)} `);
-  draft.text.update(member.key.start, member.key.end, literal(name));
+  const source = draft.text.standingFor(draft.sourceOf(member).replace(/^static\s*/, ''));
+  draft.text.appendRight(member.start, `;${head}{${source}return ${cell}.target.apply(this,arguments)} `);
+  draft.text.replace(member.key, literal(name));
 }
 
 function formOf({ async, generator }: AnyFunctionNode): NonNullable<PrivateFacts['form']> {

@@ -1,6 +1,7 @@
 import type MagicString from 'magic-string';
 import type { Class, Node } from 'oxc-parser';
 import { rewriteClass, rewriteConstructorFunctions } from './classes.js';
+import { keepCopies } from './copies.js';
 import { Draft, literal } from './draft.js';
 import { RUNTIME_GLOBAL } from './facts.js';
 import { rewriteFunctions } from './functions.js';
@@ -12,7 +13,7 @@ export interface SourceFile {
   readonly source: string;
   /** The path by which `module(..)` knows it. */
   readonly module: string;
-  /** The specifier from which it imports `open`. Without one, it finds that in a global. */
+  /** The specifier from which it imports `open`. Without one, it goes straight to Node, and finds that in a global. */
   readonly runtime?: string;
 }
 
@@ -22,11 +23,12 @@ export interface SourceFile {
  */
 export function transformSource({ file, source, module, runtime }: SourceFile): MagicString {
   const { program, hasModuleSyntax } = parseSource(file, source);
-  const draft = new Draft(file, source, program);
+  const draft = new Draft(file, source, program, runtime === undefined);
   for (const { arguments: given } of draft.freezes) draft.wrap(given[0]!, `${draft.module}.freezing((`, '))');
   for (const type of draft.classes) rewriteClass(draft, type as Class);
   rewriteConstructorFunctions(draft);
   const hoisted = rewriteFunctions(draft);
+  if (runtime !== undefined) keepCopies(draft);
 
   const { prefix } = draft;
   const isCommonJs = !hasModuleSyntax && !/\.m[jt]s$/.test(file) && (draft.usesCommonJs || /\.c[jt]s$/.test(file));

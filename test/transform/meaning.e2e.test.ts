@@ -157,6 +157,84 @@ const CASES: Record<string, Case> = {
     advised: 'Point Point.origin Point.show arrow careful check extra method package sloppy twice',
   },
 
+  'constructor functions with any prototype': {
+    files: {
+      'src/main.js': `
+        function Desk() { return Object.setPrototypeOf(() => {}, this); }
+        Desk.prototype = function () {};
+        Desk.prototype.ping = function () { return 'pong'; };
+        function Literal() {}
+        Literal.prototype = { work() { return 1; } };
+        function Bare() { this.run = () => 2; }
+        Bare.prototype = null;
+        Bare.make = () => new Bare();
+        function Rooted() { this.n = 3; }
+        Rooted.prototype = Object.prototype;
+        function Callable() {}
+        Callable.prototype = Function.prototype;
+        function Counted() {}
+        Counted.prototype = 4;
+        function Empty() {}
+        Empty.prototype = Object.create(null);
+        Empty.prototype.size = function () { return 0; };
+        console.log(new Desk().ping(), new Literal().work(), Bare.make().run(), new Rooted(), typeof new Callable().bind);
+        console.log(new Counted(), new Empty().size(), Object.keys(Object.prototype), Literal.prototype.constructor.name);`,
+    },
+    advised: 'Bare.make Desk.ping Empty.size Literal.work',
+  },
+
+  'functions that a constructor writes in a loop, in a method, through a helper or by Object.assign': {
+    files: {
+      'src/main.js': `
+        import { EventEmitter } from 'node:events';
+        const bus = new EventEmitter();
+        class Looped { constructor() { ['read', 'write'].forEach((verb) => { this[verb] = () => verb; }); } }
+        class Aliased { constructor() { const self = this; [1].forEach(function () { self.one = () => 1; }); } }
+        class Assigned { constructor() { Object.assign(this, { two: () => 2 }); bus.on('tick', this.two); } }
+        class Base { constructor() { this.init(); } }
+        class Inited extends Base { init() { this.three = () => 3; bus.on('tick', this.three); } }
+        class Field { #ready = this.#prepare(); #prepare() { Object.defineProperty(this, 'four', { value: () => 4, writable: true }); } }
+        function Old() { this.five = function () { return 5; }; bus.on('tick', this.five); }
+        Old.prototype.borrowed = Inited.prototype.init;
+        const [assigned, inited, old] = [new Assigned(), new Inited(), new Old()];
+        bus.emit('tick');
+        for (const listener of [assigned.two, inited.three, old.five]) bus.off('tick', listener);
+        console.log(new Looped().write(), new Aliased().one(), new Field().four(), bus.listenerCount('tick'));
+        const plain = {};
+        Inited.prototype.init.call(plain);
+        console.log(plain.three());`,
+    },
+    advised: 'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Looped.write Old.five',
+  },
+
+  'the text of every kind of function': {
+    files: {
+      'src/main.js': `
+        import anonymous from './lib.js';
+        function recursive(n) { return n > 1 ? recursive(n - 1) : Object.freeze([n])[0]; }
+        const named = function self(n) { return n && self(n - 1); };
+        const endsInClass = () => class { m() {} }
+        function Point(x) { this.x = x; if (!x) return; this.show = () => x }
+        Point.prototype.move = function () { return Object.seal(this) };
+        class Vault extends Point {
+          static all = new Set();
+          open = () => Object.freeze({ a: /x/ });
+          #key = (n) => n / 2;
+          static async #make() { return '*/ 100%'; }
+          #turn() { return class Inner {}; }
+          parts() { this.late = () => 1; return [this.#key, this.#turn, Vault.#make, this.open, this.late]; }
+        }
+        const nested = [() => { class Box { n = 1 } return new Box(); }, { method() { return Object.freeze(this); } }.method];
+        for (const fn of [anonymous, recursive, named, endsInClass, Point, Point.prototype.move, Vault, Vault.prototype.parts,
+          ...new Vault(1).parts(), ...nested, Function.prototype.toString]) {
+          console.log(String(fn), Function.prototype.toString.call(fn), Object.hasOwn(fn, 'toString'));
+        }
+        try { Function.prototype.toString.call({}); } catch (error) { console.log(error.name); }`,
+      'src/lib.js': `export default async function*(x) { yield x; }`,
+    },
+    advised: 'Vault.parts',
+  },
+
   'names and paths that look like code': {
     files: {
       'src/main.js': `import './a"b$\`{c}.js';`,

@@ -5,6 +5,7 @@ import { apply, constructible, isObject, type AnyFunction } from '../../intrinsi
 import { awaitsAdvice, copyFunction, installEntries, recordFacts } from '../../weaver/index.js';
 import { factsOf, wrapperInfo } from '../../weaver/inspect.js';
 import { keepFast, SourceCell } from './cell.js';
+import { printAs } from './printing.js';
 
 /** With code of its own, V8 learns what one entry calls, and inlines it. */
 const ENTRY_SOURCE = 'return { entry() { return cell.target.apply(this, arguments); } }.entry;';
@@ -14,10 +15,12 @@ export function entryFor(cell: SourceCell, isOnClass = true): AnyFunction {
   const { body } = cell;
   // Generating code for each new object would cost more than its calls could save.
   const isWorthGenerating = isOnClass && body.apply === Function.prototype.apply;
-  const method = (isWorthGenerating ? generateFunction({ cell }, ENTRY_SOURCE) : undefined) ?? closureEntry(cell);
+  const method =
+    (isWorthGenerating ? generateFunction('entry', { cell }, ENTRY_SOURCE) : undefined) ?? closureEntry(cell);
   const entry = Object.hasOwn(body, 'prototype') ? constructible(method, body) : method;
   copyFunction(entry, body);
   keepFast(entry);
+  printAs(entry, body);
   const { paramNames } = factsOf(wrapperInfo(body)?.member.declared ?? body) ?? {};
   if (paramNames) recordFacts(entry, { paramNames });
   return entry;

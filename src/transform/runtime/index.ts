@@ -2,6 +2,7 @@
 
 import { internally } from '../../intrinsics.js';
 import { activateTransform } from '../../weaver/index.js';
+import { installPrinting } from './printing.js';
 import { SourceModule, type Hoisted } from './source-module.js';
 
 export { applyConfig } from './apply-config.js';
@@ -10,5 +11,5 @@ export { activateTransform as activate };
 
 export function open(path: string, hoisted: readonly Hoisted[]): SourceModule {
   activateTransform();
-  return internally(() => new SourceModule(path, hoisted));
+  return internally(() => (installPrinting(), new SourceModule(path, hoisted)));
 }

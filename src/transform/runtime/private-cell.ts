@@ -3,6 +3,7 @@ import { createPrivateWeakMap, type PrivateWeakMap } from '../../weaver/index.js
 import type { PrivateFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { entryFor } from './entries.js';
+import { printAs } from './printing.js';
 
 /** Only their prototypes are used, which say how a function is declared. */
 const FORMS = { plain() {}, async async() {}, *generator() {}, async *asyncGenerator() {} };
@@ -47,6 +48,7 @@ export class PrivateCell extends SourceCell {
     Reflect.setPrototypeOf(entry, Reflect.getPrototypeOf(fn));
     Reflect.defineProperty(entry, 'length', { value: fn.length });
     setName(entry, fn.name || this.facts.name);
+    printAs(entry, fn);
     return entry;
   }
 

@@ -1,5 +1,13 @@
-import { unwrapClass } from '../../advice/index.js';
-import { getPrototypeOf, internally, type AnyFunction } from '../../intrinsics.js';
+import { declarePrototype, unwrapClass } from '../../advice/index.js';
+import {
+  getOwnPropertyDescriptor,
+  getPrototypeOf,
+  inheritsFrom,
+  internally,
+  isObject,
+  ownKeys,
+  type AnyFunction,
+} from '../../intrinsics.js';
 import type { Class } from '../../pointcut/index.js';
 import {
   addCell,
@@ -15,7 +23,6 @@ import { factsOf, inspectTarget, nameOf, readOwn, wrapperInfo } from '../../weav
 import type { ClassFacts, PrivateFacts } from '../facts.js';
 import { early, recordParams, setName, SourceCell } from './cell.js';
 import { createCell } from './entries.js';
-import { stopPrinting } from './printing.js';
 import { PrivateCell } from './private-cell.js';
 
 /**
@@ -96,17 +103,35 @@ export class SourceClass {
     if (typeof value === 'function') this.update(current);
   }
 
-  /** Called with what has just been put in a field of a new object. */
+  /** Called with what has just been put in a field, or with the object, which `Object.assign` gives. */
   assigned<Value>(instance: object, value: Value): Value {
-    if (typeof value === 'function') this.holdsFunction(instance);
+    if (typeof value === 'function' || (value === instance && hasOwnFunction(instance))) this.holdsFunction(instance);
     return value;
   }
 
-  /** Called when the class's constructor is done. Every construction pays for the first test, so that is all it is. */
+  /** As `assigned`, in a method or a constructor function, whose `this` may be any value. */
+  wrote<Value>(instance: unknown, value: Value): Value {
+    return (typeof value === 'function' || value === instance) && this.#isInstance(instance)
+      ? this.assigned(instance, value)
+      : value;
+  }
+
+  /** Called when the class's constructor is done. Every construction pays for these tests, so they are all it does. */
   built(instance: object): void {
     const prototype = getPrototypeOf(instance);
     if (this.#plan?.prototype !== prototype) this.#plan = internally(() => instancePlanFor(prototype));
     if (this.#plan.state.wantsFields ?? internally(() => this.#plan!.wantsFields())) this.holdsFunction(instance);
+    else if (this.#facts.lendsThis && hasOwnFunction(instance)) this.holdsFunction(instance);
+  }
+
+  /** Called when a constructor function is done, which may have been called with any `this`. */
+  called(instance: unknown): void {
+    if (this.#isInstance(instance)) this.built(instance);
+  }
+
+  #isInstance(value: unknown): value is object {
+    const prototype: unknown = this.#type?.prototype;
+    return isObject(prototype) && this.#sides.length > 1 && inheritsFrom(value, unwrapClass(prototype));
   }
 
   /** Where advice is yet to come, a reference that is taken meanwhile must follow it. */
@@ -123,18 +148,17 @@ export class SourceClass {
   }
 
   #learn(type: Class): void {
-    const { name, ownName, params, privateState, isFunction } = this.#facts;
+    const { name, ownName, params, privateState } = this.#facts;
     if (ownName && type.name === '') setName(type, ownName);
     this.#type = type;
-    recordFacts(type, { name: name || undefined, module: this.#module, privateState, showsInstances: !isFunction });
-    // The entry of a function has a toString of its own, which is no static method.
-    if (isFunction) stopPrinting(type);
+    recordFacts(type, { name: name || undefined, module: this.#module, privateState, showsInstances: true });
     if (params) recordParams(type, params);
   }
 
   #noteMembers(current: Class): void {
     const type = this.#type!;
     // A constructor function may have been given a new prototype.
+    declarePrototype(type);
     const own = sidesOf(type);
     const sides = new Set([...this.#sides, ...own]);
     if (unwrapClass(current) !== type && Object.prototype.isPrototypeOf.call(type, current)) {
@@ -175,4 +199,13 @@ function takeBody(object: object, cell: PrivateCell): void {
   if (typeof body !== 'function') return;
   Reflect.deleteProperty(object, cell.facts.name);
   cell.fill(body as AnyFunction);
+}
+
+/** Runs no getter. */
+function hasOwnFunction(object: object): boolean {
+  const keys = ownKeys(object);
+  for (let at = 0; at < keys.length; at++) {
+    if (typeof getOwnPropertyDescriptor(object, keys[at]!)?.value === 'function') return true;
+  }
+  return false;
 }

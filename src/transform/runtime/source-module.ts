@@ -3,7 +3,7 @@ import { enrollModule, recordFacts } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { freezing } from './entries.js';
-import { printAs } from './printing.js';
+import { printAs, printAsCopy } from './printing.js';
 import { SourceClass } from './source-class.js';
 
 /** A function declaration: what is known of it, its entry, its body, and the way to say what the entry calls. */
@@ -24,6 +24,8 @@ export class SourceModule {
   constructor(path: string, hoisted: readonly Hoisted[]) {
     this.#path = path;
     this.#cells = hoisted.map(([facts, entry, body]) => pair(facts, new SourceCell(), entry, body));
+    for (const [{ ownName }, entry, body] of hoisted)
+      printAs(entry, body, ownName === undefined ? 'named' : 'anonymous');
     if (hoisted.length > 0)
       enrollModule(path, new Map(hoisted.map(([{ name }], index) => [name, this.#cells[index]!])));
     hoisted.forEach(([, , , aim], index) => this.#cells[index]!.tell(aim));
@@ -35,9 +37,19 @@ export class SourceModule {
       const cell = new SourceCell();
       const entry = entryOf(cell);
       setName(entry, facts.ownName ?? facts.name);
+      printAs(entry, body);
       enrollModule(this.#path, new Map([[facts.name, pair(facts, cell, entry, body)]]));
       return entry;
     });
+  }
+
+  /** Takes a function that has added code in it, and returns it. `name` is the one that its place would have given it. */
+  printing(fn: AnyFunction, copy: () => AnyFunction, name?: string): AnyFunction {
+    internally(() => {
+      printAsCopy(fn, copy);
+      if (name !== undefined) setName(fn, name);
+    });
+    return fn;
   }
 
   class(facts: ClassFacts): SourceClass {
@@ -55,7 +67,5 @@ function pair(facts: FunctionFacts, cell: SourceCell, entry: AnyFunction, body: 
   if (form.includes('Generator')) Reflect.set(entry, 'prototype', body.prototype);
   for (const fn of [entry, body]) recordParams(fn, facts.params);
   recordFacts(entry, { name: facts.name });
-  // On a constructor it would be taken for a static method.
-  if (!Object.hasOwn(body, 'prototype') || !/^[_$]*\p{Lu}/u.test(facts.name)) printAs(entry, body);
   return cell;
 }

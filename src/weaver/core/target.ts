@@ -1,6 +1,6 @@
 import type { MemberIntroduction } from '../../advice/introduction.js';
 import { classesOf, classWithPrototype, isRoot, parentsOf, unwrapClass, visible } from '../../advice/lineage.js';
-import type { AnyFunction } from '../../intrinsics.js';
+import { isObject, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { factsOf } from '../source/facts.js';
 import type { Deployment, Selection } from './deployment.js';
@@ -162,6 +162,6 @@ export function targetFor(object: object): WeaveTarget {
 /** The two targets of a class, or the one of an object. */
 export function targetsFor(given: object): WeaveTarget[] {
   const prototype: unknown = typeof given === 'function' ? given.prototype : undefined;
-  if (typeof prototype !== 'object' || prototype === null || isRoot(prototype)) return [targetFor(given)];
+  if (!isObject(prototype) || isRoot(prototype)) return [targetFor(given)];
   return [targetOf(prototype) ?? new WeaveTarget(prototype, 'prototype'), targetFor(given)];
 }
