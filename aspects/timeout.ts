@@ -27,13 +27,17 @@ export function Timeout(options: TimeoutOptions): MemberDecoration {
 
 /** A call that ends in time never aborts its signal, which its result may still be using, as a response's body does. */
 function proceedWithin(ms: number, jp: ProceedingJoinPoint): Promise<unknown> {
-  return new Promise((resolve, reject: (error: unknown) => void) => {
+  return new Promise((resolve, reject) => {
     const end = (value?: unknown): unknown => {
       clearTimeout(timer);
       deadline.end();
       return value;
     };
-    const fail = (error: unknown): void => reject(end(error));
+    const fail = (error: unknown): void => {
+      end();
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors
+      reject(error);
+    };
     const deadline = new Deadline(fail);
     const timer = setTimeout(() => {
       deadline.expire(new CallError('ERR_TIMEOUT', `${jp.signature} took over ${ms} ms.`));

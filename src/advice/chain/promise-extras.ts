@@ -1,7 +1,7 @@
 /** Carries the extra members of a method's promise, such as `cancel`, over to the promise that the caller gets instead. */
 
 import { apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } from '../../intrinsics.js';
-import { internally, ownKeys, type AnyFunction } from '../../intrinsics.js';
+import { internally, ownKeys } from '../../intrinsics.js';
 import { ignore, isThenable, nativePrototype, nativeThen, resolved } from './promises.js';
 
 const STANDARD_MEMBERS: readonly PropertyKey[] = ['constructor', 'then', 'catch', 'finally'];
@@ -80,7 +80,7 @@ function forward(
       if (typeof value !== 'function') return value;
       return (...args: unknown[]): unknown =>
         call(() => {
-          const result = apply(value as AnyFunction, original, args) as unknown;
+          const result: unknown = apply(value, original, args);
           const isAnotherWay = result !== original && typeof result === 'object' && result !== null;
           if (isAnotherWay || args.some((arg) => typeof arg === 'function')) markHandled();
           return result === original ? derived : result;
