@@ -39,7 +39,7 @@ export function classWithPrototype(prototype: object): Class | undefined {
   return type?.prototype === original ? type : (owners.get(original) ?? type);
 }
 
-/** Notes the prototypes of a class and its ancestors, since a mixin helper may overwrite their `constructor`. */
+/** Notes the prototypes of a class and its ancestors, whose `constructor` may be missing, or overwritten by a mixin helper. */
 export function learnClass(given: Class): void {
   for (let at: unknown = given; typeof at === 'function'; at = Reflect.getPrototypeOf(unwrapClass(at))) {
     const type = unwrapClass(at as Class);
