@@ -17,7 +17,7 @@ export function mayGenerate(): boolean {
  * stack trace, its frames are in `heddle:<name>`.
  */
 export function generateFunction<Result = AnyFunction>(
-  name: 'advice' | 'entry',
+  name: 'advice' | 'entry' | 'dispatch' | 'drift',
   variables: object,
   body: string,
 ): Result | undefined {

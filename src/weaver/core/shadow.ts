@@ -1,7 +1,8 @@
 import { isOutdated, type Chain, type Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
 import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
-import { isPromise, keepExtras, waitFor } from '../../advice/chain/promises.js';
+import { isPromise } from '../../advice/chain/promises.js';
+import { whenSettled } from '../../advice/chain/settlement.js';
 import { apply, internally, type AnyFunction } from '../../intrinsics.js';
 import { copyBack, copyFunction, copyName, PROMISIFIED } from './copy-function.js';
 import type { Field } from './field.js';
@@ -148,10 +149,7 @@ export class Shadow implements Gate {
         end();
         throw error;
       };
-      return keepExtras(
-        result,
-        waitFor(result, (value) => (end(), value), fail),
-      );
+      return whenSettled(result, (value) => (end(), value), fail);
     } catch (error) {
       end();
       throw error;

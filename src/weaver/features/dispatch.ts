@@ -105,7 +105,7 @@ export class ClassDispatch implements DispatchTable {
         return apply(choose(this), this, args);
       },
     } as Record<'dispatcher', AnyFunction>;
-    this.#generated ??= generateFunction<Generated>({ apply, MARK }, FAST_DISPATCHER);
+    this.#generated ??= generateFunction<Generated>('dispatch', { apply, MARK }, FAST_DISPATCHER);
     const fastest = this.#generated?.(shadow, chain, chain.dependsOn, slot, dispatcher) ?? dispatcher;
     return chain.constructs ? constructible(fastest, chain.constructs) : fastest;
   }

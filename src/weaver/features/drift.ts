@@ -27,6 +27,7 @@ function generateCheck(count: number): Check | undefined {
   const indexes = Array.from({ length: count }, (_, index) => index);
   const list = (item: (index: number) => string, separator = ''): string => indexes.map(item).join(separator);
   return generateFunction<Check>(
+    'drift',
     {},
     `return (prototype, keys, values) => {
       ${list((at) => `const key${at} = keys[${at}], value${at} = values[${at}];`)}
