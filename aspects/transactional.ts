@@ -45,7 +45,9 @@ export function transactional(options: TransactionalOptions): Advice {
   requireHonoured(options);
   const { adapter, propagation = 'join', isolation, readOnly } = options;
   const begin = async (jp: ProceedingJoinPoint): Promise<unknown> => {
-    const transaction = await adapter.begin({ isolation, readOnly, signal: currentDeadline()?.signal });
+    const transaction = await (adapter.supports
+      ? adapter.begin({ isolation, readOnly, signal: currentDeadline()?.signal })
+      : adapter.begin());
     const inForce = { isolation: isolation ?? transaction.isolation, readOnly };
     return new Scope(adapter, transaction, jp.signature, inForce).own(() => proceedToEnd(jp));
   };

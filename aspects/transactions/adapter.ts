@@ -13,7 +13,10 @@ export interface BeginOptions {
 
 /** Begins transactions on one database. Calls that give the same adapter can share a transaction. */
 export interface TransactionAdapter<Client = unknown> {
-  /** The options that `begin` honours. `transactional` refuses one that is not listed. */
+  /**
+   * The options that `begin` honours. `transactional` refuses one that is not listed. Without this list, `begin` and
+   * `commit` are called with no arguments.
+   */
   readonly supports?: readonly ('isolation' | 'readOnly')[] | undefined;
   /** Takes a connection and begins a transaction on it. If it rejects, it must have given the connection back. */
   begin(options?: BeginOptions): Promise<Transaction<Client>>;

@@ -38,14 +38,18 @@ export function isRefusedCommit(error: unknown): boolean {
  * Commits, and ends the transaction if that fails. A commit that is cut off may never answer, so once `timeIsUp`, the
  * wait for it is bounded.
  */
-export async function commitOrEnd(transaction: Transaction, timeIsUp: Promise<void> | undefined): Promise<void> {
+export async function commitOrEnd(
+  transaction: Transaction,
+  timeIsUp: Promise<void> | undefined,
+  takesSignal: boolean,
+): Promise<void> {
   const controller = timeIsUp && new AbortController();
   let isAnswered = false;
   let cancelTimer = ignore;
   let failure: { readonly error: unknown } | undefined;
   const ended = (async () => {
     try {
-      await transaction.commit(controller?.signal);
+      await (takesSignal ? transaction.commit(controller?.signal) : transaction.commit());
     } catch (error) {
       failure = { error };
       await transaction.rollback();

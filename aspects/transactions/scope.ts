@@ -165,7 +165,7 @@ export class Scope {
     }
     if (this.#parent) return this.#release(this.#parent, timeIsUp);
     try {
-      await commitOrEnd(this.transaction, timeIsUp);
+      await commitOrEnd(this.transaction, timeIsUp, this.#adapter.supports !== undefined);
     } catch (error) {
       this.#rollingBack = Promise.resolve();
       if (isRefusedCommit(error)) {

@@ -118,6 +118,13 @@ describe('options', () => {
     },
   );
 
+  it('are not passed to an adapter that lists none, whose methods may have parameters of their own', async () => {
+    const commit = vi.fn(async () => {});
+    const begin = vi.fn(async () => ({ client: {}, commit, rollback: async () => {} }));
+    await run({ begin }, () => {}, timeout({ ms: 60_000 }));
+    expect([begin.mock.calls, commit.mock.calls]).toStrictEqual([[[]], [[]]]);
+  });
+
   it('let a reader join a writer, but not a declared writer join a reader', async () => {
     const adapter = { ...recordingAdapter().adapter, supports: ['readOnly'] as const };
     const nested = (outer: boolean, inner: boolean) =>

@@ -44,6 +44,11 @@ describe('from config', () => {
     expect(logger.info.mock.calls[0]![0]).toContain('"iban":"[redacted]"');
   });
 
+  it('fallback', async () => {
+    const run = await configured('fallback', 'value: [none]', () => Promise.reject(new Error('down')));
+    expect(await run()).toEqual(['none']);
+  });
+
   it('authorize', async () => {
     const run = await configured('authorize', 'check: { use: check }', echo, { check: (jp: any) => jp.args[0] === 1 });
     expect([await run(1), await run(2)]).toMatchObject([1, { code: 'ERR_DENIED' }]);

@@ -46,3 +46,13 @@ export function recordingAdapter(commit: () => Promise<void> = async () => {}) {
   };
   return { adapter, events };
 }
+
+/** The aspects that surround a call's work, each with the least options that it takes. */
+export const COVERING: [string, object][] = [
+  ['fallback', { value: 0 }],
+  ['retry', {}],
+  ['circuitBreaker', {}],
+  ['concurrencyLimit', { limit: 1 }],
+  ['timeout', { ms: 60_000 }],
+  ['transactional', { adapter: recordingAdapter().adapter }],
+];

@@ -5,7 +5,7 @@ import pg from 'pg';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { fakeTimers, gate, outcome, sleep } from './support.js';
 
-beforeEach(fakeTimers);
+beforeEach(() => fakeTimers());
 
 /** A real pool, of connections whose timing the test controls. */
 function scripted(max: number, answer: (sql: string) => unknown = () => {}) {

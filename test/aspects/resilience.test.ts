@@ -5,7 +5,7 @@ import { circuitBreaker, concurrencyLimit, currentSignal, retry, timeout } from 
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { fakeTimers, gate, outcome, sleep, warnings } from './support.js';
 
-beforeEach(fakeTimers);
+beforeEach(() => fakeTimers());
 
 /** Always fails, and notes when it was called. */
 function broken(...aspects: object[]) {

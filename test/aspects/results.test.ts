@@ -6,17 +6,9 @@ import { cache, currentSignal, currentTransaction, evict, timeout, transactional
 import Keyv from 'keyv';
 import { describe, expect, it, vi } from 'vitest';
 import { tick } from '../support/index.js';
-import { recordingAdapter } from './databases.js';
+import { COVERING, recordingAdapter } from './databases.js';
 import { fakeTimers, outcome, warnings } from './support.js';
 
-const COVERING: [string, object][] = [
-  ['fallback', { value: 0 }],
-  ['retry', {}],
-  ['circuitBreaker', {}],
-  ['concurrencyLimit', { limit: 1 }],
-  ['timeout', { ms: 60_000 }],
-  ['transactional', { adapter: recordingAdapter().adapter }],
-];
 const webStream = (content: string) => new Blob([content]).stream();
 const READ_ONCE: [string, () => unknown, (result: any) => unknown][] = [
   ['a Node stream', () => Readable.from(['body']), text],

@@ -13,8 +13,9 @@ export function gate<Value = void>() {
 /** The value or the error, so that a rejection is handled while the test moves the clock. */
 export const outcome = (promise: Promise<unknown>): Promise<any> => promise.catch((error) => error);
 
-export function fakeTimers(): void {
-  vi.useFakeTimers();
+/** `toFake` narrows what is held still. */
+export function fakeTimers(toFake?: ('setTimeout' | 'clearTimeout')[]): void {
+  vi.useFakeTimers(toFake && { toFake });
   onTestFinished(() => void vi.useRealTimers());
 }
 

@@ -5,6 +5,9 @@ import { beforeEach, describe, expect, it, vi } from 'vitest';
 import type { Database } from './databases.js';
 import { fakeTimers, gate, outcome, warnings } from './support.js';
 
+/** Drivers write to their sockets from `setImmediate`, which must keep running. */
+const holdTimeouts = () => fakeTimers(['setTimeout', 'clearTimeout']);
+
 /** What must hold for every adapter, on any PostgreSQL. */
 export function behavesTransactionally({ adapter: db, query, insert, insertBadly, busy }: Database): void {
   const add = async (name: string) => void (await insert(db.client, name));
@@ -27,9 +30,9 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
   const failure = new Error('failed');
   const addAndFail = (name: string) => () => add(name).then(() => Promise.reject(failure));
   const rolledBack = { code: 'ERR_ROLLED_BACK' };
-  /** Kysely refuses a client that was kept before Heddle can, in words of its own. */
+  /** Kysely's client knows only that its transaction has ended, and not how. */
   const refusedAsLate = expect.toSatisfy(
-    (error) => error.code === 'ERR_ROLLED_BACK' || error.message.startsWith('Transaction is already'),
+    (error) => error.code === 'ERR_ROLLED_BACK' || error.message.includes('transaction has ended'),
   );
   const misuse = (words: RegExp) => ({ code: 'ERR_ASPECT', message: expect.stringMatching(words) });
 
@@ -127,7 +130,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
     async (how) => {
       let kept: unknown;
       await inTransaction(async () => ((kept = db.client), how === 'committed' || Promise.reject(failure)));
-      await expect((async () => insert(kept, 'late'))()).rejects.toThrow();
+      await expect((async () => insert(kept, 'late'))()).rejects.toEqual(refusedAsLate);
       expect(await names()).toEqual([]);
     },
   );
@@ -200,7 +203,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
   });
 
   it('rolls back an attempt that timed out at once, and gives the next its own transaction', async () => {
-    fakeTimers();
+    holdTimeouts();
     const { work, expire, resume } = overrunning();
     const attempt = vi
       .fn()
@@ -218,7 +221,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
     ['plain', []],
     ['nested', ['outer']],
   ] as const)('commits nothing of a %s call whose timeout was caught', async (kind, kept) => {
-    fakeTimers();
+    holdTimeouts();
     const { work, expire, resume } = overrunning();
     const limit = timeout({ ms: 100 });
     const result = inTransaction(async () => {
@@ -231,7 +234,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
   });
 
   it('lets the caller go on writing after a savepoint has timed out', async () => {
-    fakeTimers();
+    holdTimeouts();
     const { work, expire } = overrunning();
     const result = inTransaction(async () => {
       const risky = advise(work, transactional({ adapter: db, propagation: 'nested' }), timeout({ ms: 100 }));
@@ -242,7 +245,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
   });
 
   it('does not commit a finished savepoint that was part of a call that timed out', async () => {
-    fakeTimers();
+    holdTimeouts();
     const saved = gate();
     const slow = async () => (await inTransaction(() => add('half'), 'nested'), saved.open(), new Promise(() => {}));
     const result = inTransaction(() => outcome(advise(slow, timeout({ ms: 100 }))()));
@@ -251,7 +254,7 @@ export function behavesTransactionally({ adapter: db, query, insert, insertBadly
   });
 
   it('reports success, and does not retry, when time runs out during the commit', async () => {
-    fakeTimers();
+    holdTimeouts();
     const slowToCommit = {
       async begin() {
         const transaction = await db.begin();

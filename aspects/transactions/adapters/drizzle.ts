@@ -1,3 +1,4 @@
+import { ignore } from '../../calls/results.js';
 import { badOptions, hasMethod } from '../../options.js';
 import type { AdapterOptions, BeginOptions, DatabaseAdapter } from '../adapter.js';
 import { requireRoot, sqlAdapter } from '../sql/adapter.js';
@@ -73,6 +74,7 @@ async function begin(
     throw needsPool();
   }
   addGate(client.session, gate);
+  hideFailures(client.session.client);
   return { client, execute: (sql) => client.execute(sql), ...steps };
 }
 
@@ -87,6 +89,17 @@ function addGate(session: Session, gate: Gate): void {
     }
     return prepared;
   };
+}
+
+/**
+ * postgres.js watches each query of a transaction through `catch`, and rolls back if any has failed, even one that a
+ * savepoint has undone. The gate keeps that account more exactly.
+ */
+function hideFailures(client: unknown): void {
+  if (!hasMethod(client, 'unsafe') || !hasMethod(client, 'savepoint')) return;
+  const sql = client as { unsafe: (...args: unknown[]) => object };
+  const { unsafe } = sql;
+  sql.unsafe = (...args) => Object.assign(unsafe(...args), { catch: ignore });
 }
 
 function needsPool(): Error {

@@ -2,11 +2,13 @@ import { ignore } from '../../calls/results.js';
 import type { AdapterOptions, DatabaseAdapter } from '../adapter.js';
 import { requireRoot, sqlAdapter } from '../sql/adapter.js';
 import type { Connection } from '../sql/driver.js';
+import { hasEnded } from '../sql/failures.js';
 import { holdOpen } from '../sql/hold-open.js';
 
 interface Kysely {
   connection(): { execute(callback: (bound: Kysely) => Promise<void>): Promise<unknown> };
   transaction(): TransactionBuilder;
+  withPlugin(plugin: object): Kysely;
   getExecutor(): {
     provideConnection<Result>(use: (connection: DatabaseConnection) => Promise<Result>): Promise<Result>;
   };
@@ -35,7 +37,11 @@ export function kyselyAdapter<Client extends { transaction(): unknown; connectio
   kysely: Client,
   options: AdapterOptions = {},
 ): DatabaseAdapter<Client> {
-  requireRoot('kyselyAdapter', 'a Kysely', kysely, ['transaction', 'connection', 'getExecutor']);
+  requireRoot('kyselyAdapter', 'a Kysely, of version 0.28 or later', kysely, [
+    'startTransaction',
+    'connection',
+    'getExecutor',
+  ]);
   const root = kysely as unknown as Kysely;
   const adapter = sqlAdapter('kyselyAdapter', options, { root, connect: () => connect(root) });
   return adapter as DatabaseAdapter<unknown> as DatabaseAdapter<Client>;
@@ -46,6 +52,15 @@ async function connect(root: Kysely): Promise<Connection<Kysely>> {
   const connection = await held.value.getExecutor().provideConnection((each) => Promise.resolve(each));
   const { executeQuery } = connection;
   let ended: Promise<unknown> | undefined;
+  let isReleased = false;
+  // Once the connection is back in the pool it has no gate, so this stops a client that was kept.
+  const guard = {
+    transformQuery({ node }: { node: unknown }): unknown {
+      if (isReleased) throw hasEnded();
+      return node;
+    },
+    transformResult: ({ result }: { result: unknown }) => Promise.resolve(result),
+  };
   return {
     async begin({ isolation, readOnly }, gate) {
       let builder = held.value.transaction();
@@ -56,10 +71,15 @@ async function connect(root: Kysely): Promise<Connection<Kysely>> {
       connection.executeQuery = (query, ...rest) =>
         gate(query.sql, () => executeQuery.call(connection, query, ...rest));
       // Kysely has a queue of its own in front of the gate, so our statements must not go through the client.
-      return { client, execute: (sql) => executeQuery.call(connection, rawQuery(sql)), ...steps };
+      return {
+        client: client.withPlugin(guard),
+        execute: (sql) => executeQuery.call(connection, rawQuery(sql)),
+        ...steps,
+      };
     },
     // Kysely itself discards a connection that it could not roll back, so it must get to try that first.
     release() {
+      isReleased = true;
       const giveBack = (): Promise<void> => {
         connection.executeQuery = executeQuery;
         return held.commit().catch(ignore);

@@ -1,5 +1,6 @@
-/** The errors for a transaction that is certain not to be committed. */
+/** The errors for work that a transaction cannot do. */
 
+import { HeddleError } from 'heddle';
 import { CallError } from '../../call-error.js';
 import { causesOf, fieldOf } from '../../calls/failures.js';
 import { messageOf } from '../../calls/results.js';
@@ -26,4 +27,11 @@ export function couldNotGoOn(cause: unknown): CallError {
 
 export function rolledBack(why: string, cause?: unknown): CallError {
   return new CallError('ERR_ROLLED_BACK', `The transaction was rolled back. ${why}`, { cause });
+}
+
+export function hasEnded(): HeddleError {
+  return new HeddleError(
+    'ERR_ASPECT',
+    'This transaction has ended, but its client is still in use. Await all work before returning.',
+  );
 }

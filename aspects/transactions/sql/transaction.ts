@@ -1,7 +1,6 @@
-import { HeddleError } from 'heddle';
 import type { IsolationLevel, Transaction } from '../adapter.js';
 import type { Gate } from './driver.js';
-import { couldNotGoOn, isAfterFailure, PROBE, rolledBack, statementFailed } from './failures.js';
+import { couldNotGoOn, hasEnded, isAfterFailure, PROBE, rolledBack, statementFailed } from './failures.js';
 import type { Session } from './session.js';
 
 /** A program or an ORM may recover from a failed statement with a savepoint of its own. */
@@ -30,12 +29,7 @@ export class SqlTransaction<Client> implements Transaction<Client> {
   }
 
   readonly gate: Gate = async (sql, send) => {
-    if (this.#state === 'committing') {
-      throw new HeddleError(
-        'ERR_ASPECT',
-        'This transaction has ended, but its client is still in use. Await all work before returning.',
-      );
-    }
+    if (this.#state === 'committing') throw hasEnded();
     // The check is made again in the statement's turn, since by then the connection may be another transaction's.
     requireLive([this, ...this.#outer.keys()]);
     this.#statements++;

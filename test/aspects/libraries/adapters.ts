@@ -1,15 +1,16 @@
 import { advise } from 'heddle';
 import * as aspects from 'heddle/aspects';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeEach, describe, expect, it, onTestFinished } from 'vitest';
 import { failure } from '../../support/index.js';
 import { startPostgres } from '../servers.js';
 import { outcome, sleep, warnings } from '../support.js';
 import { behavesTransactionally } from '../transactions.js';
-import { survivesFaults } from './faults.js';
-import { LIBRARIES, Note, type Opened } from './orms.js';
+import { inspect, survivesFaults } from './faults.js';
+import { LIBRARIES, Note, openOnPostgresJs, type Opened } from './orms.js';
 import { transfersOnce } from './transfers.js';
 
 const server = await startPostgres();
+await inspect(server, 'create table notes (name text primary key)');
 const opened: Record<string, Opened> = {};
 for (const [name, open] of Object.entries(LIBRARIES)) opened[name] = await open(server.connection);
 
@@ -57,11 +58,18 @@ describe.each(Object.entries(opened))('%sAdapter', (name, database) => {
   if (name !== 'typeorm') it('gives the root client outside a transaction', () => expect(adapter.client).toBe(root));
 });
 
+describe('drizzleAdapter, on postgres.js', async () => {
+  const database = await openOnPostgresJs(server.connection);
+  afterAll(database.close);
+  behavesTransactionally(database);
+});
+
 describe('each ORM keeps its own ways inside a transaction', () => {
+  beforeEach(() => inspect(server, 'delete from notes').then(() => {}));
+
   const own = { prisma: '$transaction', typeorm: 'transaction', drizzle: 'transaction', knex: 'transaction' };
   it.each(Object.entries(own))("%s's own nested transaction recovers from a failure", async (name, method) => {
     const { adapter, insert } = opened[name]!;
-    await takeNames(opened[name]!);
     await inTransaction(opened[name]!, async () => {
       await insert(adapter.client, 'first');
       await outcome(adapter.client[method](async (inner: unknown) => insert(inner, 'first')));
@@ -78,6 +86,23 @@ describe('each ORM keeps its own ways inside a transaction', () => {
       await insert(adapter.client, 'slow');
     });
     expect(await takeNames(opened.prisma!)).toEqual(['slow']);
+  });
+
+  it("Prisma's batches, concurrent reads and extensions run in the transaction", async () => {
+    const { root, insert } = opened.prisma!;
+    const create = ({ args, query }: any) => query({ data: { name: args.data.name.toUpperCase() } });
+    const adapter = aspects.prismaAdapter<any>(root.$extends({ query: { note: { create } } }));
+    const database = { ...opened.prisma!, adapter };
+    const save = async (...names: string[]) => {
+      await adapter.client.$transaction(names.map((name) => insert(adapter.client, name)));
+      return Promise.all(names.map((name) => adapter.client.note.findUnique({ where: { name: name.toUpperCase() } })));
+    };
+    expect(await inTransaction(database, () => save('a', 'b'))).toEqual([{ name: 'A' }, { name: 'B' }]);
+    expect(await inTransaction(database, () => save('c', 'd').then(() => Promise.reject('failed')))).toBe('failed');
+    expect(await inTransaction(database, () => save('e', 'a').catch(() => {}))).toMatchObject({
+      code: 'ERR_ROLLED_BACK',
+    });
+    expect(await takeNames(database)).toEqual(['A', 'B']);
   });
 
   it("TypeORM's repositories follow the transaction, wherever they were taken", async () => {

@@ -3,10 +3,12 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import { sql as drizzleSql } from 'drizzle-orm';
 import { drizzle } from 'drizzle-orm/node-postgres';
 import { pgTable, text } from 'drizzle-orm/pg-core';
+import { drizzle as drizzleOnPostgresJs } from 'drizzle-orm/postgres-js';
 import { drizzleAdapter, knexAdapter, kyselyAdapter, prismaAdapter, typeormAdapter } from 'heddle/aspects';
 import createKnex from 'knex';
 import { Kysely, PostgresDialect, sql as kyselySql } from 'kysely';
 import pg from 'pg';
+import postgres from 'postgres';
 import { DataSource, EntitySchema } from 'typeorm';
 import { pgDatabase, UNSERIALIZABLE, type Database } from '../databases.js';
 
@@ -106,3 +108,20 @@ export const LIBRARIES: Record<string, (config: pg.PoolConfig) => Promise<Opened
     };
   },
 };
+
+/** Drizzle's other common driver, which keeps its connections to itself. */
+export async function openOnPostgresJs({ host, port, user, database }: pg.PoolConfig): Promise<Opened> {
+  const sql = postgres({ host, port, user, database, max: 3, onnotice() {} });
+  // It opens a connection from a timer, which some tests hold still.
+  await Promise.all([1, 2, 3].map(() => sql`select 1`));
+  const root = drizzleOnPostgresJs(sql);
+  return {
+    root,
+    adapter: drizzleAdapter(root),
+    query: async (client, text) => [...(await client.execute(text))],
+    insert: (client, name) => client.insert(notes).values({ name }),
+    insertBadly: (client) => client.execute(drizzleSql`select ${UNSERIALIZABLE}::json`),
+    busy: () => 0,
+    close: () => sql.end(),
+  };
+}

@@ -7,18 +7,11 @@ import { BehaviorSubject, defer, firstValueFrom, map, of, shareReplay } from 'rx
 import { describe, expect, it, vi } from 'vitest';
 import winston from 'winston';
 import { tick } from '../../support/index.js';
-import { recordingAdapter } from '../databases.js';
+import { COVERING } from '../databases.js';
 import { outcome } from '../support.js';
 
 describe('RxJS', () => {
-  it.each<[string, object]>([
-    ['fallback', { value: 0 }],
-    ['retry', {}],
-    ['circuitBreaker', {}],
-    ['concurrencyLimit', { limit: 1 }],
-    ['timeout', { ms: 60_000 }],
-    ['transactional', { adapter: recordingAdapter().adapter }],
-  ])('%s refuses an Observable, and names firstValueFrom', async (name, options) => {
+  it.each(COVERING)('%s refuses an Observable, and names firstValueFrom', async (name, options) => {
     const aspect = (aspects as any)[name]({ ...options, async: true });
     for (const method of [() => of(1), async () => (await tick(), of(1))]) {
       const refusal = await outcome(advise(method as () => any, aspect)());
