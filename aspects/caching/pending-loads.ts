@@ -19,8 +19,8 @@ interface Load extends EntryKey {
   readonly deadline: Deadline | undefined;
   /** The other loads, of any cache, that code inside this one is waiting for. */
   readonly waitsFor: Set<Load>;
-  /** Whether a call from inside it can be recognised as such. */
-  isTracked: boolean;
+  /** Lets a call from inside it be recognised as such, where there is an async context. */
+  frame?: Frame<Load> | undefined;
   /** It is set only while other calls may wait for it. */
   result?: Promise<unknown> | undefined;
   reuse?: Reuse;
@@ -52,6 +52,7 @@ export class PendingLoads {
     const isFresh = leader && performance.now() - leader.startedAt < this.#ttl && !leader.deadline?.isAborted;
     if (!isFresh || waitsForAny(leader, enclosing)) return this.#lead(key, jp, keep, scopes);
     for (const load of enclosing) load.waitsFor.add(leader);
+    leader.frame?.join(leader.result!);
     const again = (): unknown => this.run(key, jp, keep);
     const shared = leader.result!.then(
       (value) => (leader.reuse === 'none' ? this.#lead(key, jp, keep, scopes) : value),
@@ -61,7 +62,7 @@ export class PendingLoads {
         throw error;
       },
     );
-    return keepExtras(leader.result!, leader.isTracked ? shared : orAgainLater(shared, leader, again));
+    return keepExtras(leader.result!, leader.frame && hasAsyncContext() ? shared : orAgainLater(shared, leader, again));
   }
 
   evict(tags: Tags): void {
@@ -75,13 +76,11 @@ export class PendingLoads {
       startedAt: performance.now(),
       deadline: currentDeadline(),
       waitsFor: new Set(),
-      isTracked: false,
     };
     this.#valid.set(key.id, [...(this.#valid.get(key.id) ?? []), load]);
     // An async context has a cost for the whole process, which a synchronous method should not keep bringing on.
     const mayWait = jp.isAsync || this.#givesPromises.get(jp.signature) !== false;
-    const frame = mayWait ? new Frame(PendingLoads, load) : undefined;
-    load.isTracked = mayWait && hasAsyncContext();
+    const frame = (load.frame = mayWait ? new Frame(PendingLoads, load) : undefined);
     const fail = (error: unknown): never => {
       frame?.end();
       this.#end(load);

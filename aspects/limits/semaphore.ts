@@ -5,7 +5,9 @@ import { Frame } from '../calls/frames.js';
 interface Call {
   /** The running call that it was made from, if that is under the same limit. */
   parent: Call | undefined;
-  /** How many unfinished calls under the same limit it is waiting for. */
+  /** While it is queued, the calls of any aspect that it was made from. */
+  frames?: readonly Frame<unknown>[];
+  /** How many unfinished calls it is waiting for that may be under the same limit. */
   awaiting: number;
   isAwaited: boolean;
   hasEnded: boolean;
@@ -25,6 +27,8 @@ export class Semaphore {
   readonly #awaited = new Set<Call>();
   /** The running calls that are waiting for another. */
   readonly #blocked = new Set<Call>();
+  /** The calls of others that running calls are waiting for, as they do when they share a cache's load. */
+  readonly #joined = new WeakSet<Frame<unknown>>();
 
   constructor(limit: number, onIdle: () => void) {
     this.#limit = limit;
@@ -51,15 +55,15 @@ export class Semaphore {
       deadline?.throwIfAborted();
       if (this.#running.size < this.#limit) this.#running.add(call);
       else {
-        this.#queue.add(call);
         await new Promise<void>((resolve) => {
           call.admit = resolve;
           stopListening = deadline?.onAbort(resolve);
+          this.#enqueue(call);
         });
         stopListening?.();
         deadline?.throwIfAborted();
       }
-      frame = new Frame(this, call);
+      frame = new Frame(this, call, (other, ended) => this.#noteJoin(call, other, ended));
       return await frame.run(work);
     } finally {
       this.#end(call);
@@ -67,14 +71,44 @@ export class Semaphore {
     }
   }
 
+  #enqueue(call: Call): void {
+    call.frames = Frame.all();
+    this.#queue.add(call);
+    if (!this.#isJoined(call)) return;
+    this.#awaited.add(call);
+    this.#admit();
+  }
+
+  #isJoined({ frames = [] }: Call): boolean {
+    return frames.some((frame) => this.#joined.has(frame));
+  }
+
+  #noteJoin(call: Call, other: Frame<unknown>, ended: Promise<unknown>): void {
+    if (!this.#joined.has(other)) {
+      this.#joined.add(other);
+      for (const queued of this.#queue) if (queued.frames!.includes(other)) this.#awaited.add(queued);
+    }
+    const unblock = (): void => this.#unblock(call);
+    ended.then(unblock, unblock);
+    this.#block(call);
+  }
+
+  #block(call: Call): void {
+    call.awaiting++;
+    this.#blocked.add(call);
+    this.#admit();
+  }
+
+  #unblock(call: Call): void {
+    if (--call.awaiting === 0) this.#blocked.delete(call);
+  }
+
   #noteAwaited(call: Call): void {
     const { parent } = call;
     if (call.isAwaited || !parent || parent.hasEnded) return;
     call.isAwaited = true;
-    parent.awaiting++;
-    this.#blocked.add(parent);
     if (this.#queue.has(call)) this.#awaited.add(call);
-    this.#admit();
+    this.#block(parent);
   }
 
   #end(call: Call): void {
@@ -82,7 +116,7 @@ export class Semaphore {
     call.hasEnded = true;
     call.parent = undefined;
     for (const calls of [this.#running, this.#queue, this.#awaited, this.#blocked]) calls.delete(call);
-    if (call.isAwaited && --parent!.awaiting === 0) this.#blocked.delete(parent!);
+    if (call.isAwaited) this.#unblock(parent!);
     this.#admit();
     if (this.calls === 0) this.#onIdle();
   }
@@ -95,7 +129,7 @@ export class Semaphore {
     for (const call of this.#awaited) {
       const working = this.#running.size - this.#blocked.size;
       if (working >= this.#limit || (working > 0 && this.#running.size <= this.#limit)) break;
-      if (call.parent!.hasEnded) this.#awaited.delete(call);
+      if (call.parent?.hasEnded && !this.#isJoined(call)) this.#awaited.delete(call);
       else this.#start(call);
     }
   }

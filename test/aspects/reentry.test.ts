@@ -100,6 +100,31 @@ describe('concurrencyLimit', () => {
     await fc.assert(property, { seed: 7, numRuns: 150 });
   });
 
+  it.each([1, 2])(
+    "runs the queued calls of a cache's load that all %i running calls have come to share",
+    async (limit) => {
+      const shared = concurrencyLimit({ limit, key: () => 'api' });
+      const login = advise(async () => 'token', shared);
+      const loads = vi.fn(async () => (await tick(), await tick(), login()));
+      const token = advise(async () => loads(), [cache(), shared]);
+      const user = advise(async () => (await tick(), token()), shared);
+      expect(await Promise.all([user(), token()])).toEqual(['token', 'token']);
+      expect(loads).toHaveBeenCalledOnce();
+    },
+  );
+
+  it('lets no more through while the running calls share a load that is not under the limit', async () => {
+    const loaded = gate();
+    const token = advise(async () => loaded.promise, cache());
+    const started = vi.fn(() => token());
+    const user = advise(async () => started(), concurrencyLimit({ limit: 2 }));
+    const calls = Promise.all([token(), user(), user(), user()]);
+    await tick();
+    expect(started).toHaveBeenCalledTimes(2);
+    loaded.open();
+    await calls;
+  });
+
   it('keeps a call that is started but not awaited in the queue', async () => {
     const events: string[] = [];
     const finished = gate();
