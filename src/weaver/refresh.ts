@@ -10,10 +10,11 @@ import { keysOf } from './core/properties.js';
 import { union, WeaveTarget, type Follower } from './core/target.js';
 import { WeaveTransaction } from './core/transaction.js';
 import { weaveProperty } from './core/weave-property.js';
-import { reportGapsOf } from './diagnostics/report-gaps.js';
+import { reportAdded, reportGapsOf } from './diagnostics/report-gaps.js';
 import { attachDirectMembers } from './features/direct.js';
 import { watchPrototype } from './features/drift.js';
 import { weaveIntroductions } from './features/introductions.js';
+import { watchForAdditions } from './features/late-members.js';
 import { weaveMissing } from './features/missing.js';
 import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
 import { isCaptured, selfReferencesOf } from './source/self-references.js';
@@ -67,7 +68,15 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   if (role === 'prototype') weaveConstruction(refresh);
   if (target.isClass) updateOriginal(object, transaction);
   if (target.isIntact) transaction.assign(target, 'isIntact', watchPrototype(target));
-  if (transaction.isWeaving) reportGapsOf(refresh);
+  if (!transaction.isWeaving) return;
+  reportGapsOf(refresh);
+  // Under deep, each construction catches up in good time.
+  if (role === 'prototype' && ownDeployments.length > 0 && !ownDeployments.some(({ isDeep }) => isDeep))
+    watchForAdditions(target, weaveAdded);
+}
+
+function weaveAdded(target: WeaveTarget, added: readonly PropertyKey[]): void {
+  reportAdded(target, added, () => WeaveTransaction.weave((transaction) => refreshFamilies([target], transaction)));
 }
 
 /** A reference to a wrapper follows later changes, and one to a plain method cannot. So such methods are wrapped at once. */

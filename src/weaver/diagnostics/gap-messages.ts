@@ -70,7 +70,10 @@ const WORDINGS: Record<GapCause, (typeName: string) => Wording> = {
     'The constructor calls it while the container is still building what the aspect needs',
     'Call it after construction, or inject that dependency with delay()',
   ],
-  addedLater: (name) => [`It was added after ${name} was woven`, 'Weave it later, or narrow the pointcut'],
+  addedLater: (name) => [
+    `It was added after ${name} was woven`,
+    'Weave the class after adding it, or call weaver.verify() at that point',
+  ],
   unwovenSubclass: (name) => [
     `The class ${name} is not woven as its ancestor is`,
     'Give it @Weave(), or the ancestor { deep: true }',

@@ -105,7 +105,8 @@ function propertyStates(object: object, key: PropertyKey, context: Context, from
     const isWrapped = replaced && passesCallOn(fn);
     const selection = selectionOf(isWrapped ? replaced.wrapper : fromTheStart ? wovenAtOnce(fn) : fn, object);
     const isLocked = accessor && !descriptor.configurable && !selection;
-    const bypass = replaced && !isWrapped ? 'replaced' : isLocked ? 'readOnly' : bypassOf(member, place === 'field');
+    const byClass = accessor ? undefined : bypassOf(member, place === 'field');
+    const bypass = replaced && !isWrapped ? 'replaced' : isLocked ? 'readOnly' : byClass;
     return { ...stateOfMember(member, place, selection), bypass };
   });
 }
@@ -126,8 +127,9 @@ export function reassignedStates(context: Context, object: object = sideOf(conte
   // The transform shows the weaver each such assignment.
   if (factsOf(context.type)?.showsInstances) return [];
   return [...selfReferencesOf(context.type!).assignedLater].flatMap(([name, isFunction]) => {
-    const { value, set } = readProperty(object, name)?.descriptor ?? {};
-    if (set || name.startsWith('#') || !(isFunction || typeof value === 'function')) return [];
+    const found = readProperty(object, name);
+    const { value, set } = found?.descriptor ?? {};
+    if (set || found?.accessor || name.startsWith('#') || !(isFunction || typeof value === 'function')) return [];
     const declared =
       typeof value === 'function'
         ? (shadowOf(value)?.member.declared ?? (value as AnyFunction))

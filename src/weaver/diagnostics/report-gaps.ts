@@ -97,9 +97,10 @@ export function reportGapsOfResolved(
   reportGaps(members, deployments, transaction);
   const ofContainers = deployments.filter(({ container }) => container !== undefined);
   const statics = ofContainers.length > 0 ? membersOf(sideOf(type, true), contextOf(type, true, tokens)) : [];
-  const isOwnMethod = ({ member }: MemberState): boolean =>
-    member.kind === 'method' && member.visibility === 'public' && member.owner === sideOf(type, true);
-  reportGaps(statics.filter(isOwnMethod), ofContainers, transaction);
+  const methods = statics.filter(({ member }) => member.kind === 'method' && member.visibility === 'public');
+  // An inherited static is often a library's, which a pointcut that says nothing of the name does not mean.
+  for (const { member } of methods) member.isHeld = member.owner !== sideOf(type, true);
+  reportGaps(methods, ofContainers, transaction);
 }
 
 /** For the members of objects that were built before these deployments, and are not remembered. */
@@ -140,6 +141,20 @@ export function reportConstructorCalls(context: Context, deployments: readonly D
   WeaveTransaction.weave((transaction) => reportGaps(members, deployments, transaction, 'constructorCall'));
 }
 
+/** For methods that were added to a woven class, and may have been called before `weaveThem` could reach them. */
+export function reportAdded(target: WeaveTarget, keys: readonly PropertyKey[], weaveThem: () => void): void {
+  // The command reports them as it finds them.
+  if (isSilent) return;
+  const deployments = target.allDeployments();
+  const members = membersOf(target.object, contextOf(target.type, false)).filter(
+    ({ member }) => member.kind === 'method' && keys.includes(member.key),
+  );
+  const uses = deployments.flatMap(({ advisors }) => advisors.map(({ interceptor }) => interceptor));
+  if (findGaps(members, uses).length === 0) return;
+  weaveThem();
+  WeaveTransaction.weave((transaction) => reportGaps(members, deployments, transaction, 'addedLater'));
+}
+
 function reportGaps(
   members: readonly MemberState[],
   deployments: readonly Deployment[],
@@ -162,7 +177,7 @@ function reportGaps(
 function isError({ member, cause, use }: Gap, { needs }: Advisor, { isQuiet }: Deployment): boolean {
   if (use.advice.strict || cause === 'selfConstruction') return true;
   // The advice does run on these, though perhaps not on every call.
-  if (cause === 'subclassStatic' || cause === 'constructorCall') return false;
+  if (cause === 'subclassStatic' || cause === 'constructorCall' || cause === 'addedLater') return false;
   if (isQuiet && ['reassigned', 'usedByConstructor', 'takenEarlier'].includes(cause)) return false;
   const isAskedFor = member.kind !== 'method' || member.visibility === 'private';
   return (

@@ -1,0 +1,26 @@
+/** Looks at a class once more when the code that wove it has finished, since a mixin is applied just after the class. */
+
+import { resolved, waitFor } from '../../advice/chain/promises.js';
+import { internally, ownKeys } from '../../intrinsics.js';
+import type { WeaveTarget } from '../core/target.js';
+
+type OnAdded = (target: WeaveTarget, added: readonly PropertyKey[]) => void;
+
+/** The keys that each prototype had when it was last woven. */
+let watched: Map<WeaveTarget, readonly PropertyKey[]> | undefined;
+
+export function watchForAdditions(target: WeaveTarget, onAdded: OnAdded): void {
+  if (!watched) void waitFor(resolved(undefined), () => internally(() => findAdditions(onAdded)));
+  (watched ??= new Map()).set(target, ownKeys(target.object));
+}
+
+function findAdditions(onAdded: OnAdded): void {
+  const all = watched!;
+  watched = undefined;
+  const changed = [...all].flatMap(([target, keys]) => {
+    const known = new Set(keys);
+    const added = ownKeys(target.object).filter((key) => !known.has(key));
+    return added.length > 0 ? { target, added } : [];
+  });
+  for (const { target, added } of changed) onAdded(target, added);
+}
