@@ -23,4 +23,4 @@ export {
   visible,
 } from './lineage.js';
 export { checkOptions } from './options.js';
-export { isRecordingOrigins, recordOrigins } from './origin.js';
+export { isRecordingOrigins, recordOrigins, type DecoratorOrigin } from './origin.js';

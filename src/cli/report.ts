@@ -58,8 +58,17 @@ export interface AdviceReport extends AdviceSummary {
 
 export interface RunningAdvice extends AdviceReport {
   readonly wovenBy: 'weaver' | 'container' | 'class' | 'object' | 'member';
+  /** The decorator that put it there, if one did. */
+  readonly decorator: DecoratorReport | undefined;
   /** Whether it runs only in some control flows. */
   readonly isConditional: boolean;
+}
+
+export interface DecoratorReport {
+  /** As it is written, with its `@`. */
+  readonly name: string;
+  /** As `file:line`. */
+  readonly at: string | undefined;
 }
 
 export interface MissedAdvice extends AdviceReport {
@@ -76,6 +85,9 @@ export interface Finding {
 /** How every pointcut stands to one member. */
 export interface WhyReport {
   readonly member: string;
+  /** Where its class is. */
+  readonly file: string | undefined;
+  readonly line: number | undefined;
   readonly via: string | undefined;
   readonly pointcuts: readonly {
     /** The pointcut of `--pointcut` has none. */

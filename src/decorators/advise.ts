@@ -1,6 +1,7 @@
 import type { AspectLike } from '../advice/aspect.js';
 import { notesOf } from '../advice/class-notes.js';
 import { classesOf, lineageOf } from '../advice/lineage.js';
+import { withOrigin } from '../advice/origin.js';
 import { internally, type AnyFunction } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
@@ -26,7 +27,7 @@ import { decoratedBy, requireBrackets, type MemberDecoration, type DecoratedMemb
 export function Advise(...advice: AspectLike[]): MemberDecoration {
   requireBrackets('@Advise', advice);
   const aspects = directAspects('@Advise()', advice);
-  return (...args: unknown[]): unknown => {
+  return withOrigin('@Advise', (...args: unknown[]): unknown => {
     const decorated = decoratedBy('@Advise', args);
     if (decorated.on === 'class') {
       throw new HeddleError(
@@ -58,7 +59,7 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
     const wrappers = weaveDirect(aspects, member, stateOf(weaver).builder.instanceFor);
     learnClass(decorated, wrappers);
     return decorated.replacement(Object.fromEntries(entries.map(([slot], index) => [slot, wrappers[index]])));
-  };
+  });
 }
 
 /** A standard decorator first meets its class when that is defined, for a static member, or else constructed. */

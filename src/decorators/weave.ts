@@ -1,6 +1,7 @@
 import { requirePointcuts, resolveAspects, type AspectLike } from '../advice/aspect.js';
 import { unwrapClass } from '../advice/lineage.js';
 import { checkOptions } from '../advice/options.js';
+import { withOrigin } from '../advice/origin.js';
 import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { refreshFamilies } from '../weaver/refresh.js';
 import { targetsFor } from '../weaver/core/target.js';
@@ -37,7 +38,7 @@ export function Weave(...given: object[]): ClassDecoration {
   const aspects = resolveAspects('aspects' in options ? options.aspects : []);
   requirePointcuts(aspects);
 
-  return (...args) => {
+  const decorator: ClassDecoration = (...args) => {
     const decorated = classDecoratedBy('@Weave', args);
     const { type } = decorated;
     if (options.deep && unwrapClass(type) === type) checkInjectionOrder(type);
@@ -60,4 +61,5 @@ export function Weave(...given: object[]): ClassDecoration {
     decorated.notes.hasWeave = true;
     return deployment.isDeep ? (subclassStandIn(type) as (typeof args)[0]) : undefined;
   };
+  return withOrigin('@Weave', decorator);
 }

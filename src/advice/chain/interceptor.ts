@@ -1,4 +1,5 @@
 import type { ResolvedAdvice, ResolvedAspect } from '../aspect.js';
+import type { DecoratorOrigin } from '../origin.js';
 import type { Flow } from './control-flow.js';
 
 /** Where advice came from. On a tie of `order`, a lower rank is further out. */
@@ -9,6 +10,7 @@ export interface Position {
   /** How far down its hierarchy the woven class is, or how far down its family the container is. */
   readonly depth: number;
   readonly sequence: number;
+  readonly decorator?: DecoratorOrigin | undefined;
 }
 
 /** Gives the aspect's instance for a call on `target`. */

@@ -28,6 +28,8 @@ export function explainWhy(
       )
       .map((row) => ({
         member: labelIn(subject, row.member),
+        file: subject.file,
+        line: subject.line,
         via: subject.via,
         pointcuts: trial
           ? [trialStanding(trial, row.member)]

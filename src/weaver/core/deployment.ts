@@ -2,6 +2,7 @@ import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
 import { allFlowsOf, guardFor } from '../../advice/chain/control-flow.js';
 import type { MemberIntroduction } from '../../advice/introduction.js';
 import { Rank, type AspectInstanceFactory, type Interceptor, type Position } from '../../advice/chain/interceptor.js';
+import { currentDecorator } from '../../advice/origin.js';
 import { HeddleError } from '../../errors.js';
 import type { Matcher } from '../../pointcut/matcher.js';
 import type { WeaveTransaction } from './transaction.js';
@@ -55,7 +56,7 @@ let sequence = 0;
 /** Of two weavings the first is further out, but of two decorators the upper, which is applied last. */
 export function nextPosition(rank: number, depth: number, isDecorator = false): Position {
   sequence++;
-  return { rank, depth, sequence: isDecorator ? -sequence : sequence };
+  return { rank, depth, sequence: isDecorator ? -sequence : sequence, decorator: currentDecorator() };
 }
 
 export function summaryOf({ name, kind, order, pointcut }: ResolvedAdvice): AdviceSummary {
