@@ -2,14 +2,18 @@ import { dirname, join, resolve } from 'node:path';
 import { CommandError } from './command-error.js';
 import { resolveInputs, type SharedOptions } from './inputs.js';
 import { runInspection } from './inspection.js';
-import { DamagedLock, lockFindings, lockOf, printLock, readLock } from './lock.js';
+import { DamagedLock, lockFindings, lockOf, placesOf, printLock, readLock } from './lock.js';
+import { toGitHub, toSarif } from './output/annotations.js';
 import { toJsonReport } from './output/json.js';
 import { printFindings, printNotes, summaryOf } from './output/text.js';
 import { Terminal } from './output/terminal.js';
 import { findUp, relativePath } from './paths.js';
 import { writeWhole } from './write-file.js';
 
+export const FORMATS = ['text', 'json', 'github', 'sarif'] as const;
+
 export interface CheckOptions extends SharedOptions {
+  readonly format?: (typeof FORMATS)[number];
   readonly update?: boolean;
   readonly lock?: string;
 }
@@ -30,12 +34,17 @@ export async function check(patterns: readonly string[], options: CheckOptions):
 
   const report = await runInspection({ ...inputs, why: undefined, pointcut: undefined }, options.timeout);
   const present = lockOf(report, dirname(path));
-  const changes = locked ? lockFindings(locked, present, path) : [];
+  const format = options.json ? 'json' : (options.format ?? 'text');
+  const annotate = format === 'github' ? toGitHub : format === 'sarif' ? toSarif : undefined;
+  // A pull request that changes a member's advice leaves the lock as it is, so there the finding goes on the class.
+  const places = annotate && placesOf(report, dirname(path));
+  const changes = locked ? lockFindings(locked, present, path, places) : [];
   if (options.update) await writeWhole(path, printLock(present));
   const findings = [...report.findings, ...(options.update ? [] : changes)];
 
   const terminal = new Terminal(process.stdout);
-  if (options.json) process.stdout.write(toJsonReport({ findings, notes: report.notes }));
+  if (format === 'json') process.stdout.write(toJsonReport({ findings, notes: report.notes }));
+  else if (annotate) process.stdout.write(annotate(findings, report.notes, inputs.config ?? inputs.modules[0]!));
   else {
     printFindings(terminal, [...report.findings, ...changes]);
     printNotes(terminal, report.notes);

@@ -23,7 +23,7 @@ interface Entry {
 }
 
 /** A member is known by its signature, so that moving it changes nothing, and by more only if that is not its alone. */
-export function lockOf({ targets }: Report, folder: string): Lock {
+function entriesOf({ targets }: Report, folder: string): [key: string, Entry][] {
   const fileOf = ({ target: { file } }: Entry): string =>
     !file || file.startsWith('node_modules/') ? (file ?? '') : relativePath(resolve(file), folder);
   const qualifiers: ((entry: Entry, index: number) => string)[] = [
@@ -43,8 +43,26 @@ export function lockOf({ targets }: Report, folder: string): Lock {
     return [...groups].flatMap(([text, group]) => keyed(group, isIdle ? prefix : prefix + text, step + 1));
   };
   const entries = targets.flatMap((target) => target.members.map((member) => ({ target, member })));
+  return keyed(entries, '', 0);
+}
+
+/** Where the class of each member is, as `file:line`. */
+export function placesOf(report: Report, folder: string): ReadonlyMap<string, string> {
   return new Map(
-    keyed(entries, '', 0)
+    entriesOf(report, folder).flatMap(
+      ([
+        key,
+        {
+          target: { file, line },
+        },
+      ]) => (file ? [[key, `${file}:${line ?? 1}`] as const] : []),
+    ),
+  );
+}
+
+export function lockOf(report: Report, folder: string): Lock {
+  return new Map(
+    entriesOf(report, folder)
       .filter(([, { member }]) => member.advice.length > 0)
       .sort(([a], [b]) => compareText(a, b))
       .map(([key, { member }]) => [
@@ -95,7 +113,12 @@ export async function readLock(path: string): Promise<Lock | undefined> {
   return new Map(entries as [string, string[]][]);
 }
 
-export function lockFindings(locked: Lock, present: Lock, path: string): Finding[] {
+export function lockFindings(
+  locked: Lock,
+  present: Lock,
+  path: string,
+  places?: ReadonlyMap<string, string>,
+): Finding[] {
   return [...new Set([...locked.keys(), ...present.keys()])].sort().flatMap((key): Finding[] => {
     const [before, after] = [locked.get(key) ?? [], present.get(key) ?? []];
     if (JSON.stringify(before) === JSON.stringify(after)) return [];
@@ -107,7 +130,7 @@ export function lockFindings(locked: Lock, present: Lock, path: string): Finding
       ...(isReordered ? before : lost).map((advice) => `- ${advice}`),
       ...(isReordered ? after : gained).map((advice) => `+ ${advice}`),
     ];
-    return [{ kind: 'lock', message, at: relativePath(path), details }];
+    return [{ kind: 'lock', message, at: places?.get(key) ?? relativePath(path), details }];
   });
 }
 

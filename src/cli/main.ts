@@ -3,7 +3,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { HeddleError } from '../errors.js';
 import { ownManifest } from '../transform/own-package.js';
-import { check, type CheckOptions } from './check.js';
+import { check, FORMATS, type CheckOptions } from './check.js';
 import { CommandError } from './command-error.js';
 import { explain, type ExplainOptions } from './explain.js';
 import { Terminal } from './output/terminal.js';
@@ -45,6 +45,8 @@ function parseSeconds(text: string): number {
 
 command('explain', 'list each class, its members, and their advice from the outside in')
   .option('--why <Class.member>', 'show which part of each pointcut held or failed')
+  .addOption(new Option('--advised', 'list only the members that advice selects').conflicts(['all', 'why']))
+  .addOption(new Option('--all', 'list the classes that have no advice too').conflicts('why'))
   .option('--pointcut <expression>', 'list the members that a pointcut would select')
   .addOption(
     new Option('--html [file]', 'write a searchable page, to the file or to stdout').conflicts(['json', 'why']),
@@ -52,6 +54,11 @@ command('explain', 'list each class, its members, and their advice from the outs
   .action((patterns: string[], options: ExplainOptions) => explain(patterns, options));
 
 command('check', "fail on advice that would not run, on the config's rules, and on changes from heddle.lock")
+  .addOption(
+    new Option('--format <format>', 'print for a terminal, for programs, or for a pull request')
+      .choices(FORMATS)
+      .conflicts('json'),
+  )
   .option('--update', 'write the lock')
   .option('--lock <file>', 'the lock (default: heddle.lock beside the config, or else package.json)')
   .action(async (patterns: string[], options: CheckOptions) => {

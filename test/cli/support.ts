@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inject } from 'vitest';
 import { labelOf, type Finding, type Report } from '../../src/cli/report.js';
-import { project } from '../support/project.js';
+import { project, run } from '../support/project.js';
 
 /** The file that the packed package declares as its command. */
 export function bin(): string {
@@ -12,7 +12,8 @@ export function bin(): string {
 
 export function application(...args: Parameters<typeof project>) {
   const app = project(...args);
-  const heddle = (words: string[], env?: Record<string, string>) => app.node([bin(), ...words], env);
+  const heddle = (words: string[], env?: Record<string, string>, folder = '.') =>
+    run(process.execPath, [bin(), ...words], join(app.dir, folder), env);
   const json = async (words: string[], env?: Record<string, string>) => {
     const { status, stdout, stderr } = await heddle([...words, '--json'], env);
     if (status > 1 || !stdout) throw new Error(stderr);

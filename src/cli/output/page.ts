@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import type { AdviceReport, MemberReport, Report, TargetReport } from '../report.js';
 import { visible } from './escape.js';
 import { SCRIPT, STYLE } from './page-assets.js';
-import { originsOf, shortLabelOf, summaryOf, whereIs } from './text.js';
+import { originsOf, shortLabelOf, summaryOf, whereIs, wovenByOf } from './text.js';
 
 /** Text that is markup already. Whatever else goes into `markup` is escaped. */
 class Markup {
@@ -87,7 +87,9 @@ function row(target: TargetReport, member: MemberReport, aspects: readonly strin
   const cell = (aspect: string): Markup => {
     const running = advice.map((each, index) => {
       const summary = `${index + 1} ${each.kind}${each.isConditional ? ', conditional' : ''}`;
-      return each.aspect === aspect ? entry(each, 'runs', summary, `Woven by the ${each.wovenBy}.`) : '';
+      return each.aspect === aspect
+        ? entry(each, 'runs', summary, `Woven ${wovenByOf(each) || `by the ${each.wovenBy}`}.`)
+        : '';
     });
     const idle = missed.map((each) =>
       each.aspect === aspect ? entry(each, 'fails', 'does not run', each.reason) : '',

@@ -1,6 +1,15 @@
 /** The report as a person reads it in a terminal. */
 
-import type { AdviceReport, Finding, MemberReport, Report, TargetReport, Verdict, WhyReport } from '../report.js';
+import type {
+  AdviceReport,
+  Finding,
+  MemberReport,
+  Report,
+  RunningAdvice,
+  TargetReport,
+  Verdict,
+  WhyReport,
+} from '../report.js';
 import { labelOf } from '../report.js';
 import type { Span, Style, Terminal } from './terminal.js';
 
@@ -22,9 +31,18 @@ export function originsOf({ declaredAt, configuredAt }: AdviceReport): string {
   return [declaredAt, configuredAt].filter(Boolean).join(', ');
 }
 
-export function whereIs({ kind, file, line, via }: TargetReport): string {
+export function whereIs({
+  kind,
+  file,
+  line,
+  via,
+}: Pick<TargetReport, 'file' | 'line' | 'via'> & { kind?: string }): string {
   const place = kind === 'module' ? 'functions' : file && line ? `${file}:${line}` : file;
   return [place, via && `via ${via}`].filter(Boolean).join(', ');
+}
+
+export function wovenByOf({ decorator }: RunningAdvice): string {
+  return decorator ? `by ${decorator.name}${decorator.at ? ` at ${decorator.at}` : ''}` : '';
 }
 
 /** A member's label within its class. */
@@ -39,7 +57,11 @@ export function printTargets(terminal: Terminal, targets: readonly TargetReport[
       const { advice, missed } = member;
       terminal.line(`  ${shortLabelOf(member)}`, [advice.length + missed.length === 0 ? '  no advice' : '', 'dim']);
       advice.forEach((each, index) => {
-        const marks = [each.order !== 0 && `order ${each.order}`, each.isConditional && 'in some control flows'];
+        const marks = [
+          each.order !== 0 && `order ${each.order}`,
+          each.isConditional && 'in some control flows',
+          wovenByOf(each),
+        ];
         terminal.line(`    ${index + 1}. `, ...adviceSpans(each, marks));
       });
       for (const each of missed) {
@@ -49,6 +71,18 @@ export function printTargets(terminal: Terminal, targets: readonly TargetReport[
     }
     terminal.line();
   }
+}
+
+export function printFolded(terminal: Terminal, targets: readonly TargetReport[]): void {
+  const counts = Object.entries({ class: 'classes', object: 'objects', module: 'modules' }).flatMap(
+    ([kind, plural]) => {
+      const count = targets.filter((target) => target.kind === kind).length;
+      return count === 0 ? [] : `${count} ${count === 1 ? kind : plural}`;
+    },
+  );
+  if (counts.length === 0) return;
+  const [verb, pronoun] = targets.length === 1 ? ['has', 'it'] : ['have', 'them'];
+  terminal.line([`${new Intl.ListFormat('en').format(counts)} ${verb} no advice. --all lists ${pronoun}.`, 'dim']);
 }
 
 function adviceSpans(advice: AdviceReport, marks: readonly (string | false)[]): Span[] {
@@ -66,9 +100,14 @@ export function printWhy(terminal: Terminal, reports: readonly WhyReport[]): voi
     terminal.line('    ', [result.padEnd(8), RESULTS[result]], indent, text);
     for (const part of parts) printVerdict(part, `${indent}  `);
   };
-  reports.forEach(({ member, via, pointcuts }, index) => {
+  reports.forEach((report, index) => {
+    const { member, via, pointcuts } = report;
+    const isNameShared = reports.some(
+      (other) => other.member === member && (other.file !== report.file || other.line !== report.line),
+    );
+    const where = whereIs(isNameShared ? report : { file: undefined, line: undefined, via });
     if (index > 0) terminal.line();
-    terminal.line([member, 'bold'], [via ? `  via ${via}` : '', 'dim']);
+    terminal.line([member, 'bold'], [where && `  ${where}`, 'dim']);
     if (pointcuts.length === 0) terminal.line('  These modules apply no advice that could select it.');
     for (const { advice, outcome, reason, verdict } of pointcuts) {
       const subject: Span[] = advice ? [`${advice.kind} `, [advice.name, 'cyan']] : ['The pointcut'];
