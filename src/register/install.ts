@@ -19,6 +19,7 @@ import {
 import { weaver } from '../weaver/index.js';
 import { installHooks } from './hooks.js';
 import { untransformedFiles } from './untransformed.js';
+import { inheritedConfig, passConfigOn, preloadInStringWorkers } from './workers.js';
 
 export interface InstalledTransform {
   /** The default weaver has been given this. */
@@ -42,7 +43,7 @@ export function installTransform(
 /** As `installTransform`, with `require` for the config and its aspects. */
 export function installTransformSync(): void {
   if (installed || !isWanted()) return;
-  const setup = readSetupSync();
+  const setup = readSetupSync(inheritedConfig());
   const finish = start(setup, true);
   installed = Promise.resolve(finish(requireReferences(setup.config, {})));
 }
@@ -52,7 +53,8 @@ async function install(
   warnsAtExit: boolean,
 ): Promise<InstalledTransform | undefined> {
   if (!isWanted()) return undefined;
-  const setup = await readSetup(configPath);
+  const setup = await readSetup(configPath ?? inheritedConfig());
+  preloadInStringWorkers();
   const finish = start(setup, warnsAtExit);
   return finish(await importReferences(setup.config, {}));
 }
@@ -81,6 +83,7 @@ function start(setup: Setup, warnsAtExit: boolean): (imported: ReadonlyMap<strin
   };
   Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: openModule });
   activate();
+  passConfigOn(file.path);
   const needsMaps = process.sourceMapsEnabled || Boolean(process.env.NODE_V8_COVERAGE);
   installHooks({ configPath: file.path, weave: file.data.weave, needsMaps }, (required) =>
     requireTransformed(

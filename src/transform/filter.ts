@@ -2,6 +2,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, posix, relative, sep } from 'node:path';
 import { HeddleError } from '../errors.js';
 import { pathGlob } from '../pointcut/index.js';
+import { Links } from './links.js';
 import { isOwnFile, isProtectedPackage } from './own-package.js';
 import { SCRIPT_FILE } from './parse.js';
 
@@ -33,6 +34,11 @@ interface Entry {
   readonly matchesPackage: (path: string) => boolean;
 }
 
+interface Name {
+  readonly path: string;
+  readonly by: 'path' | 'link' | 'package';
+}
+
 const PACKAGE = /^(?:node_modules\/)?((?:@[\w.~-]+\/)?[\w~-][\w.~-]*)(?:\/|$)/;
 const IN_PACKAGE = /^(?:.*\/)?node_modules\/(((?:@[^/]+\/)?[^/]+)\/.*)$/;
 const GLOB = /[*?[{]/;
@@ -56,42 +62,62 @@ export function createFilter(configPath: string, settings: WeaveSettings = {}): 
     }
   }
 
-  /** A file may be known both by its path and, in a linked package, by that package. */
-  function namesOf(file: string): { path: string | undefined; inPackage: string | undefined } {
-    const path = slashed(relative(root, file));
-    const [, inPackage, name] = IN_PACKAGE.exec(path) ?? [];
-    if (name) return { path: undefined, inPackage: isProtectedPackage(name) ? undefined : inPackage };
-    const linked = [...installed].find(([, folder]) => file.startsWith(folder + sep));
-    return { path, inPackage: linked && `${linked[0]}/${slashed(relative(linked[1], file))}` };
+  const links = new Links(include.filter(({ path }) => !path.split('/').includes('node_modules')).map(startOf));
+
+  /** The paths from the config that lead to a file, the real one first, and then the ones from its package. */
+  function namesOf(file: string): Name[] {
+    const [real, ...linked] = [file, ...links.pathsTo(file)].map((each) => slashed(relative(root, each)));
+    const [, inPackage, name] = IN_PACKAGE.exec(real!) ?? [];
+    if (name && isProtectedPackage(name)) return [];
+    // A package's folder may have any name: in a workspace, under an alias, or in a package manager's store.
+    const inInstalled = [...installed].flatMap(([each, folder]) => {
+      const path = file.startsWith(folder + sep) && slashed(relative(folder, file));
+      return path && !IN_PACKAGE.test(path) ? `${each}/${path}` : [];
+    });
+    const names: Name[] = [{ path: real!, by: 'path' }, ...linked.map((path): Name => ({ path, by: 'link' }))];
+    return [
+      ...names.filter(({ path }) => !IN_PACKAGE.test(path)),
+      ...[inPackage ?? [], inInstalled].flat().map((path): Name => ({ path, by: 'package' })),
+    ];
   }
 
-  function moduleAmong(entries: readonly Entry[], file: string): string | undefined {
-    const { path, inPackage } = namesOf(file);
-    if (path && entries.some((entry) => entry.matchesPath(path))) return path;
-    if (inPackage && entries.some((entry) => entry.matchesPackage(inPackage))) return `node_modules/${inPackage}`;
-    return undefined;
+  function matchesFile(entry: Entry, file: string): boolean {
+    return namesOf(file).some((name) => isAmong([entry], name));
+  }
+
+  /** The folder or the file that an entry names before its first glob. */
+  function startOf({ path }: Entry): string {
+    const segments = path.split('/');
+    const firstGlob = segments.findIndex((segment) => GLOB.test(segment));
+    return join(root, ...(firstGlob < 0 ? segments : segments.slice(0, firstGlob)));
   }
 
   function matchesOnDisk(entry: Entry): boolean {
-    const segments = entry.path.split('/');
-    const firstGlob = segments.findIndex((segment) => GLOB.test(segment));
-    const start = join(root, ...(firstGlob < 0 ? segments : segments.slice(0, firstGlob)));
-    const starts = [start, installed.get(entry.packageName ?? '')].flatMap((path) => path ?? []);
-    return starts.some((path) => someFile(path, (file) => isScript(file) && moduleAmong([entry], file) !== undefined));
+    const starts = [startOf(entry), installed.get(entry.packageName ?? ''), ...links.targets].flatMap(
+      (path) => path ?? [],
+    );
+    return starts.some((path) => someFile(path, (file) => isScript(file) && matchesFile(entry, file)));
   }
 
   return {
     moduleOf(file) {
       if (!isAbsolute(file) || !isScript(file) || file === config || isOwnFile(file)) return undefined;
-      const module = moduleAmong(include, file);
-      return module !== undefined && moduleAmong(exclude, file) === undefined ? module : undefined;
+      const names = namesOf(file);
+      // To exclude a link shuts only that way to the file.
+      if (names.some((name) => name.by !== 'link' && isAmong(exclude, name))) return undefined;
+      const name = names.find((each) => isAmong(include, each) && !isAmong(exclude, each));
+      return name?.by === 'package' ? `node_modules/${name.path}` : name?.path;
     },
     packages: [...installed.keys()],
     unmatched: (files) =>
       include
-        .filter((entry) => !(files?.some((file) => moduleAmong([entry], file)) ?? matchesOnDisk(entry)))
+        .filter((entry) => !(files?.some((file) => matchesFile(entry, file)) ?? matchesOnDisk(entry)))
         .map(({ text }) => text),
   };
+}
+
+function isAmong(entries: readonly Entry[], { path, by }: Name): boolean {
+  return entries.some((entry) => (by === 'package' ? entry.matchesPackage(path) : entry.matchesPath(path)));
 }
 
 /** `lib` may be a folder or a package, so it is taken for both. A folder stands for all that is in it. */
@@ -125,8 +151,11 @@ function isScript(file: string): boolean {
 }
 
 function findPackage(name: string, from: string): string | undefined {
-  const folder = join(from, 'node_modules', name);
-  if (existsSync(folder)) return realpathSync(folder);
+  // pnpm links only direct dependencies into node_modules, and the others into a folder of its own.
+  const folder = ['node_modules', 'node_modules/.pnpm/node_modules']
+    .map((each) => join(from, each, name))
+    .find(existsSync);
+  if (folder) return realpathSync(folder);
   return dirname(from) === from ? undefined : findPackage(name, dirname(from));
 }
 

@@ -7,6 +7,8 @@ export interface ParsedSource {
   readonly hasModuleSyntax: boolean;
 }
 
+export type Language = 'jsx' | 'ts' | 'tsx';
+
 /** The files that can be parsed, by their extension. */
 export const SCRIPT_FILE = /(?<!\.d)\.[cm]?tsx?$|\.[cm]?jsx?$/;
 
@@ -19,8 +21,8 @@ export function parseSource(
   file: string,
   source: string,
   fail: (...place: Parameters<typeof untransformable>) => Error = untransformable,
+  lang: Language = /\.[cm]?ts$/.test(file) ? 'ts' : file.endsWith('.tsx') ? 'tsx' : 'jsx',
 ): ParsedSource {
-  const lang = /\.[cm]?ts$/.test(file) ? 'ts' : file.endsWith('.tsx') ? 'tsx' : 'jsx';
   const parse = (sourceType: ParserOptions['sourceType']): ParseResult =>
     parseSync(file, source, { lang, sourceType, preserveParens: false });
   let result = parse(/\.m[jt]s$/.test(file) ? 'module' : 'unambiguous');

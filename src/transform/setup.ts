@@ -9,13 +9,13 @@ export interface Setup {
   readonly filter: FileFilter;
 }
 
-/** With no path, the config is the one that `HEDDLE_CONFIG` names, or else the nearest to the working folder. */
+/** With no path, the config is the nearest to the working folder. */
 export async function readSetup(path: string | URL | undefined): Promise<Setup> {
-  return setupOf(await inspectConfig(path ?? (process.env.HEDDLE_CONFIG || undefined)));
+  return setupOf(await inspectConfig(path));
 }
 
-export function readSetupSync(): Setup {
-  return setupOf(inspectConfigSync(process.env.HEDDLE_CONFIG || undefined));
+export function readSetupSync(path: string | undefined): Setup {
+  return setupOf(inspectConfigSync(path));
 }
 
 function setupOf(config: ConfigFile): Setup {

@@ -5,7 +5,7 @@ import { keepCopies } from './copies.js';
 import { Draft, literal } from './draft.js';
 import { RUNTIME_GLOBAL } from './facts.js';
 import { rewriteFunctions } from './functions.js';
-import { parseSource } from './parse.js';
+import { parseSource, type Language } from './parse.js';
 import { startOf } from './syntax.js';
 
 export interface SourceFile {
@@ -15,14 +15,16 @@ export interface SourceFile {
   readonly module: string;
   /** The specifier from which it imports `open`. Without one, it goes straight to Node, and finds that in a global. */
   readonly runtime?: string;
+  /** The default goes by the extension. */
+  readonly language?: Language | undefined;
 }
 
 /**
  * Rewrites a file so that its members can be reached, and enroll themselves in the default weaver. It knows nothing of
  * pointcuts or advice. The result is in the same language as the source, with every line where it was.
  */
-export function transformSource({ file, source, module, runtime }: SourceFile): MagicString {
-  const { program, hasModuleSyntax } = parseSource(file, source);
+export function transformSource({ file, source, module, runtime, language }: SourceFile): MagicString {
+  const { program, hasModuleSyntax } = parseSource(file, source, undefined, language);
   const draft = new Draft(file, source, program, runtime === undefined);
   for (const { arguments: given } of draft.freezes) draft.wrap(given[0]!, `${draft.module}.freezing((`, '))');
   for (const type of draft.classes) rewriteClass(draft, type as Class);

@@ -1,11 +1,14 @@
 import { basename, normalize } from 'node:path';
+import type MagicString from 'magic-string';
 import type { SourceMapCompact, UnpluginContextMeta, UnpluginOptions } from 'unplugin';
 import { findConfig } from '../config/find.js';
 import { checkOptions } from '../advice/index.js';
+import type { Language } from '../transform/parse.js';
 import { announceOff, isSwitchedOff, readSetup, warnOfUnmatched, type Setup } from '../transform/setup.js';
 import { mapOf, withInlineMap } from '../transform/source-map.js';
 import { transformSource } from '../transform/transform.js';
 import { configModule, configModuleId } from './config-module.js';
+import { setUpEsbuild } from './esbuild.js';
 
 /** The options of the plugin. */
 export interface PluginOptions {
@@ -28,6 +31,15 @@ export function createPlugin(options: PluginOptions | undefined, { framework }: 
   const files = new Set<string>();
   const setup = (): Promise<Setup> =>
     (reading ??= readSetup(options?.config ?? (process.env.HEDDLE_CONFIG || findConfig(root))));
+
+  /** Gives nothing for a file that is not included. */
+  async function rewrite(file: string, source: string, language?: Language): Promise<MagicString | undefined> {
+    const { config, filter } = await setup();
+    const module = filter.moduleOf(file);
+    if (module === undefined) return undefined;
+    files.add(file);
+    return transformSource({ file, source, module, runtime: configModuleId(config), language });
+  }
 
   return {
     name: 'heddle',
@@ -67,23 +79,28 @@ export function createPlugin(options: PluginOptions | undefined, { framework }: 
       },
     },
 
-    transform: {
-      filter: { id: { include: SCRIPT_ID, exclude: CONFIG_MODULE_ID } },
-      async handler(source, id) {
-        const { config, filter } = await setup();
-        const file = normalize(id.replace(/\?.*/, ''));
-        if (!isServing) this.addWatchFile(config.path);
-        const module = filter.moduleOf(file);
-        if (module === undefined) return undefined;
-        files.add(file);
-        const text = transformSource({ file, source, module, runtime: configModuleId(config) });
-        // esbuild reads one map, from the end of the text. The others join this one to the last by themselves.
-        if (framework === 'esbuild') return withInlineMap(text, file);
-        return { code: text.toString(), map: JSON.parse(mapOf(text, file)) as SourceMapCompact };
+    ...(framework !== 'esbuild' && {
+      transform: {
+        filter: { id: { include: SCRIPT_ID, exclude: CONFIG_MODULE_ID } },
+        async handler(source, id) {
+          const file = normalize(id.replace(/\?.*/, ''));
+          if (!isServing) this.addWatchFile((await setup()).config.path);
+          const text = await rewrite(file, source);
+          return text && { code: text.toString(), map: JSON.parse(mapOf(text, file)) as SourceMapCompact };
+        },
       },
-    },
+    }),
 
-    esbuild: { config: ({ absWorkingDir }) => void (root = absWorkingDir) },
+    esbuild: {
+      config: ({ absWorkingDir }) => void (root = absWorkingDir),
+      setup: (build) =>
+        setUpEsbuild(build, {
+          includes: async (file) =>
+            SCRIPT_ID.test(file) && !CONFIG_MODULE_ID.test(file) && (await setup()).filter.moduleOf(file) !== undefined,
+          // esbuild reads one map, from the end of the text. The others join this one to the last by themselves.
+          transform: async (file, source, language) => withInlineMap((await rewrite(file, source, language))!, file),
+        }),
+    },
     webpack: ({ context }) => void (root = context),
     vite: {
       async config(given, { command }) {

@@ -130,6 +130,44 @@ describe('heddle/register', () => {
     expect(linesOf(await node(MAIN))).toEqual(['> work']);
   });
 
+  it('transforms in a worker that is made from a string, which stays a script', async () => {
+    const script = `var own = 1; console.log(globalThis.own, __filename, typeof module.exports);
+      require('./src/work.cjs'); import('./src/later.js');`;
+    const { node } = app({
+      ...configFiles('function(*)'),
+      'src/main.js': `import { Worker } from 'node:worker_threads';
+        const run = (source) => new Promise((done) => new Worker(source, { eval: true }).on('error', ({ name }) => console.error(name)).on('exit', done));
+        await run(${JSON.stringify(script)});
+        await run('import "./src/later.js"');
+        await run('throw new RangeError()');`,
+      'src/work.cjs': 'function work() {} work();',
+      'src/later.js': 'function later() {} later();',
+    });
+    expect(await node(MAIN)).toEqual({
+      status: 0,
+      stdout: '> run\n1 [worker eval] object\n> work\n> later\n> run\n> later\n> run\n',
+      stderr: 'RangeError\n',
+    });
+  });
+
+  it.each([{}, { HEDDLE_CONFIG: 'heddle.config.json' }])(
+    'gives its config to a child and a worker in another folder, with %j',
+    async (env) => {
+      const { node } = app({
+        ...configFiles('function(work)'),
+        'elsewhere/heddle.config.json': '{ "weave": { "include": ["."] } }',
+        'src/main.js': `import { fork } from 'node:child_process'; import { once } from 'node:events'; import { Worker } from 'node:worker_threads';
+        const work = new URL('work.js', import.meta.url);
+        await once(fork(work, { cwd: 'elsewhere' }), 'exit');
+        process.chdir('elsewhere');
+        await once(new Worker(work), 'exit');
+        await once(new Worker(work, { env: {} }), 'exit');`,
+        'src/work.js': 'function work() {} work();',
+      });
+      expect(linesOf(await node(MAIN, env as Record<string, string>))).toEqual(['> work', '> work', '> work']);
+    },
+  );
+
   it('is turned off by HEDDLE_TRANSFORM=off, and says so in one line', async () => {
     const { node } = app({ ...configFiles(EVERYTHING), 'src/main.js': VAULT });
     const outcome = await node(MAIN, { HEDDLE_TRANSFORM: 'off' });
@@ -161,6 +199,40 @@ describe('weave.include and weave.exclude', () => {
     symlinkSync(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'), 'junction');
     const outcome = await node(MAIN, { HEDDLE_CONFIG: 'conf/heddle.config.yaml' });
     expect(linesOf(outcome)).toEqual(['> tool', '> linked', '> own']);
+  });
+
+  it('follow symbolic links, and find packages where pnpm puts them', async () => {
+    const store = 'node_modules/.pnpm';
+    const { node, dir } = app({
+      'aspects.mjs': configFiles('*')['aspects.mjs'],
+      'heddle.config.yaml': `
+        aspects: [{ use: ./aspects.mjs#log, pointcut: 'function(*) && !module(src/common/quiet.js)' }]
+        weave: { include: [src, 'lib/**/*.js', direct, indirect, alias], exclude: [src/common/skip.js, src/old] }`,
+      'src/main.js': `import './common/pay.js'; import './common/quiet.js'; import './common/skip.js'; import './one.js';
+        import '../lib/deep.js'; import 'direct'; import 'alias'; import '../outside.js'; ${cjs('own')}`,
+      ...Object.fromEntries(['pay', 'quiet', 'skip'].map((name) => [`common/${name}.js`, cjs(name)])),
+      'single.js': cjs('single'),
+      'outside.js': cjs('outside'),
+      'elsewhere/deep.js': cjs('deep'),
+      [`${store}/direct@1/node_modules/direct/index.js`]: `require('indirect'); ${cjs('direct')}`,
+      [`${store}/indirect@1/node_modules/indirect/index.js`]: cjs('indirect'),
+      [`${store}/real@1/node_modules/real/index.js`]: cjs('aliased'),
+    });
+    const links = {
+      'src/common': 'common',
+      'src/one.js': 'single.js',
+      'src/old': 'src',
+      'src/broken': 'absent',
+      'common/circle': 'common',
+      lib: 'elsewhere',
+      'node_modules/direct': `${store}/direct@1/node_modules/direct`,
+      'node_modules/alias': `${store}/real@1/node_modules/real`,
+      [`${store}/node_modules/indirect`]: `${store}/indirect@1/node_modules/indirect`,
+    };
+    mkdirSync(join(dir, store, 'node_modules'));
+    for (const [path, target] of Object.entries(links)) symlinkSync(join(dir, target), join(dir, path));
+    const advised = ['pay', 'single', 'deep', 'indirect', 'direct', 'aliased', 'own'];
+    expect(linesOf(await node(MAIN))).toEqual(advised.map((name) => `> ${name}`));
   });
 
   it.each(['heddle', 'picomatch'])('refuse %s, on which the weaver runs', async (name) => {

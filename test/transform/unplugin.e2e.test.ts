@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { tool } from '../support/project.js';
@@ -52,6 +52,24 @@ describe.each(BUNDLERS)('heddle/unplugin for %s', (bundler) => {
     ]);
   });
 
+  it('builds functions whose text runs elsewhere', async () => {
+    const project = app({
+      ...configFiles('function(*)', { use: 'pass' }),
+      'src/main.ts': `
+        function recursive(n: number): number { return n > 1 ? recursive(n - 1) : n; }
+        function freezes(n: number) { return Object.freeze([n])[0]; }
+        const named = function self(n: number): number { return n > 1 ? self(n - 1) : n; };
+        function outer() {
+          const arrow = (n: number) => { class Box { get(): number { return this.#read(); } #read() { return n; } } return new Box().get(); };
+          return [arrow, inner];
+          function inner(n: number) { return Object.seal([n])[0]; }
+        }
+        console.log([recursive, freezes, named, ...outer()].map((fn) => (0, eval)('(' + fn + ')')(2)).join());`,
+    });
+    expect((await bundle(project, bundler, 'src/main.ts')).status).toBe(0);
+    expect(await project.node(['dist/main.js'])).toEqual({ status: 0, stdout: '1,2,1,2,2\n', stderr: 'outer\n' });
+  });
+
   it('fails the build on a file that cannot be transformed, with the file and the line', async () => {
     const project = app({
       ...configFiles('*'),
@@ -89,6 +107,38 @@ describe('heddle/unplugin', () => {
     expect(linesOf(await project.node(['dist/main.js']))).toEqual(['worked']);
   });
 
+  it('applies the config once under Vitest without isolation, and takes up aspects that are loaded anew', async () => {
+    const test = `import { expect, it, vi } from 'vitest';
+      import { seen } from './audit.js';
+      import { work } from './src/work.js';
+      it('runs advice once', () => { seen.length = 0; work(); expect(seen).toEqual(['work']); });
+      it('has one config', async () => expect((await import('heddle')).weaver.unmatched()).toHaveLength(1));`;
+    const { node } = app(
+      {
+        'vitest.config.js': `import heddle from 'heddle/unplugin';
+          export default { plugins: [heddle.vite()], test: { isolate: false, maxWorkers: 1 } };`,
+        'heddle.config.yaml': `
+          aspects: [{ use: ./audit.js#audit }, { use: ./audit.js#audit, pointcut: absent }]
+          weave: { include: [src] }`,
+        'audit.js': `import { before } from 'heddle';
+          export const seen = [];
+          export const audit = before('function(work)', (jp) => void seen.push(jp.name));`,
+        'src/work.js': 'export function work() {}',
+        ...Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}.test.js`, test])),
+        'reset.test.js': `import { expect, it, vi } from 'vitest';
+          it('starts afresh', async () => {
+            vi.resetModules();
+            (await import('./src/work.js')).work();
+            expect((await import('./audit.js')).seen).toEqual(['work']);
+          });`,
+      },
+      ['vitest'],
+    );
+    const { status, stdout, stderr } = await node([tool('vitest/vitest.mjs'), 'run'], { NO_COLOR: '1' });
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(stdout).toContain('7 passed');
+  });
+
   it('runs under Vitest, with packages, ready-made aspects and spies, though a test imports an aspect first', async () => {
     const { node } = app(
       {
@@ -122,5 +172,50 @@ describe('heddle/unplugin', () => {
     const { status, stdout, stderr } = await node([tool('vitest/vitest.mjs'), 'run'], { NO_COLOR: '1' });
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
     expect(stdout).toContain('1 passed');
+  });
+});
+
+describe('heddle.esbuild()', () => {
+  const building = (options: string, files: Record<string, string>) =>
+    app(
+      {
+        ...configFiles('function(*)'),
+        ...files,
+        'build.js': `import { readFileSync } from 'node:fs';
+          import { build } from 'esbuild';
+          import heddle from 'heddle/unplugin';
+          const stamp = { name: 'stamp', setup: (build) => build.onLoad({ filter: /main\\.js$/ }, ({ path }) =>
+            ({ contents: readFileSync(path, 'utf8').replace('STAMP', '1 as number'), loader: 'ts' })) };
+          await build({ entryPoints: ['src/main.js'], outfile: 'out.js', bundle: true, format: 'esm', logLevel: 'error', ${options} });`,
+      },
+      ['esbuild'],
+    );
+  const STAMPED = { 'src/main.js': 'function version() { return STAMP; } console.log(version());' };
+
+  it("keeps the build's loaders and import attributes", async () => {
+    const { node } = building(
+      `plugins: [heddle.esbuild()], jsxFactory: 'String', loader: { '.js': 'tsx', '.raw.js': 'text' }`,
+      {
+        'src/main.js': `import a from './a.js' with { type: 'text' }; import b from './b.raw.js';
+        function view(): string { return <b />; }
+        console.log(view(), a, b);`,
+        'src/a.js': 'function a() {}',
+        'src/b.raw.js': 'not code',
+      },
+    );
+    linesOf(await node(['build.js']));
+    expect(linesOf(await node(['out.js']))).toEqual(['> view', 'b function a() {} not code']);
+  });
+
+  it('transforms what a later plugin loads', async () => {
+    const { node } = building('plugins: [heddle.esbuild(), stamp]', STAMPED);
+    linesOf(await node(['build.js']));
+    expect(linesOf(await node(['out.js']))).toEqual(['> version', '1']);
+  });
+
+  it('fails the build, and leaves no output, if an earlier plugin loads an included file', async () => {
+    const { node, dir } = building('plugins: [stamp, heddle.esbuild()]', STAMPED);
+    expect(complaintOf(await node(['build.js']))).toMatch(/an earlier plugin loaded them\.\n.*src\/main\.js\n.*first/);
+    expect(existsSync(join(dir, 'out.js'))).toBe(false);
   });
 });
