@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inject } from 'vitest';
-import { run } from '../support/project.js';
+import { installLocked } from '../support/install.js';
 
 const folder = import.meta.dirname;
 
@@ -27,7 +27,7 @@ export async function installToolchain(): Promise<void> {
   const claim = join(inject('consumer'), 'toolchain');
   const outcome = join(claim, 'outcome');
   if (tryClaim(claim)) {
-    writeFileSync(`${outcome}.partial`, await install().then(() => '', String));
+    writeFileSync(`${outcome}.partial`, await installLocked(folder).then(() => '', String));
     renameSync(`${outcome}.partial`, outcome);
   }
   while (!existsSync(outcome)) await sleep(200);
@@ -43,13 +43,4 @@ function tryClaim(path: string): boolean {
     if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
     throw error;
   }
-}
-
-async function install(): Promise<void> {
-  const lock = readFileSync(join(folder, 'package-lock.json'), 'utf8');
-  const stamp = installed('.installed-lock.json');
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
-  const { status, stderr } = await run('npm', ['ci', '--no-audit', '--prefer-offline'], folder);
-  if (status !== 0) throw new Error(`npm ci failed in test/compatibility:\n${stderr}`);
-  writeFileSync(stamp, lock);
 }

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, inject } from 'vitest';
@@ -31,4 +31,14 @@ export function installedProject(packages: string[]) {
     if (status !== 0) throw new Error(`npm install failed:\n${stderr}`);
   });
   return folder;
+}
+
+/** Installs the packages of a folder that has a lock of its own, unless that has been done for this very lock. */
+export async function installLocked(folder: string): Promise<void> {
+  const lock = readFileSync(join(folder, 'package-lock.json'), 'utf8');
+  const stamp = join(folder, 'node_modules/.installed-lock.json');
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) return;
+  const { status, stderr } = await run('npm', ['ci', '--no-audit', '--prefer-offline'], folder);
+  if (status !== 0) throw new Error(`npm ci failed in ${folder}:\n${stderr}`);
+  writeFileSync(stamp, lock);
 }
