@@ -101,9 +101,16 @@ function writeOf(node: Node): Write | undefined {
 function reportWrites(draft: Draft, writes: readonly Write[], report: string): void {
   for (const { node, name, value } of writes) {
     if (!mayBeFunction(value)) continue;
+    if (isPassedOn(node))
+      draft.wrap(node, `${draft.module}.inPlaceOf(this,`, name === undefined ? ')' : `,${literal(name)})`);
     if (!isFieldDefinition(node)) draft.wrap(node, `${report}(this,`, ')');
     else draft.wrap(node, `${report}(this,(`, `,this${name === undefined ? '' : `[${literal(name)}]`}))`);
   }
+}
+
+/** As in `on('tick', (this.listener = () => {}))`. A second field gets the function itself, and a wrapper of its own. */
+function isPassedOn({ type, parent }: Node): boolean {
+  return type === 'AssignmentExpression' && parent!.type !== 'ExpressionStatement' && !writeOf(parent!);
 }
 
 function reportEnd(draft: Draft, fn: AnyFunctionNode, reports: string): void {

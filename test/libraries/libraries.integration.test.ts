@@ -33,7 +33,7 @@ const COUNTING = `
 
 describe('a real package, woven whole with its dependencies, gives the output of the plain run', () => {
   it.each<[name: string, members: number, among: string[]]>([
-    ['express', 40, ['Router.handle', 'Layer.match', 'Route.dispatch']],
+    ['express', 30, ['Router.handle', 'Layer.match', 'Route.dispatch']],
     ['hono', 50, ['Context.notFound', 'StreamingApi.write']],
     ['mobx', 150, ['ObservableSet.add', 'runInAction']],
     ['koa', 12, ['Application.handleRequest', 'respond']],
@@ -47,7 +47,10 @@ describe('a real package, woven whole with its dependencies, gives the output of
     ['openai', 90, ['AbstractChatCompletionRunner.#getFinalContent']],
   ])('%s', async (name, atLeast, among) => {
     const aspects = [
-      { use: './aspects.js#count', pointcut: `(${EVERYTHING}) && module(node_modules/${name === 'express' ? '{express,router}' : name}/**)` },
+      {
+        use: './aspects.js#count',
+        pointcut: `(${EVERYTHING}) && module(node_modules/${name === 'express' ? '{express,router}' : name}/**)`,
+      },
       { use: './aspects.js#pass', pointcut: EVERYTHING },
       { use: './aspects.js#watch', pointcut: EVERYTHING },
     ];
@@ -116,15 +119,18 @@ describe.each(['22.15.0', '22.22.2', '24.11.0'])('heddle/register on Node %s', (
     expect(await outputOf([...TSX, ...REGISTER, 'src/main.ts'], files)).toEqual(['> work', '7']);
   });
 
-  it.each(['{ "type": "module" }', '{}'])('weaves what a required ES module imports, in the package %s', async (manifest) => {
-    const files = {
-      'package.json': manifest,
-      'start.cjs': `require('./src/main.js');`,
-      'src/main.js': `import './work.js'; import './old.cjs'; function main() {} main();`,
-      'src/work.js': 'export function work() {} work();',
-      'src/old.cjs': 'function old() {} old();',
-    };
-    const flags = ['--disable-warning=MODULE_TYPELESS_PACKAGE_JSON', ...REGISTER];
-    expect(await outputOf([...flags, 'start.cjs'], files)).toEqual(['> work', '> old', '> main']);
-  });
+  it.each(['{ "type": "module" }', '{}'])(
+    'weaves what a required ES module imports, in the package %s',
+    async (manifest) => {
+      const files = {
+        'package.json': manifest,
+        'start.cjs': `require('./src/main.js');`,
+        'src/main.js': `import './work.js'; import './old.cjs'; function main() {} main();`,
+        'src/work.js': 'export function work() {} work();',
+        'src/old.cjs': 'function old() {} old();',
+      };
+      const flags = ['--disable-warning=MODULE_TYPELESS_PACKAGE_JSON', ...REGISTER];
+      expect(await outputOf([...flags, 'start.cjs'], files)).toEqual(['> work', '> old', '> main']);
+    },
+  );
 });

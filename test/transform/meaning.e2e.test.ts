@@ -200,11 +200,15 @@ const CASES: Record<string, Case> = {
         bus.emit('tick');
         for (const listener of [assigned.two, inited.three, old.five]) bus.off('tick', listener);
         console.log(new Looped().write(), new Aliased().one(), new Field().four(), bus.listenerCount('tick'));
+        class Lazy { get six() { return this.made ??= () => 6; } constructor() { bus.on('tick', (this.seven = this.alias = () => 7)); } }
+        const lazy = new Lazy();
+        console.log(lazy.six === lazy.six, lazy.six(), bus.emit('tick'), bus.off('tick', lazy.seven).listenerCount('tick'));
         const plain = {};
         Inited.prototype.init.call(plain);
         console.log(plain.three());`,
     },
-    advised: 'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Looped.write Old.five',
+    advised:
+      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Old.five',
   },
 
   'the text of every kind of function': {

@@ -1,9 +1,9 @@
 /** Entries that are made at run time, for methods whose source stays as it is. */
 
 import { generateFunction } from '../../advice/index.js';
-import { apply, constructible, isObject, type AnyFunction } from '../../intrinsics.js';
+import { apply, constructible, internally, isObject, type AnyFunction } from '../../intrinsics.js';
 import { awaitsAdvice, copyFunction, installEntries, recordFacts } from '../../weaver/index.js';
-import { factsOf, wrapperInfo } from '../../weaver/inspect.js';
+import { factsOf, readOwn, wrapperInfo } from '../../weaver/inspect.js';
 import { keepFast, SourceCell } from './cell.js';
 import { printAs } from './printing.js';
 
@@ -46,4 +46,15 @@ export function createCell(body: AnyFunction, isOnClass: boolean): SourceCell {
 export function freezing<Value>(value: Value): Value {
   if (isObject(value) && awaitsAdvice(value)) installEntries(value, createCell);
   return value;
+}
+
+/** Gives what weaving has put in the place of a function that was just written to one of an object's fields. */
+export function inPlaceOf(object: unknown, value: unknown, name?: string): unknown {
+  if (typeof value !== 'function' || !isObject(object)) return value;
+  return internally(() => {
+    const field = (name === undefined ? Reflect.ownKeys(object) : [name])
+      .map((key) => readOwn(object, key))
+      .find((each) => (wrapperInfo(each?.descriptor.value)?.original ?? each?.cell?.body) === value);
+    return field?.cell?.entry ?? field?.descriptor.value ?? value;
+  });
 }

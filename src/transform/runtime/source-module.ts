@@ -2,7 +2,7 @@ import { construct, functionForm, internally, type AnyFunction } from '../../int
 import { enrollModule, recordFacts } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
-import { freezing } from './entries.js';
+import { freezing, inPlaceOf } from './entries.js';
 import { printAs, printAsCopy } from './printing.js';
 import { SourceClass } from './source-class.js';
 
@@ -18,6 +18,7 @@ export type Hoisted = readonly [
 export class SourceModule {
   readonly construct = construct;
   readonly freezing = freezing;
+  readonly inPlaceOf = inPlaceOf;
   readonly #path: string;
   readonly #cells: readonly SourceCell[];
 

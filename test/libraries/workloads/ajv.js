@@ -5,7 +5,11 @@ ajv.addKeyword({ keyword: 'even', type: 'number', validate: (_, n) => n % 2 === 
 const validate = ajv.compile({
   type: 'object',
   required: ['id'],
-  properties: { id: { type: 'integer', even: true }, tags: { type: 'array', uniqueItems: true, default: [] }, next: { $ref: '#' } },
+  properties: {
+    id: { type: 'integer', even: true },
+    tags: { type: 'array', uniqueItems: true, default: [] },
+    next: { $ref: '#' },
+  },
   additionalProperties: false,
 });
 for (const data of [{ id: 2 }, { id: 3, tags: [1, 1] }, { next: { other: 1 } }]) {

@@ -10,7 +10,13 @@ class Server {
       .route('/:id')
       .get((request, response) => response.json({ id: request.params.id, query: request.query }))
       .put(async (request, response) => response.status(201).cookie('seen', 'yes').send(request.body));
-    this.app.use(express.json()).use('/users', users).use('/admin', express().get('/', (request, response) => response.redirect('/users/1')));
+    this.app
+      .use(express.json())
+      .use('/users', users)
+      .use(
+        '/admin',
+        express().get('/', (request, response) => response.redirect('/users/1')),
+      );
     this.app.get('/fail', async () => Promise.reject(new TypeError('async')));
     this.app.use((error, request, response, _next) => response.status(500).send(`${error.name}: ${error.message}`));
   }
@@ -29,7 +35,16 @@ for (const [path, method, body] of [
   ['/fail'],
   ['/absent'],
 ]) {
-  const response = await fetch(`http://127.0.0.1:${server.address().port}${path}`, { method, body, headers, redirect: 'manual' });
-  console.log(response.status, [...response.headers].filter(([name]) => name !== 'date').join(' '), await response.text());
+  const response = await fetch(`http://127.0.0.1:${server.address().port}${path}`, {
+    method,
+    body,
+    headers,
+    redirect: 'manual',
+  });
+  console.log(
+    response.status,
+    [...response.headers].filter(([name]) => name !== 'date').join(' '),
+    await response.text(),
+  );
 }
 server.close();

@@ -8,7 +8,10 @@ const books = new Hono().get('/:id{[0-9]+}', (c) => c.json({ id: c.req.param('id
 books.post('/', async (c) => c.json(await c.req.json(), 201));
 books.onError((error, c) => c.text(`books: ${error.name}`, 400));
 const app = new Hono().use(cors()).use('/admin/*', basicAuth({ username: 'a', password: 'b' }));
-app.route('/books', books).route('/plain', new Hono().get('/', () => Promise.reject(new HTTPException(418))));
+app.route('/books', books).route(
+  '/plain',
+  new Hono().get('/', () => Promise.reject(new HTTPException(418))),
+);
 app.get('/admin/panel', (c) => c.html('<p>panel</p>'));
 app.get('/stream', (c) => streamText(c, (stream) => stream.writeln('line')));
 app.get('/missing', (c) => c.notFound());

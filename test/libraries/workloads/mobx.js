@@ -21,12 +21,20 @@ class Cart {
 
 const cart = new Cart();
 const stop = mobx.autorun(() => console.log('total', cart.total, cart.tags.size));
-mobx.reaction(() => cart.items.length, (length, before) => console.log('length', before, length));
+mobx.reaction(
+  () => cart.items.length,
+  (length, before) => console.log('length', before, length),
+);
 const full = mobx.when(() => cart.total > 7);
 [1, 2].forEach(cart.add);
 await cart.load();
 await full;
-console.log(JSON.stringify(mobx.toJS(cart.items)), mobx.isAction(cart.add), mobx.isAction(cart.clear), mobx.isComputedProp(cart, 'total'));
+console.log(
+  JSON.stringify(mobx.toJS(cart.items)),
+  mobx.isAction(cart.add),
+  mobx.isAction(cart.clear),
+  mobx.isComputedProp(cart, 'total'),
+);
 const cancelled = cart.load();
 cancelled.cancel();
 console.log(await cancelled.catch(mobx.isFlowCancellationError));

@@ -12,5 +12,11 @@ for (const input of [good, { ...good, count: -1, email: 'a' }, { ...good, paymen
   const { data, error } = Order.safeParse(input);
   console.log(JSON.stringify(data), error && z.prettifyError(error), error instanceof z.ZodError);
 }
-console.log(await z.string().refine(async (text) => text === 'a').transform((text) => [text]).parseAsync('a'));
+console.log(
+  await z
+    .string()
+    .refine(async (text) => text === 'a')
+    .transform((text) => [text])
+    .parseAsync('a'),
+);
 console.log(JSON.stringify(z.toJSONSchema(Order.omit({ tree: true }))), Order instanceof z.ZodObject);
