@@ -3,6 +3,7 @@
  * its records are kept under the original, and its members are read and written where the program sees them.
  */
 
+import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/member.js';
 
 const originals = new WeakMap<object, object>();
@@ -44,7 +45,7 @@ export function learnClass(given: Class): void {
   for (let at: unknown = given; typeof at === 'function'; at = Reflect.getPrototypeOf(unwrapClass(at))) {
     const type = unwrapClass(at as Class);
     const prototype: unknown = type.prototype;
-    if (typeof prototype === 'object' && prototype && !owners.has(prototype)) owners.set(prototype, type);
+    if (isObject(prototype) && !owners.has(prototype)) owners.set(prototype, type);
   }
 }
 

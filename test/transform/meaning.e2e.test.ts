@@ -203,12 +203,29 @@ const CASES: Record<string, Case> = {
         class Lazy { get six() { return this.made ??= () => 6; } constructor() { bus.on('tick', (this.seven = this.alias = () => 7)); } }
         const lazy = new Lazy();
         console.log(lazy.six === lazy.six, lazy.six(), bus.emit('tick'), bus.off('tick', lazy.seven).listenerCount('tick'));
+        class Maybe { constructor(has) { const self = this; self.eight = has ? () => 8 : 0; Object.defineProperty(self, 'loud', { get: () => console.log('read') }); } }
+        console.log(new Maybe(false).eight, new Maybe(false).eight, new Maybe(true).eight());
         const plain = {};
         Inited.prototype.init.call(plain);
         console.log(plain.three());`,
     },
     advised:
-      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Old.five',
+      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Maybe.eight Old.five',
+  },
+
+  'functions that an object only holds, frozen or not': {
+    files: {
+      'src/main.js': `
+        const [job, fallback] = [() => 1, () => 2];
+        class Box { onError = fallback; constructor(value) { this.value = value; this.own = () => 3; } }
+        function Old(value) { this.value = value; this.init(); }
+        Old.prototype.init = function () { this.own = function () { return 4; }; };
+        const deepFreeze = Object.freeze;
+        for (const box of [new Box(job), Object.freeze(new Box(job)), deepFreeze(new Box(job)), new Old(job)]) {
+          console.log(box.value === job, box.onError === fallback, box.value(), box.own());
+        }`,
+    },
+    advised: 'Box.own Old.init Old.own',
   },
 
   'the text of every kind of function': {

@@ -1,13 +1,5 @@
 import { learnClass, unwrapClass } from '../../advice/index.js';
-import {
-  getOwnPropertyDescriptor,
-  getPrototypeOf,
-  inheritsFrom,
-  internally,
-  isObject,
-  ownKeys,
-  type AnyFunction,
-} from '../../intrinsics.js';
+import { getPrototypeOf, inheritsFrom, internally, isObject, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/index.js';
 import {
   addCell,
@@ -23,6 +15,7 @@ import { factsOf, inspectTarget, nameOf, readOwn, wrapperInfo } from '../../weav
 import type { ClassFacts, PrivateFacts } from '../facts.js';
 import { early, recordParams, setName, SourceCell } from './cell.js';
 import { createCell } from './entries.js';
+import { FunctionScan } from './function-scan.js';
 import { PrivateCell } from './private-cell.js';
 
 /**
@@ -34,6 +27,7 @@ export class SourceClass {
   readonly #facts: ClassFacts;
   readonly #privates: PrivateCell[] = [];
   readonly #decorated: { readonly cell: SourceCell; readonly context: ClassMethodDecoratorContext }[] = [];
+  readonly #scan = new FunctionScan();
   #type: Class | undefined;
   /** The objects that have its members: its prototype, the class itself, and any class that a decorator returned. */
   #sides: readonly object[] = [];
@@ -105,7 +99,7 @@ export class SourceClass {
 
   /** Called with what has just been put in a field, or with the object, which `Object.assign` gives. */
   assigned<Value>(instance: object, value: Value): Value {
-    if (typeof value === 'function' || (value === instance && hasOwnFunction(instance))) this.holdsFunction(instance);
+    if (typeof value === 'function' || (value === instance && this.#scan.finds(instance))) this.holdsFunction(instance);
     return value;
   }
 
@@ -121,7 +115,7 @@ export class SourceClass {
     const prototype = getPrototypeOf(instance);
     if (this.#plan?.prototype !== prototype) this.#plan = internally(() => instancePlanFor(prototype));
     if (this.#plan.state.wantsFields ?? internally(() => this.#plan!.wantsFields())) this.holdsFunction(instance);
-    else if (this.#facts.lendsThis && hasOwnFunction(instance)) this.holdsFunction(instance);
+    else if (this.#facts.lendsThis && this.#scan.finds(instance)) this.holdsFunction(instance);
   }
 
   /** Called when a constructor function is done, which may have been called with any `this`. */
@@ -199,13 +193,4 @@ function takeBody(object: object, cell: PrivateCell): void {
   if (typeof body !== 'function') return;
   Reflect.deleteProperty(object, cell.facts.name);
   cell.fill(body as AnyFunction);
-}
-
-/** Runs no getter. */
-function hasOwnFunction(object: object): boolean {
-  const keys = ownKeys(object);
-  for (let at = 0; at < keys.length; at++) {
-    if (typeof getOwnPropertyDescriptor(object, keys[at]!)?.value === 'function') return true;
-  }
-  return false;
 }

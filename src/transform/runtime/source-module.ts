@@ -67,6 +67,6 @@ function pair(facts: FunctionFacts, cell: SourceCell, entry: AnyFunction, body: 
   if (form !== 'Function') Reflect.setPrototypeOf(entry, Reflect.getPrototypeOf(body));
   if (form.includes('Generator')) Reflect.set(entry, 'prototype', body.prototype);
   for (const fn of [entry, body]) recordParams(fn, facts.params);
-  recordFacts(entry, { name: facts.name });
+  recordFacts(entry, { name: facts.name, body });
   return cell;
 }

@@ -11,6 +11,7 @@ import { seesInstances, targetFor, targetOf, targetsFor, targetsOf, WeaveTarget,
 import { WeaveTransaction } from '../core/transaction.js';
 import { setShadows } from '../core/weave-property.js';
 import { refreshFamilies } from '../refresh.js';
+import { isHeld } from '../source/written.js';
 import { stateOf, weaver } from '../weaver.js';
 import { instanceTarget } from './instances.js';
 
@@ -46,6 +47,8 @@ export function installEntries(object: object, createCell: CellFactory): void {
     const shadow = target.shadows.get(key)?.find((each) => each === shadowOf(present));
     // The wrapper of an inherited method follows its shadow as it is.
     if (shadow && shadow.place !== 'own') continue;
+    // Programs compare a function that an object only holds by its identity.
+    if (!shadow && !target.isClass && isHeld(target.type, key, present)) continue;
     const cell = createCell(shadow?.unwrapped.original ?? present, target.isClass);
     cell.wrapper = shadow && present;
     if (Reflect.defineProperty(target.object, key, { value: cell.entry })) addCell(object, key, cell);

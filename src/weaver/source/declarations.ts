@@ -1,10 +1,9 @@
 /** Reads from a class's text what it declares. Tools read the same record from the syntax tree. */
 
 import { unwrapClass } from '../../advice/lineage.js';
-import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { closerOf, endOfDeferred, expressionAt, isThis, type Tokens } from './expressions.js';
-import { factsOf, type DeclaredMember, type ParamNames } from './facts.js';
+import { factsOf, writtenSourceOf, type DeclaredMember, type ParamNames } from './facts.js';
 import { FIELD_DEFINER, fieldOf } from './field-values.js';
 import { readFunction } from './param-names.js';
 import { isIdentifier, sourceTokens } from './tokens.js';
@@ -25,7 +24,7 @@ const known = new WeakMap<Class, Declarations>();
 export function declarationsOf(given: Class): Declarations {
   const type = unwrapClass(given);
   let found = known.get(type);
-  if (!found) known.set(type, (found = readClass([...sourceTokens(sourceOf(type))])));
+  if (!found) known.set(type, (found = readClass([...sourceTokens(writtenSourceOf(type))])));
   const { members } = factsOf(type) ?? {};
   return members ? { ...found, members } : found;
 }

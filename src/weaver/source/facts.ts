@@ -1,6 +1,7 @@
 /** What tools that see a program's source can tell the weaver. */
 
 import { unwrapClass } from '../../advice/lineage.js';
+import { sourceOf } from '../../intrinsics.js';
 
 export const USE_TRANSFORM = 'Run with node --import heddle/register, or build with heddle/unplugin';
 
@@ -37,6 +38,8 @@ export interface SourceFacts {
   readonly name?: string | undefined;
   readonly module?: string | undefined;
   readonly paramNames?: ParamNames | undefined;
+  /** The function that was written, where the transform has put another in its place. */
+  readonly body?: object | undefined;
   readonly members?: readonly DeclaredMember[] | undefined;
   /** The abstract methods that it declares, which only its TypeScript source shows. */
   readonly abstractMethods?: readonly string[] | undefined;
@@ -61,6 +64,10 @@ export function recordFacts(subject: object, more: SourceFacts): void {
 
 export function factsOf(subject: object | undefined): SourceFacts | undefined {
   return subject && facts.get(unwrapClass(subject));
+}
+
+export function writtenSourceOf(fn: object): string {
+  return sourceOf(factsOf(fn)?.body ?? fn);
 }
 
 export function nameOf(subject: object): string {

@@ -3,8 +3,9 @@
 import { lineageOf, sideOf } from '../../advice/lineage.js';
 import { sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
+import { wrappers } from '../core/member-info.js';
 import { declarationsOf } from './declarations.js';
-import type { DeclaredMember } from './facts.js';
+import { writtenSourceOf, type DeclaredMember } from './facts.js';
 
 /** What the source of a class or an ancestor says of an instance member, the nearest class and the last mention first. */
 export function declaredAs(type: Class, key: PropertyKey): DeclaredMember[] {
@@ -26,11 +27,15 @@ export function isHeld(type: Class | undefined, key: PropertyKey, fn: AnyFunctio
   if (name.startsWith('bound ')) return !(name.slice(6) in sideOf(type));
   const source = sourceOf(fn);
   return !lineageOf(type).some((each) => {
-    const text = sourceOf(each);
+    const text = writtenSourceOf(each);
     // Babel moves a decorated field's value out of the class, and ES5 has the methods outside the constructor.
     if (text.includes(source) || text.includes(`_initializerDefineProperty(this, "${String(key)}"`)) return true;
     const methods = Object.values(Object.getOwnPropertyDescriptors(sideOf(each)));
-    return methods.some(({ value }) => typeof value === 'function' && sourceOf(value as AnyFunction).includes(source));
+    return methods.some(
+      ({ value }) =>
+        typeof value === 'function' &&
+        writtenSourceOf(wrappers.get(value as object)?.member.declared ?? (value as object)).includes(source),
+    );
   });
 }
 
