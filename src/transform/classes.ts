@@ -6,7 +6,7 @@ import { isDecoration } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { ClassFacts, MemberFacts } from './facts.js';
 import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
-import { lendsThis, rewriteConstructorFunction } from './writes.js';
+import { lendsThis, rewriteConstructorFunction, rewriteMethod } from './writes.js';
 import { rewritePrivates } from './privates.js';
 import { findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
 import { selfIn, siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
@@ -71,6 +71,8 @@ export function rewriteConstructorFunctions(draft: Draft): void {
     const [variable, getter] = [draft.newName(), draft.newName()];
     const handle = `${getter}()`;
     const members = steps.flatMap(({ expression }) => assignedMember(expression, name));
+    const methods = steps.flatMap(({ expression }) => findOwn(expression, ({ type }) => type === 'FunctionExpression'));
+    for (const method of methods) if (method !== fn) rewriteMethod(draft, method, handle);
     const facts: ClassFacts = {
       name: draft.compiledName(fn) ?? name,
       params: paramsOf(fn),

@@ -81,7 +81,7 @@ function rewriteDeclaration(draft: Draft, node: FunctionNode): string {
   const entry = node.id ? draft.sourceOf(node.id) : draft.newName();
   const name = draft.compiledName(node) ?? node.id?.name ?? 'default';
   const facts: FunctionFacts = { name, params: paramsOf(node), ...(!node.id && { ownName: name }) };
-  const code = entryBody(draft, target, body, entry);
+  const code = entryBody(draft, node, target, body, entry);
   // The runtime puts the body or a wrapper in its place. In an import cycle, it may be called before that.
   const starter = `function ${target}(){${draft.module};return ${target}.apply(this,arguments)}`;
   draft.text.appendRight(node.start, `function ${entry}(${placeholdersFor(draft, node)})${code}${starter} `);
@@ -117,13 +117,24 @@ function mentionsItself(draft: Draft, { id, end }: AnyFunctionNode): boolean {
 /** Each entry has code of its own, so that V8 learns about each one apart. */
 function entryFactory(draft: Draft, fn: AnyFunctionNode, hasPrototype: boolean): string {
   const cell = `${draft.prefix}cell`;
-  const rest = `(${placeholdersFor(draft, fn)})${entryBody(draft, `${cell}.target`, hasPrototype ? `${cell}.body` : undefined)}`;
+  const rest = `(${placeholdersFor(draft, fn)})${entryBody(draft, fn, `${cell}.target`, hasPrototype ? `${cell}.body` : undefined)}`;
   return `(${cell})=>${hasPrototype ? `function${rest}` : `({entry${rest}}).entry`}`;
 }
 
-function entryBody(draft: Draft, target: string, constructor: string | undefined, name = ''): string {
+function entryBody(
+  draft: Draft,
+  fn: AnyFunctionNode,
+  target: string,
+  constructor: string | undefined,
+  name = '',
+): string {
   // A sloppy entry would box `this` before the body saw it.
   const directive = NOT_IN_STRICT_CODE.test(name) ? '' : '"use strict";';
-  const construction = constructor ? `new.target?${draft.module}.construct(${constructor},arguments,new.target):` : '';
+  // `construct` gives each object a layout of its own, which is slow, so it is kept for a body that could tell.
+  const couldTell = fn.async || fn.generator || /\bnew\W*\.|\beval\b/.test(draft.sourceOf(fn));
+  const built = couldTell
+    ? `${draft.module}.construct(${constructor},arguments,new.target)`
+    : `${constructor}.apply(this,arguments)`;
+  const construction = constructor ? `new.target?${built}:` : '';
   return `{${directive}return ${construction}${target}.apply(this,arguments)}`;
 }

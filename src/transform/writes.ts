@@ -5,10 +5,12 @@ import { isFieldDefinition } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { MemberFacts } from './facts.js';
 import { calleeName, findOwn, isFunctionExpression, keyName, mayBeFunction, paramsOf, pathOf } from './syntax.js';
-import { valueOf, type AnyFunctionNode } from './syntax.js';
+import { valueOf, walk, type AnyFunctionNode } from './syntax.js';
 
 interface Write {
   readonly node: Node;
+  /** `this`, or a variable that was set to it. */
+  readonly self: string;
   readonly name: string | undefined;
   readonly value: Node | undefined;
 }
@@ -21,7 +23,7 @@ export function rewriteConstructor(
   isBuilt: boolean,
 ): MemberFacts[] {
   const writes = writesIn(constructor);
-  reportWrites(draft, writes, `${handle}.assigned`);
+  reportWrites(draft, writes, handle, true);
   const properties = constructor.params.flatMap((param, index) =>
     param.type === 'TSParameterProperty' ? (paramsOf(constructor)[index] ?? []) : [],
   );
@@ -35,25 +37,28 @@ export function rewriteConstructor(
 /** Returns the functions that it puts in fields. */
 export function rewriteConstructorFunction(draft: Draft, fn: AnyFunctionNode, handle: string): MemberFacts[] {
   const writes = writesIn(fn);
-  reportWrites(draft, writes, `${handle}.wrote`);
+  reportWrites(draft, writes, handle);
   if (writes.length > 0 || lendsThis(fn)) reportEnd(draft, fn, `${handle}.called(this)`);
   return writes.flatMap(memberOf);
+}
+
+export function rewriteMethods(draft: Draft, type: Class, handle: string): void {
+  for (const member of type.body.body) {
+    if (!('value' in member) || !member.value || member.static) continue;
+    const isMethod = member.type === 'MethodDefinition';
+    if (!isMethod || member.kind !== 'constructor') rewriteMethod(draft, member.value, handle);
+  }
 }
 
 /**
  * A method such as `init()` may hand out a function before the constructor is done, so that is woven at once. Methods
  * can be called often, so they report only the functions that they make.
  */
-export function rewriteMethods(draft: Draft, type: Class, handle: string): void {
+export function rewriteMethod(draft: Draft, method: Node, handle: string): void {
   const makesFunction = (node: Node): boolean =>
     isFunctionExpression(node) || (node.type === 'CallExpression' && calleeName(node) === 'bind');
-  for (const member of type.body.body) {
-    if (!('value' in member) || !member.value || member.static) continue;
-    if (member.type === 'MethodDefinition' ? member.kind === 'constructor' : member.value.type === 'FunctionExpression')
-      continue;
-    const writes = writesIn(member.value).filter(({ node, value }) => findOwn(value ?? node, makesFunction).length > 0);
-    reportWrites(draft, writes, `${handle}.wrote`);
-  }
+  const writes = writesIn(method).filter(({ node, value }) => findOwn(value ?? node, makesFunction).length > 0);
+  reportWrites(draft, writes, handle);
 }
 
 /** Whether building an object hands it to other code: by calling one of its methods, or by passing it on. */
@@ -80,37 +85,56 @@ function lends(root: Node): boolean {
 
 /** Finds `this.name = value`, what a compiler makes of a field, and `Object.assign(this, …)`. */
 function writesIn(root: Node): Write[] {
-  return findOwn(root, (node) => writeOf(node) !== undefined, { arrows: true }).map((node) => writeOf(node)!);
+  const candidates = findOwn(root, (node) => writeOf(node) !== undefined || aliasIn(node) !== undefined, {
+    arrows: true,
+  });
+  const writes = candidates.flatMap((node) => writeOf(node) ?? []).filter(({ self }) => self === 'this');
+  const aliases = candidates.flatMap((node) => aliasIn(node) ?? []);
+  if (aliases.length === 0) return writes;
+  walk(root, (node) => {
+    const write = writeOf(node);
+    if (write && aliases.includes(write.self)) writes.push(write);
+  });
+  return writes;
+}
+
+/** Reads `const self = this`, and `var _this = _super.call(this) || this`. */
+function aliasIn(node: Node): string | undefined {
+  if (node.type !== 'VariableDeclarator' || node.id.type !== 'Identifier' || !node.init) return undefined;
+  const value = valueOf(node.init);
+  return (value.type === 'LogicalExpression' ? value.right : value).type === 'ThisExpression'
+    ? node.id.name
+    : undefined;
 }
 
 function writeOf(node: Node): Write | undefined {
   if (node.type === 'CallExpression') {
     const [target, key, value] = node.arguments;
-    if (!target || valueOf(target).type !== 'ThisExpression') return undefined;
-    if (pathOf(node.callee) === 'Object.assign') return { node, name: undefined, value: node };
-    return isFieldDefinition(node)
-      ? { node, name: key?.type === 'Literal' ? String(key.value) : undefined, value }
-      : undefined;
+    const self = target && pathOf(valueOf(target));
+    if (self && pathOf(node.callee) === 'Object.assign') return { node, self, name: undefined, value: node };
+    const name = key?.type === 'Literal' ? String(key.value) : undefined;
+    return self && isFieldDefinition(node) ? { node, self, name, value } : undefined;
   }
   if (node.type !== 'AssignmentExpression' || node.left.type !== 'MemberExpression') return undefined;
-  if (valueOf(node.left.object).type !== 'ThisExpression' || node.left.property.type === 'PrivateIdentifier')
-    return undefined;
-  return { node, name: keyName(node.left), value: node.right };
+  const self = node.left.property.type === 'PrivateIdentifier' ? undefined : pathOf(valueOf(node.left.object));
+  return self ? { node, self, name: keyName(node.left), value: node.right } : undefined;
 }
 
-function reportWrites(draft: Draft, writes: readonly Write[], report: string): void {
-  for (const { node, name, value } of writes) {
+/** Only in a class's constructor is `this` sure to be one of its objects. */
+function reportWrites(draft: Draft, writes: readonly Write[], handle: string, isConstructor = false): void {
+  for (const { node, self, name, value } of writes) {
     if (!mayBeFunction(value)) continue;
-    if (isPassedOn(node))
-      draft.wrap(node, `${draft.module}.inPlaceOf(this,`, name === undefined ? ')' : `,${literal(name)})`);
-    if (!isFieldDefinition(node)) draft.wrap(node, `${report}(this,`, ')');
-    else draft.wrap(node, `${report}(this,(`, `,this${name === undefined ? '' : `[${literal(name)}]`}))`);
+    const report = `${handle}.${isConstructor && self === 'this' ? 'assigned' : 'wrote'}(${self},`;
+    const key = name === undefined ? undefined : literal(name);
+    if (isPassedOn(node, self)) draft.wrap(node, `${draft.module}.inPlaceOf(${self},`, key ? `,${key})` : ')');
+    if (!isFieldDefinition(node)) draft.wrap(node, report, ')');
+    else draft.wrap(node, `${report}(`, `,${self}${key ? `[${key}]` : ''}))`);
   }
 }
 
 /** As in `on('tick', (this.listener = () => {}))`. A second field gets the function itself, and a wrapper of its own. */
-function isPassedOn({ type, parent }: Node): boolean {
-  return type === 'AssignmentExpression' && parent!.type !== 'ExpressionStatement' && !writeOf(parent!);
+function isPassedOn({ type, parent }: Node, self: string): boolean {
+  return type === 'AssignmentExpression' && parent!.type !== 'ExpressionStatement' && writeOf(parent!)?.self !== self;
 }
 
 function reportEnd(draft: Draft, fn: AnyFunctionNode, reports: string): void {

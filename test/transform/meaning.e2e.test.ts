@@ -205,12 +205,16 @@ const CASES: Record<string, Case> = {
         console.log(lazy.six === lazy.six, lazy.six(), bus.emit('tick'), bus.off('tick', lazy.seven).listenerCount('tick'));
         class Maybe { constructor(has) { const self = this; self.eight = has ? () => 8 : 0; Object.defineProperty(self, 'loud', { get: () => console.log('read') }); } }
         console.log(new Maybe(false).eight, new Maybe(false).eight, new Maybe(true).eight());
+        function Older() { var self = this; [1].forEach(function () { self.nine = function () {}; bus.on('old', self.nine); }); this.init(); }
+        Older.prototype = { init: function () { this.ten = function () {}; bus.on('old', this.ten); } };
+        const older = new Older();
+        console.log(bus.emit('old'), bus.off('old', older.nine).off('old', older.ten).listenerCount('old'));
         const plain = {};
         Inited.prototype.init.call(plain);
         console.log(plain.three());`,
     },
     advised:
-      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Maybe.eight Old.five',
+      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Maybe.eight Old.five Older.init Older.nine Older.ten',
   },
 
   'functions that an object only holds, frozen or not': {

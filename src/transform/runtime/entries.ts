@@ -22,7 +22,7 @@ export function entryFor(cell: SourceCell, isOnClass = true): AnyFunction {
   keepFast(entry);
   printAs(entry, body);
   const { paramNames } = factsOf(wrapperInfo(body)?.member.declared ?? body) ?? {};
-  if (paramNames) recordFacts(entry, { paramNames });
+  recordFacts(entry, { body, ...(paramNames && { paramNames }) });
   return entry;
 }
 
