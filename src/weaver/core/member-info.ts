@@ -108,7 +108,7 @@ export class MemberInfo implements Member {
 
   get module(): string | undefined {
     const { owner } = this;
-    const declaringClass = typeof owner === 'function' ? owner : owner && classWithPrototype(owner);
+    const declaringClass = owner && (classWithPrototype(owner) ?? (typeof owner === 'function' ? owner : undefined));
     return this.context.module ?? factsOf(declaringClass ?? this.type)?.module;
   }
 
