@@ -200,11 +200,36 @@ const CASES: Record<string, Case> = {
         bus.emit('tick');
         for (const listener of [assigned.two, inited.three, old.five]) bus.off('tick', listener);
         console.log(new Looped().write(), new Aliased().one(), new Field().four(), bus.listenerCount('tick'));
+        class Lazy { get six() { return this.made ??= () => 6; } constructor() { bus.on('tick', (this.seven = this.alias = () => 7)); } }
+        const lazy = new Lazy();
+        console.log(lazy.six === lazy.six, lazy.six(), bus.emit('tick'), bus.off('tick', lazy.seven).listenerCount('tick'));
+        class Maybe { constructor(has) { const self = this; self.eight = has ? () => 8 : 0; Object.defineProperty(self, 'loud', { get: () => console.log('read') }); } }
+        console.log(new Maybe(false).eight, new Maybe(false).eight, new Maybe(true).eight());
+        function Older() { var self = this; [1].forEach(function () { self.nine = function () {}; bus.on('old', self.nine); }); this.init(); }
+        Older.prototype = { init: function () { this.ten = function () {}; bus.on('old', this.ten); } };
+        const older = new Older();
+        console.log(bus.emit('old'), bus.off('old', older.nine).off('old', older.ten).listenerCount('old'));
         const plain = {};
         Inited.prototype.init.call(plain);
         console.log(plain.three());`,
     },
-    advised: 'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Looped.write Old.five',
+    advised:
+      'Aliased.one Assigned.two Field.#prepare Field.four Inited.init Inited.three Lazy.made Lazy.seven Looped.write Maybe.eight Old.five Older.init Older.nine Older.ten',
+  },
+
+  'functions that an object only holds, frozen or not': {
+    files: {
+      'src/main.js': `
+        const [job, fallback] = [() => 1, () => 2];
+        class Box { onError = fallback; constructor(value) { this.value = value; this.own = () => 3; } }
+        function Old(value) { this.value = value; this.init(); }
+        Old.prototype.init = function () { this.own = function () { return 4; }; };
+        const deepFreeze = Object.freeze;
+        for (const box of [new Box(job), Object.freeze(new Box(job)), deepFreeze(new Box(job)), new Old(job)]) {
+          console.log(box.value === job, box.onError === fallback, box.value(), box.own());
+        }`,
+    },
+    advised: 'Box.own Old.init Old.own',
   },
 
   'the text of every kind of function': {

@@ -2,7 +2,7 @@ import { construct, functionForm, internally, type AnyFunction } from '../../int
 import { enrollModule, recordFacts } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
 import { recordParams, setName, SourceCell } from './cell.js';
-import { freezing } from './entries.js';
+import { freezing, inPlaceOf } from './entries.js';
 import { printAs, printAsCopy } from './printing.js';
 import { SourceClass } from './source-class.js';
 
@@ -18,6 +18,7 @@ export type Hoisted = readonly [
 export class SourceModule {
   readonly construct = construct;
   readonly freezing = freezing;
+  readonly inPlaceOf = inPlaceOf;
   readonly #path: string;
   readonly #cells: readonly SourceCell[];
 
@@ -66,6 +67,6 @@ function pair(facts: FunctionFacts, cell: SourceCell, entry: AnyFunction, body: 
   if (form !== 'Function') Reflect.setPrototypeOf(entry, Reflect.getPrototypeOf(body));
   if (form.includes('Generator')) Reflect.set(entry, 'prototype', body.prototype);
   for (const fn of [entry, body]) recordParams(fn, facts.params);
-  recordFacts(entry, { name: facts.name });
+  recordFacts(entry, { name: facts.name, body });
   return cell;
 }
