@@ -15,10 +15,14 @@ export function observe(calls: Record<string, () => unknown>) {
   console.log(JSON.stringify(Object.fromEntries(seen)));
 }`;
 
-async function compare(app: ReturnType<typeof application>, flags: string[] = []) {
+async function compare(app: ReturnType<typeof application>, flags: string[] = [], warnedOf: string[] = []) {
   expect(await app.node([tool('typescript/bin/tsc'), '--noCheck'])).toMatchObject({ status: 0 });
   const [real, explained] = await Promise.all([app.node([...flags, 'out/calls.js']), app.json(['explain', 'app.ts'])]);
-  expect(real.stderr).toBe('');
+  expect(
+    real.stderr
+      .split('\n')
+      .flatMap((line) => (/^\(Use|^$/.test(line) ? [] : (/selects (\S+),/.exec(line)?.[1] ?? line))),
+  ).toEqual(warnedOf);
   expect(adviceByMember(explained)).toMatchObject(JSON.parse(real.stdout));
   return { explained, ran: JSON.parse(real.stdout) };
 }
@@ -83,7 +87,8 @@ describe.each(['legacy', 'standard'] as const)('with %s decorators', (convention
           'function safe': () => safe(),
         });`,
     });
-    const { explained, ran } = await compare(app);
+    const gaps = ['Plain.arrowFizz', 'Decorated.arrowFizz', 'Sub.lateFizz', 'Sub.makeFizz'];
+    const { explained, ran } = await compare(app, [], gaps);
     expect(ran).toMatchObject({ 'Plain.getFizz': ['outer', 'Guard.check', 'inner'], 'Lazy.lazyFizz': ['Guard.check'] });
     const plain = explained.targets.find(({ name }) => name === 'Plain')!;
     expect(plain).toMatchObject({ file: 'app.ts', line: 10 });

@@ -9,13 +9,14 @@ const oneOf = <const T extends readonly string[]>(...choices: T) => fc.constantF
 const members = fc.record({
   kind: oneOf('method', 'async', 'arrow', 'assigned', 'wrappedField', 'static', 'mixedIn', 'accessor', 'wrapped'),
   place: oneOf('base', 'base', 'sub', 'both', 'abstract'),
-  use: oneOf('none', 'none', 'bind', 'handOut', 'handOutArrow', 'call', 'reassign'),
+  use: oneOf('none', 'none', 'bind', 'wrap', 'handOut', 'handOutArrow', 'call', 'reassign'),
+  isUsedBySub: fc.boolean(),
   patch: oneOf('none', 'none', 'none', 'wrap', 'restore'),
   isSelected: fc.constantFrom(true, true, true, false),
 });
 
 export const programs = fc.record({
-  way: oneOf('function', 'decorator', 'deep', 'weaver', 'lateWeaver', 'container', 'request'),
+  way: oneOf('function', 'decorator', 'deep', 'deepBoth', 'weaver', 'lateWeaver', 'container', 'request', 'transform'),
   middle: oneOf('none', 'abstract', 'mixin'),
   autoBind: fc.constantFrom(false, false, false, true),
   members: fc.array(members, { minLength: 1, maxLength: 3 }),
@@ -91,6 +92,7 @@ function use(member: Member, name: string): string {
   return {
     none: '',
     bind: `this.${name} = this.${name}.bind(this);`,
+    wrap: `this.${name} = wrapField(this.${name});`,
     handOut: `routes.push(['${name}', this.${name}.bind(this)]);`,
     handOutArrow: `routes.push(['${name}', () => this.${name}()]);`,
     call: `start(); this.${name}(); finish('${name}');`,
@@ -112,7 +114,7 @@ export function sourceOf(program: Program, id: number): string {
     list.map(({ member, name }) => line(member, name) || '').join('\n');
   const bodyOf = (side: 'base' | 'sub') => {
     const own = inClass(side);
-    const used = own.filter(({ member }) => side === 'sub' || member.place === 'base');
+    const used = all.filter(({ member }) => (side === 'base') === (member.place === 'base' && !member.isUsedBySub));
     return `
       ${lines(own, declaration)}
       ${side === 'base' ? lines(all, ({ place }, name) => place === 'abstract' && `abstract ${name}(): void;`) : ''}
@@ -133,11 +135,12 @@ export function sourceOf(program: Program, id: number): string {
   const decorator = {
     decorator: ['@Weave(guard)', '@Weave()'],
     deep: ['@Weave({ aspects: [guard], deep: true })', ''],
+    deepBoth: ['@Weave({ aspects: [guard], deep: true })', '@Weave({ deep: true })'],
     weaver: ['@Weave({ weaver })', '@Weave({ weaver })'],
     lateWeaver: ['@Weave({ weaver })', '@Weave({ weaver })'],
   }[way as string] ?? ['', ''];
   return `
-    import { Aspect, Before, before, Weave, weave, Weaver } from 'heddle';
+    import { Aspect, Before, before, Weave, weave, Weaver, weaver as defaultWeaver } from 'heddle';
     import { weaveContainer } from 'heddle/tsyringe';
     import { container, Lifecycle } from 'tsyringe';
     import { autoBind, body, bound, counts, mixin, patch, wrapField, wrapped } from './library.js';
@@ -145,10 +148,10 @@ export function sourceOf(program: Program, id: number): string {
     const start = () => void (counts.advice = counts.body = 0);
     const finish = (name) => void calls.push([name, counts.advice, counts.body]);
     const measure = (name, call) => (start(), call(), finish(name));
-    const guard = before('do*', () => void counts.advice++, { name: 'guard${id}' });
+    const guard = before('do* && within(${Base}+)', () => void counts.advice++, { name: 'guard${id}' });
     @Aspect() class ${way === 'request' ? `guard${id}` : 'Unused'} { @Before('do*') check() { counts.advice++; } }
     const weaver = new Weaver();
-    ${way === 'weaver' ? 'weaver.use(guard);' : ''}
+    ${way === 'weaver' ? 'weaver.use(guard);' : way === 'transform' ? 'defaultWeaver.use(guard);' : ''}
     ${decorator[0]}
     abstract class ${Base} { doPlain() {} ${bodyOf('base')} }
     ${mixedIn('base', Base)}

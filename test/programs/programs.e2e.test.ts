@@ -30,16 +30,18 @@ describe.each(['legacy', 'standard'] as const)('with %s decorators', (convention
   it('advice runs once or its gap is reported, and the command says the same', async () => {
     const sample = fc.sample(programs, { seed: SEED, numRuns: COUNT });
     const ids = [...sample.keys()];
+    const fileOf = (id: number) => `${sample[id]!.way}-${id}.js`;
     const app = application({
+      'heddle.config.json': JSON.stringify({ weave: { include: ['transform-*.js'] } }),
       'library.js': library(convention),
-      ...Object.fromEntries(ids.map((id) => [`p${id}.js`, compile(sourceOf(sample[id]!, id), convention)])),
+      ...Object.fromEntries(ids.map((id) => [fileOf(id), compile(sourceOf(sample[id]!, id), convention)])),
       'app.js': `import 'reflect-metadata';
-        ${ids.map((id) => `import { run as run${id} } from './p${id}.js';`).join('\n')}
+        ${ids.map((id) => `import { run as run${id} } from './${fileOf(id)}';`).join('\n')}
         export const runs = [${ids.map((id) => `run${id}`).join()}];`,
       'listen.js': "globalThis.warnings = []; process.on('warning', ({ message }) => warnings.push(message));",
       'run.js': RUNNER,
     });
-    const real = await app.node(['--no-warnings', '--import', './listen.js', 'run.js']);
+    const real = await app.node(['--no-warnings', '--import', './listen.js', '--import', 'heddle/register', 'run.js']);
     expect(real.stderr).toBe('');
     const { results, warnings } = JSON.parse(real.stdout) as Run;
     const findings = (await app.json(['check', 'app.js'])).findings.map(({ message }) => message);

@@ -70,7 +70,7 @@ const SOURCES = {
 };
 
 const EXPECTED = [
-  ...['Woven.method', 'Woven.#hidden', 'Woven.callback', 'Woven.direct', 'Woven.open', 'Woven.arrow'],
+  ...['Woven.method', 'Woven.#hidden', 'Woven.direct', 'Woven.open', 'Woven.arrow'],
   ...['Sub.inherited', 'Sub.own', 'Sub.arrow'],
   ...['Replaced.build', 'Replaced.method', 'Replaced.late'],
   ...['Locked.method', 'Locked.#hidden', 'Routed.handle', 'Woven.wrapped'],

@@ -47,7 +47,8 @@ export function judge(
     const gaps = subject.failure ? [] : findGaps(subject.rows, distinct([...own, ...unwoven, ...byAnnotation]));
     const missOf = (gap: Gap<Use>, row: Row): Miss[] => {
       const { use } = gap;
-      if (isLeftToSubclasses(subject, row)) return [];
+      // A field of a woven class is reported at run time too, whether or not the class is only a base.
+      if (isLeftToSubclasses(subject, row) && !(gap.cause === 'field' && own.includes(use))) return [];
       if (unwoven.includes(use)) return [{ use, kind: 'unwoven', reason: whyUnwoven(subject) }];
       if (own.includes(use))
         return [{ use, kind: 'unreached', reason: isUnresolved(subject, gap) ? NOT_RESOLVED : reasonFor(gap) }];

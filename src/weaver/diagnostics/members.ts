@@ -116,10 +116,23 @@ export function bypassOf({ type, name, kind, isStatic }: MemberInfo, isField: bo
   if (!type || kind !== 'method' || isStatic) return undefined;
   const { assignedLater, called, taken } = selfReferencesOf(type);
   if (assignedLater.has(name) && !factsOf(type)?.showsInstances) return 'reassigned';
-  const isWovenAtOnce = lineageOf(type).some(
-    (each) => factsOf(each)?.showsInstances && declarationsOf(each).members.some((member) => member.name === name),
+  const isUsed = isField && (called.has(name) || taken.has(name));
+  return isUsed && !isWovenBeforeUse(type, name) ? 'usedByConstructor' : undefined;
+}
+
+/** The transform weaves a field as it is set, and a deep class weaves its own before a subclass's constructor goes on. */
+function isWovenBeforeUse(type: Class, field: string): boolean {
+  const lineage = lineageOf(type);
+  const declares = (each: Class, name: string): boolean =>
+    declarationsOf(each).members.some((member) => member.name === name);
+  if (lineage.some((each) => factsOf(each)?.showsInstances && declares(each, field))) return true;
+  const deepAt = lineage.findLastIndex(
+    (each, at) => targetOf(each)?.isDeep && !lineage.slice(0, at).some((below) => declares(below, field)),
   );
-  return isField && !isWovenAtOnce && (called.has(name) || taken.has(name)) ? 'usedByConstructor' : undefined;
+  if (deepAt <= 0) return false;
+  const { called, taken } = selfReferencesOf(lineage[deepAt]!);
+  const isOverridden = (name: string): boolean => lineage.slice(0, deepAt).some((below) => declares(below, name));
+  return !called.has(field) && !taken.has(field) && ![...called].some(isOverridden);
 }
 
 /** The methods that the class's code replaces after construction, or that it only then gives an object. */

@@ -187,9 +187,14 @@ export class InstancePlan {
     const selections = shape.methods
       .map((member) => ({ member, interceptors: arrange(selectFrom(deployments, member, transaction)) }))
       .filter(({ interceptors }) => interceptors.length > 0);
-    // A function in a method's place may call that method's wrapper.
+    // A function in a method's place, or one that the class makes from the field's first value, may call a wrapper.
     const isInMethodsPlace = (key: PropertyKey): boolean => this.prototypes().some((each) => Object.hasOwn(each, key));
-    if (selections.some(({ member }) => shape.unusual.has(member.key) || isInMethodsPlace(member.key)))
+    const { rebound } = selfReferencesOf(this.context.type ?? Object);
+    if (
+      selections.some(
+        ({ member: { key, name } }) => shape.unusual.has(key) || isInMethodsPlace(key) || rebound.has(name),
+      )
+    )
       return undefined;
     const dependsOn = { object: this as Record<PropertyKey, unknown>, key: 'state', seen: this.state };
     return selections.map(

@@ -8,9 +8,10 @@ import { endOfDeferred, expressionAt, isThis, type Tokens } from './expressions.
 import { functionIn, wrapsItself } from './field-values.js';
 
 export interface SelfReferences {
-  /** During construction: the members that are called, those whose value is passed on, and those bound in their own place. */
+  /** During construction: the members that are called, and those whose value is passed on. */
   readonly called: ReadonlySet<string>;
   readonly taken: ReadonlySet<string>;
+  /** The members that are bound or wrapped in their own place. */
   readonly rebound: ReadonlySet<string>;
   /** Whether construction binds methods without naming them, as auto-bind does. */
   readonly bindsAll: boolean;
@@ -41,8 +42,8 @@ function read(code: readonly (readonly [name: string, tokens: Tokens])[]): SelfR
     tokens.forEach(({ text }, at) => {
       if (tokens[at + 3]?.text !== '=' || tokens[at + 1]!.text !== '.' || !isThis(text)) return;
       const [name, value] = [tokens[at + 2]!.text, expressionAt(tokens, at + 4)];
-      if (!wrapsItself(name, value))
-        assignedLater.set(name, assignedLater.get(name) || functionIn(value) !== undefined);
+      if (wrapsItself(name, value)) rebound.add(name);
+      else assignedLater.set(name, assignedLater.get(name) || functionIn(value) !== undefined);
     });
 
   const noteConstruction = (tokens: Tokens): void => {

@@ -21,7 +21,7 @@ export function isHeld(type: Class | undefined, key: PropertyKey, fn: AnyFunctio
   if (!type || type === Object || type === Function || key in sideOf(type)) return false;
   const declared = declaredAs(type, key);
   if (declared.some((member) => member.fn)) return false;
-  if (declared[0]?.from === 'parameter') return true;
+  if (declared.some(({ from }) => from === 'parameter')) return true;
   // A copy of a method under another name, bound or not.
   const name = typeof fn.name === 'string' ? fn.name : '';
   if (name.startsWith('bound ')) return !(name.slice(6) in sideOf(type));
