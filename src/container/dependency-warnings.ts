@@ -34,8 +34,9 @@ export function warnOfShorterLived(
   if (!found) return;
   binding.warnedOf.add('shorter');
   const { name } = binding.aspect;
-  const keeper = found.keeper === undefined ? name : (namesOfToken(found.keeper)[0] ?? 'a singleton');
-  const subject = found.keeper === undefined ? name : `${name} injects the singleton ${keeper}, which`;
+  const isOwn = found.keeper === undefined || found.keeper === binding.aspect.type;
+  const keeper = isOwn ? name : (namesOfToken(found.keeper)[0] ?? 'a singleton');
+  const subject = isOwn ? name : `${name} injects the singleton ${keeper}, which`;
   warn(
     `${subject} keeps one ${namesOfToken(found.token)[0] ?? 'dependency'} for good, but each child container has its own. ` +
       `So the advice may act for the wrong request. Make ${keeper} container-scoped, or read the request from AsyncLocalStorage.`,

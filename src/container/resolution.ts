@@ -52,6 +52,8 @@ export function provide(frame: ResolutionFrame, caching: Caching | undefined, wo
     const delivered = deliver(value, frame);
     const record = frame.keeper !== keeper && isObject(delivered) ? recordOf(delivered) : undefined;
     if (record instanceof ResolvedObject) record.dependencies ??= frame.keeper!.dependencies;
+    // A singleton that is not woven, such as an aspect, has no record to keep them in.
+    else if (frame.keeper !== keeper) keeper?.dependencies.push(...frame.keeper!.dependencies);
     return delivered;
   } finally {
     // One frame may run several providers.

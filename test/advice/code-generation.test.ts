@@ -126,3 +126,16 @@ it('tries only once where generation is refused, and still runs the advice', asy
   expect(seen).toEqual(['before', 'after']);
   expect(sources).toHaveLength(1);
 });
+
+it('does not take a fault in the generated source for a refusal', async () => {
+  const { before, weave } = await load();
+  const call = () =>
+    new (weave(
+      defineService(),
+      before('add', () => {}),
+    ).target)().add(1, 2);
+  refusal = new SyntaxError('a fault in the generator');
+  expect(call).toThrow(refusal);
+  refusal = undefined;
+  expect([call(), sources.length]).toEqual([3, 2]);
+});

@@ -1,5 +1,5 @@
 import { HeddleError, before, weave, type PointcutLike } from 'heddle';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 
 /** Runs `work`, and returns the message of the HeddleError that it must throw. */
 export function failure(code: string, work: () => unknown): string {
@@ -60,4 +60,16 @@ export async function isCollected(reference: WeakRef<object>): Promise<boolean> 
     if (!reference.deref()) return true;
   }
   return false;
+}
+
+/** The messages of the warnings that are given while `work` runs, and just after. */
+export async function warningsOf(work: () => unknown): Promise<string[]> {
+  const emit = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  try {
+    await work();
+    await tick();
+    return emit.mock.calls.map(([warning]) => (typeof warning === 'string' ? warning : warning.message));
+  } finally {
+    emit.mockRestore();
+  }
 }

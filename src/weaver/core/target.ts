@@ -1,5 +1,13 @@
 import type { MemberIntroduction } from '../../advice/introduction.js';
-import { classesOf, classWithPrototype, isRoot, parentsOf, unwrapClass, visible } from '../../advice/lineage.js';
+import {
+  classesOf,
+  classWithPrototype,
+  isRoot,
+  learnClass,
+  parentsOf,
+  unwrapClass,
+  visible,
+} from '../../advice/lineage.js';
 import { isObject, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { factsOf } from '../source/facts.js';
@@ -168,5 +176,6 @@ export function targetFor(object: object): WeaveTarget {
 export function targetsFor(given: object): WeaveTarget[] {
   const prototype: unknown = typeof given === 'function' ? given.prototype : undefined;
   if (!isObject(prototype) || isRoot(prototype)) return [targetFor(given)];
+  learnClass(given as Class);
   return [targetOf(prototype) ?? new WeaveTarget(prototype, 'prototype'), targetFor(given)];
 }
