@@ -3,11 +3,14 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { Script } from 'node:vm';
 import threads from 'node:worker_threads';
+import { warn } from '../transform/setup.js';
 
 const CONFIG_KEY = 'heddle/register';
+const WITHOUT_MODULES = /--no-experimental-detect-module|--input-type[= ]commonjs/;
 
 /** Sets up what Node gives a script that it evaluates. */
 const SCRIPT_GLOBALS = `import Module from 'node:module';
+import { runInThisContext } from 'node:vm';
 const module = new Module('[worker eval]');
 const require = Module.createRequire(import.meta.url);
 Object.assign(globalThis, { module, require, exports: module.exports, __filename: module.id, __dirname: '.' });`;
@@ -27,15 +30,24 @@ export function passConfigOn(path: string): void {
 export function preloadInStringWorkers(): void {
   threads.Worker = new Proxy(threads.Worker, {
     construct(type, [source, options, ...rest]: [unknown, threads.WorkerOptions | undefined], newTarget) {
-      const given = options?.eval && typeof source === 'string' && isScript(source) ? asModule(source) : source;
+      const given =
+        options?.eval && typeof source === 'string' && isScript(source) ? asModule(source, options) : source;
       return Reflect.construct(type, [given, options, ...rest], newTarget) as object;
     },
   });
   syncBuiltinESMExports();
 }
 
-function asModule(script: string): string {
-  return `${SCRIPT_GLOBALS} (0, eval)(${JSON.stringify(`${script}\n//# sourceURL=[worker%20eval]`)});`;
+function asModule(script: string, { execArgv = process.execArgv }: threads.WorkerOptions): string {
+  const flag = WITHOUT_MODULES.exec([...execArgv, process.env.NODE_OPTIONS].join(' '))?.[0];
+  if (flag) {
+    warn(`Under ${flag}, a worker that is made from a string runs no advice. Use --require heddle/register.`);
+    return script;
+  }
+  const code = JSON.stringify(script);
+  // Only eval gives a script import() with no warning from Node.
+  const run = /\bimport\b/.test(script) ? `(0, eval)(${code})` : `runInThisContext(${code}, module.id)`;
+  return `${SCRIPT_GLOBALS} ${run};`;
 }
 
 function isScript(source: string): boolean {

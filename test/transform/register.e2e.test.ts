@@ -150,6 +150,17 @@ describe('heddle/register', () => {
     });
   });
 
+  it('transforms in such a worker without eval, and warns where Node would take no module from a string', async () => {
+    const { node } = app({
+      ...configFiles('function(*)'),
+      'src/main.js': `import { Worker } from 'node:worker_threads'; new Worker('require("./src/work.cjs")', { eval: true });`,
+      'src/work.cjs': 'function work() {} work();',
+    });
+    expect(linesOf(await node(['--disallow-code-generation-from-strings', ...MAIN]))).toEqual(['> work']);
+    const { status, stderr } = await node(['--no-experimental-detect-module', ...MAIN]);
+    expect([status, stderr]).toEqual([0, expect.stringContaining('made from a string runs no advice')]);
+  });
+
   it.each([{}, { HEDDLE_CONFIG: 'heddle.config.json' }])(
     'gives its config to a child and a worker in another folder, with %j',
     async (env) => {
