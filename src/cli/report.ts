@@ -43,6 +43,8 @@ export interface MemberReport {
   readonly signature: string;
   readonly kind: MemberKind;
   readonly isStatic: boolean;
+  /** Set for a field whose function the class did not write. */
+  readonly isHeld: true | undefined;
   /** What runs, outermost first. */
   readonly advice: readonly RunningAdvice[];
   /** What selects it, and does not run. */

@@ -62,6 +62,21 @@ export class Orders extends Base {
   },
 );
 
+it('explain shows a field that only holds its function as held', async () => {
+  const app = application({
+    'app.js': `import { before, weave } from 'heddle';
+const fallback = () => {};
+export class App { onError = fallback; run() {} }
+export const app = new App();
+weave(App, before('run', () => {}));`,
+  });
+  expect((await app.heddle(['explain', 'app.js'])).stdout).toContain('  onError  held, no advice\n  run\n');
+  expect((await app.json(['explain', 'app.js'])).targets[0]!.members.map(({ isHeld }) => isHeld)).toEqual([
+    true,
+    undefined,
+  ]);
+});
+
 describe('check --format', () => {
   const FILE = 'api/odd, 100%.js';
   const check = (format: string) => {

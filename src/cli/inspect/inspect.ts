@@ -133,6 +133,7 @@ function targetOf(subject: JudgedSubject, trial: Matcher | undefined): TargetRep
       signature: signatureIn(subject, member),
       kind: member.kind,
       isStatic: member.isStatic,
+      isHeld: member.isHeld || undefined,
       advice: interceptors.map(runningAdviceOf),
       missed: misses.map(({ use, reason }) => ({ ...adviceReportOf(use), reason })),
     }))

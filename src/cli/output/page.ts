@@ -96,7 +96,7 @@ function row(target: TargetReport, member: MemberReport, aspects: readonly strin
     );
     return markup`<td>${running}${idle}</td>`;
   };
-  const mark = advice.length > 0 ? '' : markup` <small>no advice</small>`;
+  const mark = advice.length > 0 ? '' : markup` <small>${member.isHeld ? 'held, ' : ''}no advice</small>`;
   return markup`<tr data-state="${state}" data-words="${words}"><th scope="row"><code>${shortLabelOf(member)}</code>${mark}</th>${aspects.map(cell)}</tr>
 `;
 }

@@ -55,7 +55,10 @@ export function printTargets(terminal: Terminal, targets: readonly TargetReport[
     terminal.line([target.name, 'bold'], [`  ${whereIs(target)}`.trimEnd(), 'dim']);
     for (const member of target.members) {
       const { advice, missed } = member;
-      terminal.line(`  ${shortLabelOf(member)}`, [advice.length + missed.length === 0 ? '  no advice' : '', 'dim']);
+      const remarks = [member.isHeld && 'held', advice.length + missed.length === 0 && 'no advice']
+        .filter(Boolean)
+        .join(', ');
+      terminal.line(`  ${shortLabelOf(member)}`, [remarks && `  ${remarks}`, 'dim']);
       advice.forEach((each, index) => {
         const marks = [
           each.order !== 0 && `order ${each.order}`,
