@@ -1,5 +1,6 @@
-import { classWithPrototype, isAspect, visible, type ResolvedAspect } from '../advice/index.js';
+import { classWithPrototype, isAspect, learnClass, visible, type ResolvedAspect } from '../advice/index.js';
 import { isBuiltIn } from '../intrinsics.js';
+import type { Class } from '../pointcut/index.js';
 import { ContainerPlan, MatchTracker, WeakCollection, WeaveTransaction, type Deployment } from '../weaver/index.js';
 import type { ContainerAdapter } from './adapter.js';
 import { AspectBinding } from './aspect-binding.js';
@@ -72,8 +73,11 @@ export class BindingSet {
     );
   }
 
-  hasPlanned(prototype: object): boolean {
-    return this.#plans.has(prototype);
+  planForClass(type: Class, tokens: readonly string[]): ContainerPlan | undefined {
+    const prototype = type.prototype as object;
+    const known = tokens.length === 1 ? this.#plans.get(prototype)?.get(tokens[0]!) : undefined;
+    if (!known) learnClass(type);
+    return known ?? this.planFor(prototype, tokens);
   }
 
   with(more: AspectBinding | Activation): BindingSet {

@@ -1,6 +1,5 @@
 /** Gives an object its container's advice while its constructor is still running. */
 
-import { learnClass } from '../advice/index.js';
 import { internally } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
 import { findUnfinishedWith, reportConstructorCalls, type ContainerPlan, type LazyAspect } from '../weaver/index.js';
@@ -16,10 +15,7 @@ import { namesOfToken } from './tokens.js';
  */
 export function prepareClass(type: Class, frame: ResolutionFrame, isCertain = true): void {
   internally(() => {
-    const set = frame.bindingsFor(frame.home);
-    const tokens = namesOfToken(frame.token);
-    if (!set.hasPlanned(type.prototype as object)) learnClass(type);
-    const plan = set.planFor(type.prototype as object, tokens);
+    const plan = frame.bindingsFor(frame.home).planForClass(type, namesOfToken(frame.token));
     plan?.catchUp();
     plan?.noteBuiltLater();
     if (isCertain) frame.constructing = plan;

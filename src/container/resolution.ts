@@ -78,12 +78,7 @@ function deliverInjected(object: object, frame: ResolutionFrame, above: readonly
 export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
   const isFresh = frame.constructing !== undefined;
-  const planFor = (): ContainerPlan | undefined =>
-    frame.bindingsFor(frame.home).planFor(Reflect.getPrototypeOf(value as object), namesOfToken(frame.token));
-  const object =
-    isFresh || pendingObjects.has(value as object)
-      ? (value as object)
-      : internally(() => weavableFormOf(value as object, planFor));
+  const object = isFresh || pendingObjects.has(value as object) ? (value as object) : weavable(value as object, frame);
   const known = recordOf(object);
   if (known instanceof PendingObject) return deliverPending(object, known, frame);
   if (!known && isPromise(object)) return deliverPromise(object, frame);
@@ -92,6 +87,12 @@ export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   // What is left alone, such as an aspect or an array, may still hold what is not.
   else if (frame.holds && frame.outer) (frame.outer.holds ??= []).push(...frame.holds);
   return object;
+}
+
+function weavable(object: object, frame: ResolutionFrame): object {
+  const planFor = (): ContainerPlan | undefined =>
+    frame.bindingsFor(frame.home).planFor(Reflect.getPrototypeOf(object), namesOfToken(frame.token));
+  return internally(() => weavableFormOf(object, planFor));
 }
 
 /** Makes a lazy proxy, whose object is resolved, whenever that is, as a part of what is being built now. */
@@ -159,7 +160,7 @@ function weaveResolved(
   // An object that an unweaved container once had is free again.
   const home = known?.plan && (known.home.isWoven || scope.isWithin(known.home)) ? known.home : frame.home;
   const set = frame.bindingsFor(home);
-  const names = namesOfToken(frame.token);
+  const names = frame.constructing && !known ? frame.constructing.tokens : namesOfToken(frame.token);
   const earlier = known?.wovenBy.tokens;
   const tokens = !earlier ? names : names.every((name) => earlier.includes(name)) ? earlier : [...earlier, ...names];
 
