@@ -43,6 +43,7 @@ export class AspectBinding {
   isKnownScoped: boolean | undefined;
   /** What its one instance was built from. */
   dependencies: readonly Dependency[] = [];
+  builds = 0;
   readonly warnedOf = new Set<'own' | 'shorter'>();
   /** Set if adding it failed. */
   isWithdrawn = false;

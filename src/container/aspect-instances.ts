@@ -9,6 +9,8 @@ import type { ResolvedObject } from './resolved-object.js';
 import type { Scope } from './scope.js';
 import { resolvedIn } from './sharing.js';
 
+/** An aspect that is built for each request is made of the same things each time, so only the first builds are looked into. */
+const CHECKED_BUILDS = 32;
 const needed = new WeakMap<ShapePlan, readonly AspectBinding[]>();
 
 /** The aspect classes that select something in the object. */
@@ -41,7 +43,8 @@ function build(binding: AspectBinding, container: object, scope: Scope, resolver
   const create = (): unknown =>
     options.registered ? options.registered.build(container) : scope.adapter.build(container, aspect.type!);
   try {
-    return buildAspect(container, scope, create, () => [binding], resolver);
+    if (++binding.builds <= CHECKED_BUILDS) return buildAspect(container, scope, create, () => [binding], resolver);
+    return runFrame(aspectFrame(container, scope), create);
   } catch (cause) {
     if (cause instanceof HeddleError) throw cause;
     throw new HeddleError(
@@ -61,8 +64,7 @@ export function buildAspect(
   bindingsOf: (built: unknown) => readonly AspectBinding[],
   resolver: object,
 ): unknown {
-  const frame = new ResolutionFrame(container, scope, undefined, undefined);
-  frame.isProviding = true;
+  const frame = aspectFrame(container, scope);
   const keeper = (frame.keeper = { token: undefined, dependencies: [] });
   const built = runFrame(frame, create);
   const holds = frame.holds ?? [];
@@ -75,6 +77,12 @@ export function buildAspect(
     if (!binding.isKnownScoped && !binding.options.isPooled) binding.dependencies = others;
   }
   return built;
+}
+
+function aspectFrame(container: object, scope: Scope): ResolutionFrame {
+  const frame = new ResolutionFrame(container, scope, undefined, undefined);
+  frame.isProviding = true;
+  return frame;
 }
 
 export function tooLate({ aspect: { name } }: AspectBinding, signature: string): HeddleError {

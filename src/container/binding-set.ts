@@ -75,7 +75,9 @@ export class BindingSet {
 
   planForClass(type: Class, tokens: readonly string[]): ContainerPlan | undefined {
     const prototype = type.prototype as object;
-    const known = tokens.length === 1 ? this.#plans.get(prototype)?.get(tokens[0]!) : undefined;
+    const plans = this.#plans.get(prototype);
+    if (plans === null) return undefined;
+    const known = plans?.get(keyOf(tokens));
     if (!known) learnClass(type);
     return known ?? this.planFor(prototype, tokens);
   }
@@ -105,9 +107,10 @@ export class BindingSet {
         prototype && isLeftAlone(prototype, this.activations[0]!.adapter) ? null : new Map<string, ContainerPlan>();
       this.#plans.set(prototype ?? this, plans);
     }
-    const key = tokens.length === 1 ? tokens[0]! : `\0${JSON.stringify(tokens.toSorted())}`;
-    const known = plans?.get(key);
-    if (!plans || known) return known;
+    if (!plans) return undefined;
+    const key = keyOf(tokens);
+    const known = plans.get(key);
+    if (known) return known;
 
     const plan = new ContainerPlan(prototype && visible(prototype), tokens, this, plans.values().next().value);
     if (transaction) plan.start(transaction);
@@ -118,6 +121,10 @@ export class BindingSet {
     for (const activation of this.activations) activation.plans.add(plan.reference);
     return plan;
   }
+}
+
+function keyOf(tokens: readonly string[]): string {
+  return tokens.length === 1 ? tokens[0]! : tokens.length === 0 ? '\0' : `\0${JSON.stringify(tokens.toSorted())}`;
 }
 
 /** Aspects, containers and the platform's own classes. A user's subclass of a platform class is woven. */

@@ -27,6 +27,7 @@ export function warnOfShorterLived(
   resolver: object,
   { adapter }: Scope,
 ): void {
+  if (dependencies.length === 0) return;
   const found = dependencies.find(({ token, keptIn }) => {
     const owner = binding.warnedOf.has('shorter') ? undefined : adapter.ownerOf(resolver, token);
     return owner && scopeOf(adapter, owner).depth > keptIn;

@@ -4,6 +4,7 @@
  */
 
 import { unwrapClass, visible } from '../advice/index.js';
+import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
 import { injectionOrderError } from '../weaver/index.js';
 import { aspectRegistered, createLazy, currentFrame, currentScope, deliver, prepareClass } from '../container/index.js';
@@ -95,7 +96,9 @@ function hook(prototype: Hooked): () => void {
 
     resolveRegistration(registration, context) {
       const frame = frameOf(this);
-      if (!frame || frame.isProviding) return resolveRegistration.call(this, registration, context);
+      const { useValue } = registration.provider;
+      const isPrimitive = useValue !== undefined && !isObject(useValue);
+      if (!frame || frame.isProviding || isPrimitive) return resolveRegistration.call(this, registration, context);
       const sharing = sharingOf(registration);
       const isOwn = sharing === 'perContainer' && registration.provider.useFactory;
       const owner = sharing === 'none' ? undefined : isOwn ? this : registrarOf(this, frame.token, registration);
