@@ -13,6 +13,7 @@ export { circuitBreaker, CircuitBreaker, type CircuitBreakerOptions, type Circui
 export { concurrencyLimit, ConcurrencyLimit, type ConcurrencyLimitOptions } from './concurrency-limit.js';
 export { evict, Evict, type EvictOptions } from './evict.js';
 export { fallback, Fallback, type FallbackOptions } from './fallback.js';
+export { httpErrorOf, type HttpError } from './http-error.js';
 export { log, Log, type Logger, type LogOptions } from './log.js';
 export { onChange, OnChange, type OnChangeOptions } from './on-change.js';
 export type { CommonOptions, KeyFunction } from './options.js';
