@@ -1,5 +1,6 @@
 import { currentDeadline } from '../calls/deadline.js';
 import { Frame } from '../calls/frames.js';
+import { whenAwaited } from './when-awaited.js';
 
 /** A call that is running or waiting. */
 interface Call {
@@ -140,17 +141,4 @@ export class Semaphore {
     this.#running.add(call);
     call.admit!();
   }
-}
-
-/** Tells when something waits for the promise's value. A call that is only started, or only given a `catch`, is not waited for. */
-function whenAwaited(promise: Promise<unknown>, listener: () => void): Promise<unknown> {
-  const then = (onValue?: (value: unknown) => unknown, onError?: (error: unknown) => unknown): Promise<unknown> => {
-    if (onValue) listener();
-    return Promise.prototype.then.call(promise, onValue, onError);
-  };
-  // `await` calls `then` only on a promise whose constructor is not Promise.
-  return Object.defineProperties(promise, {
-    constructor: { value: undefined, configurable: true, writable: true },
-    then: { value: then, configurable: true, writable: true },
-  });
 }

@@ -1,6 +1,7 @@
 import { HeddleError } from 'heddle';
 import { CallError } from '../call-error.js';
 import { currentDeadline, irrevocably, withoutDeadline, type Deadline } from '../calls/deadline.js';
+import { Frame } from '../calls/frames.js';
 import { ignore, messageOf } from '../calls/results.js';
 import type { BeginOptions, Transaction, TransactionAdapter } from './adapter.js';
 import { commitOrEnd, isRefusedCommit } from './commit.js';
@@ -44,6 +45,8 @@ export class Scope {
   #failure: { readonly cause: unknown } | undefined;
   #rollingBack: Promise<void> | undefined;
   #lastSavepoint: Promise<unknown> = Promise.resolve();
+  /** The call that asked for the last savepoint, until it ends. */
+  #lastNested: Frame<Scope> | undefined;
 
   constructor(adapter: TransactionAdapter, transaction: Transaction, signature: string, within: Scope | BeginOptions) {
     this.transaction = transaction;
@@ -117,9 +120,17 @@ export class Scope {
         `${signature} needs a savepoint, but its adapter's transactions have no nest(). Add that, or choose another propagation.`,
       );
     }
+    // A limit that this call has a place in must know that it waits, since the call before it may need that place.
+    this.#lastNested?.join(this.#lastSavepoint);
+    const frame = (this.#lastNested = new Frame(Scope, this));
     const turn = this.#lastSavepoint.then(async () => {
-      this.#requireOpen();
-      return new Scope(this.#adapter, await nest(), signature, this).own(work);
+      try {
+        this.#requireOpen();
+        return await new Scope(this.#adapter, await nest(), signature, this).own(() => frame.run(work));
+      } finally {
+        frame.end();
+        if (this.#lastNested === frame) this.#lastNested = undefined;
+      }
     });
     this.#lastSavepoint = turn.catch(ignore);
     return this.#during(signature, () => turn);

@@ -1,13 +1,15 @@
 import fc from 'fast-check';
-import { advise } from 'heddle';
+import { advise, afterReturning } from 'heddle';
 import {
   cache,
   CallError,
   circuitBreaker,
   concurrencyLimit,
   currentSignal,
+  log,
   timeout,
   transactional,
+  type Transaction,
 } from 'heddle/aspects';
 import { describe, expect, it, vi } from 'vitest';
 import { isCollected, tick } from '../support/index.js';
@@ -123,6 +125,44 @@ describe('concurrencyLimit', () => {
     expect(started).toHaveBeenCalledTimes(2);
     loaded.open();
     await calls;
+  });
+
+  it('sees a call that is awaited through catch', async () => {
+    const descend = advise(
+      async (depth: number): Promise<unknown> => depth && (await descend(depth - 1).catch(String)),
+      concurrencyLimit({ limit: 1 }),
+    );
+    expect(await descend(2)).toBe(0);
+  });
+
+  it.each([
+    ['log', log({ logger: { info() {}, error() {} } })],
+    ['after-advice', afterReturning(() => {})],
+  ])('sees a call that is awaited through %s', async (_, outer) => {
+    const descend = advise(
+      async (depth: number): Promise<unknown> => depth && (await descend(depth - 1)),
+      [outer, concurrencyLimit({ limit: 1 })],
+    );
+    expect(await descend(2)).toBe(0);
+  });
+
+  it.each([1, 2, 3])('lets no call keep one of %i places while it waits for a savepoint', async (limit) => {
+    const transaction: Transaction = {
+      client: 0,
+      async commit() {},
+      async rollback() {},
+      nest: async () => transaction,
+    };
+    const adapter = { begin: async () => transaction };
+    const count = advise(
+      async (depth: number): Promise<number> => {
+        await tick();
+        const below = depth ? await Promise.all([1, 2, 3].map(() => count(depth - 1))) : [];
+        return below.reduce((sum, each) => sum + each, 1);
+      },
+      [concurrencyLimit({ limit }), transactional({ adapter, propagation: 'nested' })],
+    );
+    expect(await Promise.all([count(3), count(2)])).toEqual([40, 13]);
   });
 
   it('keeps a call that is started but not awaited in the queue', async () => {
