@@ -1,9 +1,11 @@
 import { ignore } from '../../calls/results.js';
 import type { AdapterOptions, DatabaseAdapter } from '../adapter.js';
 import { requireRoot, sqlAdapter } from '../sql/adapter.js';
-import type { Connection } from '../sql/driver.js';
+import type { Connection, Gate } from '../sql/driver.js';
 import { holdOpen } from '../sql/hold-open.js';
 import { watchConnection } from './pg-pool.js';
+
+type Send = (connection: object, query: string | { readonly sql: string }) => Promise<unknown>;
 
 interface Knex {
   readonly client: {
@@ -11,7 +13,10 @@ interface Knex {
     acquireConnection(): Promise<object>;
     releaseConnection(connection: object): Promise<unknown>;
     destroyRawConnection(connection: object): Promise<unknown>;
-    query: (connection: object, query: string | { readonly sql: string }) => Promise<unknown>;
+    query: Send;
+    _query: Send;
+    runner: (builder: object) => { run: () => Promise<unknown> };
+    transaction: (callback: (transaction: Knex) => unknown, ...rest: unknown[]) => unknown;
   };
   transaction(callback: (transaction: Knex) => Promise<void>, config: object): PromiseLike<unknown>;
   raw(sql: string): PromiseLike<unknown>;
@@ -48,9 +53,7 @@ async function connect(root: Knex): Promise<Connection<Knex>> {
       const { value: client, ...steps } = await holdOpen<Knex>((callback) =>
         root.transaction(callback, { connection, isolationLevel: isolation, readOnly }),
       );
-      // The inner client is this transaction's own, and sends all of its statements.
-      const send = client.client.query.bind(client.client);
-      client.client.query = (to, query) => gate(typeof query === 'string' ? query : query.sql, () => send(to, query));
+      addGate(client, gate, 'query');
       return { client, execute: (sql) => client.raw(sql), ...steps };
     },
     release(isBroken) {
@@ -61,5 +64,27 @@ async function connect(root: Knex): Promise<Connection<Knex>> {
       }
       root.client.releaseConnection(connection).catch(ignore);
     },
+  };
+}
+
+/** The inner client is one transaction's own, and sends all of its statements. */
+function addGate({ client }: Knex, gate: Gate, sender: 'query' | '_query'): void {
+  const [send, runner, nest] = [client[sender].bind(client), client.runner.bind(client), client.transaction.bind(client)];
+  client[sender] = (to, query) => gate(typeof query === 'string' ? query : query.sql, () => send(to, query));
+  // A nested one counts as ended once its last statement is handed over, and its `query` would refuse that a turn later.
+  client.transaction = (callback, ...rest) => nest((nested) => (addGate(nested, gate, '_query'), callback(nested)), ...rest);
+  // A query can also fail before it is sent, for a value that is undefined, or after it, for its own `timeout()`.
+  client.runner = (builder) => {
+    const made = runner(builder);
+    const run = made.run.bind(made);
+    made.run = () =>
+      run().catch((error: unknown) => {
+        const fail = (): never => {
+          throw error;
+        };
+        gate(undefined, fail).catch(ignore);
+        return fail();
+      });
+    return made;
   };
 }

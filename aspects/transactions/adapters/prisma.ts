@@ -24,6 +24,9 @@ interface Operation {
 const LEVELS = { 'read committed': 'ReadCommitted', 'repeatable read': 'RepeatableRead', serializable: 'Serializable' };
 /** Prisma takes a connection and begins in one step, which cannot be called off. So only this many calls get that far. */
 const MOST_BEGINNING = 16;
+/** The errors that Prisma raises itself, between statements, for a record or a relation that is not as it must be. */
+const MISSING_RECORD = /^P20(?:1[4-8]|25)$/;
+const RELATION_WRITE = /^(?:connect|connectOrCreate|disconnect|upsert|(?:create|update|delete)(?:Many)?)$/;
 
 /**
  * The adapter for a `PrismaClient`, extended or not. Prisma's default limits of 2 s for a connection and 5 s for a
@@ -57,8 +60,9 @@ export function prismaAdapter<Client extends { $transaction(...args: never[]): u
 async function beginOn(prisma: Prisma, settings: BeginOptions, gate: Gate): Promise<DriverTransaction<Prisma>> {
   const { isolation, readOnly } = settings;
   const { maxWait = 2000, timeout = 5000 } = prisma._engineConfig?.transactionOptions ?? {};
+  let running: unknown;
   const $allOperations = ({ args, query }: Operation): Promise<unknown> =>
-    gate(Array.isArray(args) ? args[0] : undefined, () => query(args));
+    gate(Array.isArray(args) ? args[0] : undefined, () => query((running = args)));
   const held = await holdOpen<Prisma>((callback) =>
     prisma.$extends({ query: { $allOperations } }).$transaction(callback, {
       isolationLevel: isolation && LEVELS[isolation],
@@ -84,14 +88,29 @@ async function beginOn(prisma: Prisma, settings: BeginOptions, gate: Gate): Prom
       await held.rollback();
     },
     // An error with a code is the server's, which the probe will find unless Prisma's own savepoint has undone it, or
-    // else it is an answer, such as that a record was not found.
+    // else it is an answer, such as that a record was not found. But a nested write may have been half done by then.
     spoils(error) {
       mayBeBusy ||= isClientTimeout(error);
-      return fieldOf(error, 'code') === undefined;
+      const code = fieldOf(error, 'code');
+      return typeof code !== 'string' || (MISSING_RECORD.test(code) && isNestedWrite(running));
     },
   };
 }
 
 function isClientTimeout(error: unknown): boolean {
   return messageOf(error).includes('Query read timeout');
+}
+
+/** Whether the arguments of an operation write to related records too. On a field of one value, `set` gives that value. */
+function isNestedWrite(args: unknown): boolean {
+  const fields = ['data', 'create', 'update'].flatMap((part) => entriesOf(fieldOf(args, part)));
+  return fields.some(([, field]) =>
+    entriesOf(field).some(
+      ([verb, value]) => RELATION_WRITE.test(verb) || (verb === 'set' && entriesOf(value).length > 0),
+    ),
+  );
+}
+
+function entriesOf(value: unknown): [string, unknown][] {
+  return typeof value === 'object' && value !== null && !ArrayBuffer.isView(value) ? Object.entries(value) : [];
 }

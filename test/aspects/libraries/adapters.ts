@@ -105,6 +105,31 @@ describe('each ORM keeps its own ways inside a transaction', () => {
     expect(await takeNames(database)).toEqual(['A', 'B']);
   });
 
+  it('Prisma does not commit the half of a nested write that was done before a record was missed', async () => {
+    const { adapter, root } = opened.prisma!;
+    await inspect(server, 'create table shelves (id int primary key)');
+    await inspect(server, 'create table books (id int primary key, shelf int references shelves)');
+    const data = { id: 1, books: { connect: { id: 404 } } };
+    const error = await inTransaction(opened.prisma!, () => outcome(adapter.client.shelf.create({ data })));
+    expect([error.code, await root.shelf.count()]).toEqual(['ERR_ROLLED_BACK', 0]);
+  });
+
+  it.each<[string, (client: any) => PromiseLike<unknown>]>([
+    ['an undefined value', (client) => client('notes').where({ name: undefined }).delete()],
+    ['its own timeout', (client) => client.raw('select pg_sleep(0.2)').timeout(1)],
+    [
+      'a value in its own nested transaction',
+      (client) => client.transaction((inner: any) => opened.knex!.insertBadly(inner).then(undefined, () => {})),
+    ],
+  ])('Knex does not commit the rest after a caught failure for %s', async (_, fail) => {
+    const { adapter, insert } = opened.knex!;
+    const error = await inTransaction(opened.knex!, async () => {
+      await insert(adapter.client, 'half');
+      await fail(adapter.client).then(undefined, () => {});
+    });
+    expect([error?.code, await takeNames(opened.knex!)]).toEqual(['ERR_ROLLED_BACK', []]);
+  });
+
   it("TypeORM's repositories follow the transaction, wherever they were taken", async () => {
     const { root } = opened.typeorm!;
     const database = { ...opened.typeorm!, adapter: aspects.typeormAdapter<any>(root) };
