@@ -1,5 +1,6 @@
 import { Advise, before, type Advice, type JoinPoint, type MemberDecoration } from 'heddle';
 import { CallError } from './call-error.js';
+import { noteDenial } from './calls/failures.js';
 import { isThenable } from './calls/results.js';
 import { callback, declare, isAsyncFunction, type CommonOptions } from './options.js';
 
@@ -14,8 +15,14 @@ export function authorize(options: AuthorizeOptions): Advice {
   const settings = declare('authorize', options, { order: -200, needs: { check: callback } });
   const { check } = options;
   const guard = (jp: JoinPoint): void | Promise<void> => {
-    const verdict = check(jp);
-    return isThenable(verdict) ? Promise.resolve(verdict).then((given) => enforce(given, jp)) : enforce(verdict, jp);
+    let verdict: ReturnType<typeof check>;
+    try {
+      verdict = check(jp);
+    } catch (error) {
+      return noteDenial(error);
+    }
+    if (!isThenable(verdict)) return enforce(verdict, jp);
+    return Promise.resolve(verdict).then((given) => enforce(given, jp), noteDenial);
   };
   // As an async function, the advice is refused when weaving a method that cannot wait, and not at its first call.
   return before(options.pointcut, isAsyncFunction(check) ? async (jp) => guard(jp) : guard, settings);

@@ -1,7 +1,7 @@
 import { Advise, around, HeddleError } from 'heddle';
 import type { Advice, JoinPoint, MemberDecoration, ProceedingJoinPoint } from 'heddle';
 import { keepExtras } from 'heddle/internal/promises';
-import { hasCode, isRefusal, mayTryAgain } from './calls/failures.js';
+import { comesFromGuard, mayTryAgain } from './calls/failures.js';
 import { ignore, isPromise, isThenable } from './calls/results.js';
 import { requireCovered, whole } from './calls/whole-call.js';
 import { badOptions, callback, declare, isAsyncFunction, rule, syncCallback, type CommonOptions } from './options.js';
@@ -47,7 +47,7 @@ export function fallback(options: FallbackOptions): Advice {
   const { value, handler = () => value, when = mayTryAgain } = options;
 
   const recover = (error: unknown, jp: JoinPoint): unknown => {
-    if (isRefusal(error) || hasCode(error, 'ERR_INVALID_RESULT') || !when(error, jp)) throw error;
+    if (comesFromGuard(error) || !when(error, jp)) throw error;
     return handler(error, jp);
   };
   const advice = (jp: ProceedingJoinPoint): unknown => {

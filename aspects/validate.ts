@@ -109,7 +109,7 @@ function rethrowFromCheck(schema: StandardSchemaV1, value: unknown): void {
   try {
     (schema as { safeParse?(value: unknown): unknown }).safeParse?.(value);
   } catch (error) {
-    if (!/synchronous|async/i.test(messageOf(error))) throw error;
+    if (!/synchronous parse/i.test(messageOf(error))) throw error;
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { HeddleError, type JoinPoint } from 'heddle';
 import { generatorKind, lazyKind } from '../calls/results.js';
+import { hasMethod } from '../options.js';
 import { warn } from '../runtime/host.js';
 import { types } from '../runtime/types.js';
 
@@ -34,20 +35,44 @@ export function cannotCache({ signature }: JoinPoint, cause: string, fix: string
   return new HeddleError('ERR_ASPECT', `cache cannot cover ${signature}, as it ${cause}. ${fix}`);
 }
 
-/** Clients often give a stream as a property of a plain result, so plain objects and arrays are searched too. */
+/** Clients often give a stream as a part of a result, so its parts are searched too. */
 function readOnceKind(result: unknown): string | undefined {
   const values = [result];
   for (const value of values) {
-    if (typeof value !== 'object' || value === null || types().isProxy(value)) continue;
+    if (!isVisible(value)) continue;
     const kind = lazyKind(value);
     // Each subscriber reads an Observable from the start, or as its author has chosen to share it.
     if (kind && kind !== 'Observable') return kind;
     const room = MOST_SEARCHED - values.length;
-    if (room <= 0 || !(Array.isArray(value) || isPlain(value))) continue;
-    const keys = Array.isArray(value) ? Array(Math.min(value.length, room)).keys() : Object.keys(value).slice(0, room);
-    for (const key of keys) values.push(Reflect.getOwnPropertyDescriptor(value, key)?.value);
+    if (room > 0 && !kind) values.push(...partsOf(value, room));
   }
   return undefined;
+}
+
+function partsOf(value: object, most: number): unknown[] {
+  if (types().isMap(value) || types().isSet(value)) {
+    const items = (types().isMap(value) ? Map : Set).prototype.values.call(value);
+    return Array.from({ length: Math.min(value.size, most) }, (): unknown => items.next().value);
+  }
+  if (ArrayBuffer.isView(value)) return [];
+  const keys = Array.isArray(value) ? Array(Math.min(value.length, most)).keys() : Object.keys(value).slice(0, most);
+  const parts = Array.from<PropertyKey, unknown>(
+    keys,
+    (key): unknown => Reflect.getOwnPropertyDescriptor(value, key)?.value,
+  );
+  // An instance may be a client, which leads to connections and logs. So only a body that it holds itself counts.
+  return Array.isArray(value) || isPlain(value) ? parts : parts.filter(isBody);
+}
+
+/** A socket, a logger and the like can be written to as well, and are there to be shared. */
+function isBody(value: unknown): boolean {
+  if (!isVisible(value)) return false;
+  const kind = lazyKind(value);
+  return kind === 'Response' || (kind === 'stream' && !hasMethod(value, 'write'));
+}
+
+function isVisible(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !types().isProxy(value);
 }
 
 function isPlain(object: object): boolean {

@@ -5,6 +5,10 @@ import { CallError, type CallErrorCode } from '../call-error.js';
 
 /** Ends the search in a chain of causes that is circular. */
 const DEEPEST_CAUSE = 10;
+/** Ends the search in an error whose getters make ever more causes. */
+const MOST_REASONS = 10_000;
+/** The errors with which the checks of `authorize` have refused calls. */
+const denials = new WeakSet<object>();
 
 export function hasCode(error: unknown, code: CallErrorCode): boolean {
   return error instanceof CallError && error.code === code;
@@ -13,6 +17,19 @@ export function hasCode(error: unknown, code: CallErrorCode): boolean {
 /** The call was not allowed, or an aspect was misused. The same call would only be refused again. */
 export function isRefusal(error: unknown): boolean {
   return error instanceof HeddleError || hasCode(error, 'ERR_DENIED') || hasCode(error, 'ERR_INVALID_ARGUMENTS');
+}
+
+/** Notes what a check of `authorize` has thrown, which is often the application's own way to say no. */
+export function noteDenial(error: unknown): never {
+  if (Object(error) === error) denials.add(error as object);
+  throw error;
+}
+
+/** Whether a guard or Heddle stopped the call, even if the application has wrapped that error in its own. */
+export function comesFromGuard(error: unknown): boolean {
+  return reasonsOf(error).some(
+    (each) => isRefusal(each) || hasCode(each, 'ERR_INVALID_RESULT') || denials.has(each as object),
+  );
 }
 
 /** The caller gave up. Node also reports a signal that timed out as an `AbortError`, and that is a failure. */
@@ -27,9 +44,20 @@ export function mayTryAgain(error: unknown): boolean {
   return !isRefusal(error) && !isCancellation(error) && !mayHaveCommitted(error);
 }
 
-/** Applications wrap errors in their own, so the causes count too. */
 function mayHaveCommitted(error: unknown): boolean {
-  return causesOf(error).some((each) => hasCode(each, 'ERR_COMMIT_UNKNOWN'));
+  return reasonsOf(error).some((each) => hasCode(each, 'ERR_COMMIT_UNKNOWN'));
+}
+
+/** The error, and those that it wraps or gathers. The cause of an open circuit is left out, as it is another call's. */
+function reasonsOf(error: unknown): unknown[] {
+  const reasons = new Set([error]);
+  for (const each of reasons) {
+    if (reasons.size > MOST_REASONS || hasCode(each, 'ERR_CIRCUIT_OPEN')) continue;
+    const gathered = fieldOf(each, 'errors');
+    reasons.add(fieldOf(each, 'cause'));
+    if (Array.isArray(gathered)) for (const one of gathered) reasons.add(one);
+  }
+  return [...reasons];
 }
 
 /** The error, its cause, and so on. */

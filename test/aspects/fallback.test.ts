@@ -1,5 +1,5 @@
 import { advise, HeddleError } from 'heddle';
-import { authorize, Cache, Fallback, fallback, timeout, validate } from 'heddle/aspects';
+import { authorize, Cache, CallError, circuitBreaker, Fallback, fallback, timeout, validate } from 'heddle/aspects';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { failure } from '../support/index.js';
@@ -52,6 +52,24 @@ describe('fallback', () => {
     const aspect = fallback({ value: 0, when: () => true });
     expect(advise(() => refused(), aspect)).toThrow(expect.objectContaining({ code }));
     await expect(advise(async () => refused(), aspect)()).rejects.toMatchObject({ code });
+  });
+
+  it("never swallows what a check of authorize throws, or a refusal that is another error's cause", async () => {
+    const forbidden = () => fail(new Error('forbidden'));
+    const refused = [
+      advise(async () => 1, authorize({ check: forbidden })),
+      advise(async () => 1, authorize({ check: async () => forbidden() })),
+      async () => fail(new Error('forbidden', { cause: new CallError('ERR_DENIED', 'no') })),
+    ];
+    for (const inner of refused) {
+      await expect(advise(async () => inner(), fallback({ value: 0 }))()).rejects.toThrow('forbidden');
+    }
+  });
+
+  it('passes on an unknown commit, even among several errors, but covers the circuit that it has opened', async () => {
+    const unknown = new AggregateError([new Error('other'), new CallError('ERR_COMMIT_UNKNOWN', 'cut')]);
+    const call = advise(async () => fail(unknown), [fallback({ value: 0 }), circuitBreaker({ threshold: 1 })]);
+    expect([await outcome(call()), await call()]).toEqual([unknown, 0]);
   });
 
   it('does not give a promise to the caller of a synchronous method', () => {

@@ -142,4 +142,9 @@ describe('a zod check that throws', () => {
     expect(advise(() => 'nope', validate({ result: secure }))).toThrow(invalid);
     await expect(advise(async (url: string) => url, validate({ args: [secure] }))('nope')).rejects.toThrow(invalid);
   });
+
+  it('does so whatever its message says', () => {
+    const schema = z.string().refine((name) => JSON.parse(name));
+    expect(() => advise((name: string) => name, validate({ args: [schema] }))('async')).toThrow(SyntaxError);
+  });
 });

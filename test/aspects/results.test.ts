@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { advise } from 'heddle';
 import * as aspects from 'heddle/aspects';
@@ -10,12 +10,17 @@ import { COVERING, recordingAdapter } from './databases.js';
 import { fakeTimers, outcome, warnings } from './support.js';
 
 const webStream = (content: string) => new Blob([content]).stream();
+class Download {
+  body = Readable.from(['body']);
+}
 const READ_ONCE: [string, () => unknown, (result: any) => unknown][] = [
   ['a Node stream', () => Readable.from(['body']), text],
   ['a web stream', () => webStream('body'), text],
   ['a Response', () => new Response('body'), (response) => response.text()],
   ['an iterator', () => ['body'].values(), (iterator) => [...iterator].join()],
   ['a stream in a plain result', () => ({ parts: [{ body: Readable.from(['body']) }] }), (r) => text(r.parts[0].body)],
+  ['a stream in a Map', () => new Map([[1, webStream('body')]]), (map) => text(map.get(1))],
+  ['a stream in an instance', () => new Download(), ({ body }) => text(body)],
 ];
 const lazily = (work: () => unknown) => ({ then: (resolve: (value: unknown) => void) => resolve(work()) });
 
@@ -115,4 +120,12 @@ describe.each(['memory', 'Keyv'])('cache in %s', (kind) => {
     expect(await Promise.all(results.map((each) => read(each)))).toEqual(Array(4).fill('body'));
     expect(seen).toEqual([expect.stringContaining('can be read only once')]);
   });
+});
+
+it('cache keeps a client that holds a connection', () => {
+  class Client {
+    socket = new PassThrough();
+  }
+  const connect = advise(() => new Client(), cache());
+  expect(connect()).toBe(connect());
 });
