@@ -31,6 +31,7 @@ function project(name: string, convention: Convention, test: TestProjectInlineCo
   const alias = [
     { find: /^heddle$/, replacement: path('src/index.ts') },
     { find: /^heddle\/aspects$/, replacement: path('aspects/index.ts') },
+    { find: /^heddle\/internal\/injection$/, replacement: path('src/weaver/features/injected.ts') },
     { find: /^heddle\/internal\/promises$/, replacement: path('src/advice/chain/promise-extras.ts') },
     { find: /^heddle\/(\w+)$/, replacement: path('src/$1/index.ts') },
   ];

@@ -10,6 +10,7 @@ export const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf
 const SOURCES = {
   '.': 'src/index.ts',
   './aspects': 'aspects/index.ts',
+  './internal/injection': 'src/weaver/features/injected.ts',
   './internal/promises': 'src/advice/chain/promise-extras.ts',
   './internal/runtime': 'src/transform/runtime/index.ts',
 };

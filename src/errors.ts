@@ -41,3 +41,8 @@ export function warn(message: string): void {
   if (process?.emitWarning) process.emitWarning(message, 'HeddleWarning');
   else console.warn(`HeddleWarning: ${message}`);
 }
+
+/** A container's token, as a program would write it. */
+export function showToken(token: unknown): string {
+  return typeof token === 'function' && token.name ? token.name : show(token);
+}

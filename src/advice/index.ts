@@ -11,6 +11,7 @@ export { Rank, runsOn, type AdviceUse, type AspectInstanceFactory, type Intercep
 export { keepExtras } from './chain/promise-extras.js';
 export { isPromise, rejected, resolved, waitFor } from './chain/promises.js';
 export { whenSettled } from './chain/settlement.js';
+export { isAnyTokenNeeded, tokensOf } from './injection.js';
 export type { JoinPoint, ProceedingJoinPoint } from './join-point.js';
 export {
   classesOf,

@@ -8,6 +8,8 @@ export interface ContainerAdapter<Container extends object = object> {
   /** Whether each container makes an instance of its own of this class. */
   isScoped(container: Container, type: Class): boolean;
   build(container: Container, type: Class): unknown;
+  canResolve(container: Container, token: unknown): boolean;
+  resolve(container: Container, token: unknown): unknown;
   /** The container, this one or above, that has the registration or the instance which a token stands for here. */
   ownerOf(container: Container, token: unknown): Container | undefined;
   /** Whether objects with this prototype are containers, which are never woven. */

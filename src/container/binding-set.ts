@@ -15,6 +15,8 @@ export class Activation {
   readonly tracker = new MatchTracker();
   /** The plans that have to be refreshed when it loses an aspect. */
   readonly plans = new WeakCollection<ContainerPlan>();
+  /** The tokens of `injected` that its descendants have been seen to register. */
+  readonly supplied = new Set<unknown>();
   /** No aspects: objects get only those of their classes. */
   readonly empty: BindingSet;
 

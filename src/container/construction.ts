@@ -6,6 +6,7 @@ import { findUnfinishedWith, reportConstructorCalls, type ContainerPlan, type La
 import type { AspectBinding } from './aspect-binding.js';
 import { instanceFor } from './aspect-instances.js';
 import { currentFrame, interrupt, type ResolutionFrame } from './frame.js';
+import { injectedIn, prepareInjection } from './injection.js';
 import { aspectAmong, bindingsOf } from './resolved-object.js';
 import { namesOfToken } from './tokens.js';
 
@@ -38,6 +39,11 @@ class UnfinishedObject {
 
   aspectOf(type: Class): object | undefined {
     return aspectAmong(this, type);
+  }
+
+  injected(token: unknown): unknown {
+    prepareInjection(this.#frame.home, this.plan, this.#frame.container);
+    return injectedIn(this.#frame.home, token);
   }
 
   /** An aspect cannot be built here if it needs this very object, or a singleton that is waiting for it. */

@@ -1,5 +1,6 @@
 /** Brings aspects to the objects that a container and its descendants have resolved already. */
 
+import { isAnyTokenNeeded } from '../advice/index.js';
 import type { WeaveTransaction } from '../weaver/index.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { instanceFor, tooLate } from './aspect-instances.js';
@@ -15,6 +16,7 @@ export function reachResolved(
   transaction: WeaveTransaction,
 ): void {
   const isScoped = (binding: AspectBinding): boolean => binding.isScoped(scope.adapter, container);
+  if (isAnyTokenNeeded()) scope.container = container;
   for (const shared of borrowed.get(scope) ?? []) checkSharing(shared, scope, container);
   for (const plan of scope.plans?.list() ?? []) {
     if (plan.source.isOver) continue;

@@ -1,6 +1,6 @@
 /** Weaves what each step of a resolution gives. */
 
-import { isPromise, keepExtras, waitFor } from '../advice/index.js';
+import { isAnyTokenNeeded, isPromise, keepExtras, waitFor } from '../advice/index.js';
 import { internally, isClass, isObject } from '../intrinsics.js';
 import { removeMark, setMark, type ContainerPlan } from '../weaver/index.js';
 import { inspectTarget } from '../weaver/inspect.js';
@@ -8,6 +8,7 @@ import { classesFor, instanceFor, tooLate } from './aspect-instances.js';
 import { warnOfShorterLived } from './dependency-warnings.js';
 import { injectedInto, weavableFormOf } from './earlier-objects.js';
 import { buildLater, checkNotInterrupted, ResolutionFrame, runFrame } from './frame.js';
+import { prepareInjection } from './injection.js';
 import { PendingObject, pendingObjects, recordOf, ResolvedObject, type Held } from './resolved-object.js';
 import type { Scope } from './scope.js';
 import { checkArrival, checkSharing, heldBy } from './sharing.js';
@@ -187,6 +188,7 @@ function weaveResolved(
     if (!aspect) throw tooLate(binding, record!.selectedBy(binding) as string);
     if (!aspect.instance) buildLater(aspect);
   }
+  if (isAnyTokenNeeded()) prepareInjection(home, record!.wovenBy, container);
   if (record !== known) apply(object, record!, known);
   if (!scope.hasResolvedItself) noteResolution(frame);
   return known ?? record;

@@ -4,6 +4,7 @@ import { ownMarkOf, WeakCollection } from '../weaver/index.js';
 import type { ContainerPlan, LazyAspect, ShapePlan } from '../weaver/index.js';
 import type { AspectBinding, Dependency, InstanceSource } from './aspect-binding.js';
 import type { BindingSet } from './binding-set.js';
+import { injectedIn } from './injection.js';
 import type { Scope } from './scope.js';
 
 export type Held = ResolvedObject | PendingObject;
@@ -57,6 +58,10 @@ export class ResolvedObject implements InstanceSource {
 
   aspectOf(type: Class): object | undefined {
     return aspectAmong(this, type);
+  }
+
+  injected(token: unknown): unknown {
+    return injectedIn(this.home, token);
   }
 
   get typeName(): string {

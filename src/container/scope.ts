@@ -8,7 +8,7 @@ const UNWOVEN = new BindingSet(NONE, NONE);
 const scopes = createPrivateWeakMap<Scope>();
 let lastId = 0;
 
-/** Heddle's record of one container. It does not refer to the container, so resolved objects may refer to it. */
+/** Heddle's record of one container. Resolved objects refer to it, so it refers to the container only if it has to. */
 export class Scope {
   readonly id = ++lastId;
   readonly adapter: ContainerAdapter;
@@ -26,6 +26,9 @@ export class Scope {
   /** The bindings of the classes that its children register. */
   pool: WeakMap<object, AspectBinding[]> | undefined;
   instances: Map<AspectBinding, LazyAspect> | undefined;
+  /** Set in a program that uses `injected(token)`, with the values that have been asked for. */
+  container: object | undefined;
+  injected: Map<unknown, unknown> | undefined;
   /** The plans of the objects that belong to it or to its descendants. */
   plans: WeakCollection<ContainerPlan> | undefined;
   /** Whether it has resolved an object, and whether a descendant has. */

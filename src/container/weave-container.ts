@@ -5,6 +5,7 @@ import type { AdviceSummary, MatchTracker, Weaving } from '../weaver/index.js';
 import type { ContainerAdapter } from './adapter.js';
 import { addBindings, createBinding, currentScope } from './add-aspects.js';
 import { Activation } from './binding-set.js';
+import { verifyTokens } from './injection.js';
 import { borrowed } from './resolution.js';
 import { recordOf, ResolvedObject } from './resolved-object.js';
 import { scopeOf } from './scope.js';
@@ -39,7 +40,7 @@ export function weaveAnyContainer<Container extends object>(
     if (--activation.weavings === 0) scope.activation = undefined;
     scope.own = scope.isWoven ? scope.own.filter((binding) => binding.isActive) : [];
     if (!scope.isWoven) {
-      Object.assign(scope, { seen: [], unbuilt: [], instances: undefined });
+      Object.assign(scope, { seen: [], unbuilt: [], instances: undefined, container: undefined, injected: undefined });
       borrowed.delete(scope);
     }
     const plans = activation.plans.list();
@@ -68,6 +69,9 @@ export function weaveAnyContainer<Container extends object>(
   return {
     ...createWeaving(container, undo),
     unmatched: () => tracker()?.unmatched() ?? [],
-    verify: () => tracker()?.verify(),
+    verify() {
+      tracker()?.verify();
+      if (isActive) verifyTokens(scope, container);
+    },
   };
 }

@@ -18,6 +18,8 @@ export const adapter: ContainerAdapter<Container> = {
   aspectsOf,
   isScoped: (container, type) => isPerContainer(container.getRegistration(type)),
   build: buildClass,
+  canResolve: (container, token) => typeof token === 'function' || container.isRegistered(token, true),
+  resolve: (container, token) => container.resolve(token),
   ownerOf(container, token) {
     const registration = container.getRegistration(token);
     return !registration

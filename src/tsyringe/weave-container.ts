@@ -9,7 +9,7 @@ import { checkContainer } from './internals.js';
 export interface ContainerWeaving extends Weaving<DependencyContainer> {
   /** Each of the container's advice that has matched nothing in the objects resolved so far. */
   unmatched(): AdviceSummary[];
-  /** Throws `ERR_NO_MATCH` if any of that is `required`. Resolve the application's services first. */
+  /** Throws `ERR_NO_MATCH` if any of that is `required`, and `ERR_ASPECT` if a token of `injected` is not registered. Resolve the application's services first. */
   verify(): void;
 }
 

@@ -11,6 +11,7 @@ async function bundle(contents: string) {
     alias: {
       heddle: './src/index.ts',
       'heddle/aspects': './aspects/index.ts',
+      'heddle/internal/injection': './src/weaver/features/injected.ts',
       'heddle/internal/promises': './src/advice/chain/promise-extras.ts',
     },
     bundle: true,

@@ -27,6 +27,8 @@ export interface Mark {
   readonly plan: ContainerAdvice | undefined;
   /** The container's instance of an aspect class that a weaver would otherwise build, if it has one. */
   aspectOf(type: Class): object | undefined;
+  /** What a token stands for in the object's container. */
+  injected(token: unknown): unknown;
   /** Set while the object's constructor runs. Builds its aspects, and says whether that could be done yet. */
   readonly prepare?: () => boolean;
 }

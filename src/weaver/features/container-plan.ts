@@ -1,4 +1,5 @@
-import type { ResolvedAspect } from '../../advice/aspect.js';
+import type { ResolvedAdvice, ResolvedAspect } from '../../advice/aspect.js';
+import { isAnyTokenNeeded, tokensOf } from '../../advice/injection.js';
 import { otherCopies } from '../../advice/copies.js';
 import type { Chain } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
@@ -40,6 +41,8 @@ interface ContainerState extends PlanState {
   readonly extendsObjects: boolean;
   /** The aspect classes of the class and its weavers that each container builds for itself. */
   readonly scopedAspects: readonly ResolvedAspect[];
+  /** The advice, of the container or of the class, that takes options from the container. */
+  readonly injecting: readonly ResolvedAdvice[];
   /** By slot, each with the class's chain that it was made from. */
   readonly wrappers: { readonly from: Chain; readonly wrapper: AnyFunction }[];
   readonly selected: WeakMap<Deployment, string | false>;
@@ -183,6 +186,7 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
       scopedAspects: source.isOver
         ? []
         : [...new Set(classLevel.filter((each) => this.#isScoped(each)).map(({ aspect }) => aspect))],
+      injecting: source.isOver || !isAnyTokenNeeded() ? [] : injectingAmong(classLevel, source.deployments),
       wrappers: [],
       selected: new WeakMap<Deployment, string | false>(),
     });
@@ -261,6 +265,12 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   #anyMember(): string {
     return new MemberInfo(this.context, '*', 'missing').signature;
   }
+}
+
+function injectingAmong(interceptors: readonly Interceptor[], deployments: readonly Deployment[]): ResolvedAdvice[] {
+  const given = deployments.flatMap(({ aspects }) => aspects.flatMap(({ advice }) => advice));
+  const all = new Set([...interceptors.map(({ advice }) => advice), ...given]);
+  return [...all].filter(({ declaration }) => tokensOf(declaration).length > 0);
 }
 
 /** A member that a class has, its own or inherited, with the advice that the class runs there for every object. */
