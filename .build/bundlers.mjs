@@ -6,6 +6,13 @@ import { entries, isExternal, write } from './project.mjs';
 
 const POLYFILLS = { name: 'polyfills', source: 'src/polyfills.ts' };
 
+/** Rolldown leaves a bare import where a module only passed exports on. A bundler ignores it, and esbuild warns that it does. */
+const withoutIdleImports = {
+  name: 'without-idle-imports',
+  renderChunk: (code) =>
+    code.replace(/^import "\.[^"]*";\n/gm, (line) => (line.includes(`/${POLYFILLS.name}.js"`) ? line : '')),
+};
+
 export async function buildForBundlers() {
   const offered = entries.filter(({ isForBundlers }) => isForBundlers);
   const chunks = await bundle({
@@ -13,6 +20,7 @@ export async function buildForBundlers() {
     // Packages are taken in the form that they have for any platform.
     platform: 'neutral',
     external: (id) => isExternal(id) || isBuiltin(id),
+    plugins: [withoutIdleImports],
     output: {
       dir: 'esm',
       preserveModules: true,
@@ -22,8 +30,8 @@ export async function buildForBundlers() {
     },
   });
 
-  // A module that exports nothing is there for its effects. Any other may be dropped when its exports are unused.
-  const sideEffects = chunks.filter(({ exports }) => exports.length === 0).map(({ fileName }) => `./${fileName}`);
+  // Any other module is dropped, with its top-level statements, when its exports are unused.
+  const sideEffects = [`./${POLYFILLS.name}.js`];
   write('esm/package.json', `${JSON.stringify({ type: 'module', sideEffects }, undefined, 2)}\n`);
 
   // A tool may resolve as a bundler does, and then hand the file to Node, as Vitest 2 does. Whoever loads the file

@@ -36,7 +36,11 @@ export async function buildForNode() {
     },
     external: (id) => id !== 'oxc-parser' && isExternal(id),
     plugins: [builtInTools],
-    transform: { define: { 'import.meta.resolve': 'require.resolve' } },
+    transform: {
+      define: { 'import.meta.resolve': 'require.resolve' },
+      // Jest's jsdom environment has no such global.
+      inject: { TextDecoder: ['node:util', 'TextDecoder'] },
+    },
     output: {
       dir: 'node',
       format: 'cjs',

@@ -1,4 +1,4 @@
-/** What importing Heddle adds to the globals. It exports nothing, which is how the build knows that a bundle must keep it. */
+/** What importing Heddle adds to the globals. It is the only module that a bundle keeps for its effects alone. */
 
 import 'reflect-metadata';
 

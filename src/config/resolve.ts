@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import Module from 'node:module';
-import { dirname, isAbsolute, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { resolve as resolveImport } from 'import-meta-resolve';
 import { isDeclaredEsm } from './modules.js';
@@ -15,12 +15,17 @@ export function fileNamedBy(specifier: string, configPath: string): string | und
   return existsSync(source) && (!existsSync(file) || source in Module.createRequire(configPath).cache) ? source : file;
 }
 
+/** ts-node, tsx and Jest let `require` find TypeScript without its extension. The command and Node's own loader do not. */
+function withTypeScriptExtension(file: string): string | undefined {
+  return [file, join(file, 'index')].flatMap((base) => [`${base}.ts`, `${base}.tsx`]).find(existsSync);
+}
+
 /** A file's path, or else a specifier that needs no resolving, such as `node:path`. */
 export function resolveReference(specifier: string, configPath: string, by: 'import' | 'require'): string {
   const require = Module.createRequire(configPath);
   const file = fileNamedBy(specifier, configPath);
   const forRequire = attempt(() => require.resolve(file ?? specifier));
-  if (file !== undefined) return forRequire ?? file;
+  if (file !== undefined) return forRequire ?? withTypeScriptExtension(file) ?? file;
   // A package may have one build for each module system, each with its own singletons.
   const isCommonJs = by === 'require' || (require.main !== undefined && !isDeclaredEsm(configPath));
   if (forRequire !== undefined && (isCommonJs || forRequire in require.cache)) return forRequire;

@@ -1,9 +1,12 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { subset } from 'semver';
 import { describe, expect, inject, it } from 'vitest';
 import { emptyFolder, installedProject } from '../support/install.js';
-import { run } from '../support/project.js';
+import { run, tool } from '../support/project.js';
+
+// An import from here would find the older semver that this folder's toolchain brings.
+const { subset } = createRequire(import.meta.url)(tool('semver')) as typeof import('semver');
 
 const TRACED = `
   const { advise } = require('heddle');

@@ -1,9 +1,10 @@
 /** Bundles that hold Heddle, run where there is no node_modules. */
 
+import { cpSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build, type BuildOptions } from 'esbuild';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, inject, it } from 'vitest';
 import { emptyFolder } from '../support/install.js';
 import { project, tool } from '../support/project.js';
 
@@ -90,6 +91,27 @@ describe('tree-shaking', () => {
     ["{ before, weave } from 'heddle'", 58_000],
   ])('%s is at most %i bytes, minified and gzipped', async (what, limit) => {
     expect(gzipSync(await bundled(`export ${what};`)).length).toBeLessThanOrEqual(limit);
+  });
+
+  it('keeps the top-level statements of the modules that it uses', async () => {
+    const code = await bundled(`import { annotation, before, weave } from 'heddle';
+      class Orders { place() {} list() {} }
+      annotation('Audited')()(Orders.prototype, 'place', Object.getOwnPropertyDescriptor(Orders.prototype, 'place'));
+      weave(Orders, before('@Audited', ({ name }) => console.log(name)));
+      new Orders().place();
+      new Orders().list();`);
+    expect(await project({ 'main.js': code }).node(['main.js'])).toEqual({ status: 0, stdout: 'place\n', stderr: '' });
+  });
+
+  // esbuild keeps its warnings to itself for files in node_modules.
+  it('gives no warning where Heddle is linked from outside node_modules', async () => {
+    const entries = ['', '/aspects', '/config', '/testing', '/tsyringe', '/internal/runtime'];
+    const { dir } = project({ 'main.js': entries.map((entry) => `export * from 'heddle${entry}';`).join('\n') });
+    cpSync(join(inject('consumer'), 'node_modules/heddle'), join(dir, 'linked'), { recursive: true });
+    mkdirSync(join(dir, 'node_modules'));
+    symlinkSync(join(dir, 'linked'), join(dir, 'node_modules/heddle'), 'junction');
+    const paths = { absWorkingDir: dir, entryPoints: ['main.js'] };
+    expect((await build({ ...paths, bundle: true, platform: 'node', write: false })).warnings).toEqual([]);
   });
 
   it('keeps the polyfills', async () => {
