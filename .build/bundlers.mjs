@@ -9,8 +9,11 @@ const POLYFILLS = { name: 'polyfills', source: 'src/polyfills.ts' };
 /** Rolldown leaves a bare import where a module only passed exports on. A bundler ignores it, and esbuild warns that it does. */
 const withoutIdleImports = {
   name: 'without-idle-imports',
-  renderChunk: (code) =>
-    code.replace(/^import "\.[^"]*";\n/gm, (line) => (line.includes(`/${POLYFILLS.name}.js"`) ? line : '')),
+  // Not renderChunk: some imports become bare only after it.
+  generateBundle(_, files) {
+    const keepPolyfills = (line) => (line.includes(`/${POLYFILLS.name}.js"`) ? line : '');
+    for (const file of Object.values(files)) file.code = file.code.replace(/^import "\.[^"]*";\n/gm, keepPolyfills);
+  },
 };
 
 export async function buildForBundlers() {
