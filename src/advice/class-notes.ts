@@ -29,6 +29,13 @@ export class ClassNotes {
 /** A member decorator may not be able to see its class, only the metadata object that the class will be given. */
 const notes = new WeakMap<object, ClassNotes>();
 
+let collect: ((type: Class) => void) | undefined;
+
+/** Has `notesOf` first gather the notes of decorators that had no metadata object. Most programs have none. */
+export function collectNotesWith(given: typeof collect): void {
+  collect = given;
+}
+
 /** The notes for a class, or for its metadata object, to be written to. */
 export function notesFor(owner: object): ClassNotes {
   if (typeof owner === 'function') learnClass(owner as Class);
@@ -38,6 +45,7 @@ export function notesFor(owner: object): ClassNotes {
 }
 
 export function notesOf(type: Class): ClassNotes | undefined {
+  collect?.(unwrapClass(type));
   const own = notes.get(unwrapClass(type));
   if (own || Symbol.metadata === undefined) return own;
   return notes.get(Object.getOwnPropertyDescriptor(type, Symbol.metadata)?.value as object);

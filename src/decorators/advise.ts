@@ -1,5 +1,4 @@
 import type { AspectLike } from '../advice/aspect.js';
-import { notesOf } from '../advice/class-notes.js';
 import { classesOf, lineageOf } from '../advice/lineage.js';
 import { withOrigin } from '../advice/origin.js';
 import { internally, type AnyFunction } from '../intrinsics.js';
@@ -35,7 +34,7 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
         `@Advise is on the class ${decorated.type.name}, but goes on a member. Use @Weave there.`,
       );
     }
-    const { key, type, owner, isStatic, isPrivate, notes } = decorated;
+    const { key, type, owner, isStatic, isPrivate, belongsTo } = decorated;
     if (decorated.on === 'field') {
       throw new HeddleError(
         'ERR_UNWEAVABLE',
@@ -46,7 +45,7 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
     const functions = entries.map(
       ([slot, fn]) => ({ kind: slot === 'value' ? 'method' : (slot as 'get' | 'set'), fn }) as const,
     );
-    const findClass = (seen: Class): Class | undefined => lineageOf(seen).find((each) => notesOf(each) === notes);
+    const findClass = (seen: Class): Class | undefined => lineageOf(seen).find(belongsTo);
     const member = {
       context: contextOf(type, isStatic),
       key,

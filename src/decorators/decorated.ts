@@ -1,12 +1,13 @@
 /** Reads the arguments of a decorator, in either convention, into one shape. */
 
 import '../polyfills.js';
-import { notesFor, shareNotes, type ClassNotes } from '../advice/class-notes.js';
+import { notesFor, notesOf, shareNotes, type ClassNotes } from '../advice/class-notes.js';
 import type { AnyFunction } from '../intrinsics.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/member.js';
 import { methodBehind } from '../weaver/core/method-accessor.js';
 import { factsOf, recordFacts } from '../weaver/source/facts.js';
+import { classWithoutMetadata, memberWithoutMetadata } from './without-metadata.js';
 
 /** A decorator for classes, under `experimentalDecorators` and standard decorators alike. */
 export type ClassDecoration = <Type extends Class>(type: Type, context?: { readonly kind: 'class' }) => Type | void;
@@ -38,6 +39,8 @@ export interface DecoratedMember {
   readonly owner?: object;
   readonly type?: Class;
   readonly context?: ClassMemberDecoratorContext;
+  /** Whether this is the class that declares the member. */
+  readonly belongsTo: (type: Class) => boolean;
 }
 
 export function decoratedBy(decorator: string, args: readonly unknown[]): DecoratedClass | DecoratedMember {
@@ -80,43 +83,39 @@ function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescr
     ...descriptor,
     ...(behind?.accessor.describe(replaced.value!) ?? replaced),
   });
-  return { on, key, isStatic, isPrivate: false, notes: notesFor(type), functions, replacement, owner, type };
+  return { on, key, isStatic, isPrivate: false, ...notesUnder(type), functions, replacement, owner, type };
 }
 
 function standard(decorator: string, value: unknown, context: DecoratorContext): DecoratedClass | DecoratedMember {
   const metadata = context.metadata as object | undefined;
-  if (!metadata) {
-    throw new HeddleError(
-      'ERR_ASPECT',
-      `${decorator} was given no context.metadata. Compile with TypeScript 5.2 or later, with experimentalDecorators, or with decorators of version 2023-05 or later.`,
-    );
-  }
   if (context.kind === 'class') {
     const type = value as Class;
-    shareNotes(type, metadata);
+    if (metadata) shareNotes(type, metadata);
+    const notes = metadata ? notesFor(metadata) : classWithoutMetadata(type);
     // A bundler may have renamed the class, but not this.
     if (context.name && context.name !== type.name && !factsOf(type)?.name) recordFacts(type, { name: context.name });
-    return { on: 'class', type, notes: notesFor(metadata), whenDefined: (finish) => context.addInitializer(finish) };
+    return { on: 'class', type, notes, whenDefined: (finish) => context.addInitializer(finish) };
   }
-  const member = {
-    key: context.name,
-    isStatic: context.static,
-    isPrivate: context.private,
-    notes: notesFor(metadata),
-    context,
-  };
-  if (context.kind === 'field') return { ...member, on: 'field', functions: {}, replacement: () => undefined };
-  if (context.kind === 'accessor') {
-    return {
-      ...member,
-      on: 'accessor',
-      functions: functionsIn(value as object),
-      replacement: (functions) => functions,
-    };
-  }
-  const slot = ({ method: 'value', getter: 'get', setter: 'set' } as const)[context.kind];
+  const shape = shapeOf(value, context.kind);
+  const notes = metadata ? notesUnder(metadata) : memberWithoutMetadata(decorator, context, shape.functions);
+  return { key: context.name, isStatic: context.static, isPrivate: context.private, context, ...shape, ...notes };
+}
+
+function shapeOf(
+  value: unknown,
+  kind: ClassMemberDecoratorContext['kind'],
+): Pick<DecoratedMember, 'on' | 'functions' | 'replacement'> {
+  if (kind === 'field') return { on: 'field', functions: {}, replacement: () => undefined };
+  if (kind === 'accessor')
+    return { on: 'accessor', functions: functionsIn(value as object), replacement: (functions) => functions };
+  const slot = ({ method: 'value', getter: 'get', setter: 'set' } as const)[kind];
   const on = slot === 'value' ? 'method' : 'accessor';
-  return { ...member, on, functions: { [slot]: value }, replacement: (functions) => functions[slot] };
+  return { on, functions: { [slot]: value }, replacement: (functions) => functions[slot] };
+}
+
+function notesUnder(owner: object): Pick<DecoratedMember, 'notes' | 'belongsTo'> {
+  const notes = notesFor(owner);
+  return { notes, belongsTo: (type) => notesOf(type) === notes };
 }
 
 function functionsIn(descriptor: object): DecoratedMember['functions'] {

@@ -27,7 +27,7 @@ describe.each([
   it.each(resolutions)('compiles every entry with %s resolution', async (moduleResolution) => {
     const { module, types } = RESOLUTIONS[moduleResolution];
     const folder = `${version}-${moduleResolution}`;
-    const experimentalDecorators = moduleResolution !== 'nodenext' || version === '5.0';
+    const experimentalDecorators = moduleResolution !== 'nodenext';
     const strictest = { target: 'es2017', lib: ['es2017'], types: [], skipLibCheck: false, strict: true };
     const compilerOptions = { ...strictest, declaration: true, module, moduleResolution, experimentalDecorators };
     app.write({ [`${folder}/tsconfig.json`]: JSON.stringify({ compilerOptions }) });
@@ -42,11 +42,4 @@ describe.each([
     for (const type of types)
       expect(await app.node([`${folder}/${type}/main.js`])).toEqual({ ...PASSED, stdout: 'Orders.place\n' });
   });
-});
-
-it("TypeScript 5.0's standard decorators, which have no metadata, are refused with the fix", async () => {
-  app.write({ 'standard.ts': program });
-  const flags = ['--target', 'es2017', '--module', 'node16', '--skipLibCheck'];
-  expect(await app.node(['node_modules/ts5.0/bin/tsc', ...flags, '--lib', 'es2017', 'standard.ts'])).toEqual(PASSED);
-  expect(await app.node(['standard.js'])).toMatchObject({ status: 1, stderr: expect.stringContaining('5.2 or later') });
 });
