@@ -1,12 +1,14 @@
 import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
 import { EntryKeys } from './caching/entry-keys.js';
 import { MemoryBackend } from './caching/memory-backend.js';
-import { register } from './caching/namespaces.js';
+import { Member, type CacheBackend, type Evictable } from './caching/namespaces.js';
 import { PendingLoads } from './caching/pending-loads.js';
 import { cannotCache, reusePolicy } from './caching/reuse.js';
 import { StoreBackend } from './caching/store-backend.js';
-import { storeOptions, type CacheStore } from './caching/store.js';
-import { badOptions, declare, syncCallback, text, whole, type CommonOptions, type KeyFunction } from './options.js';
+import { storeOption, type CacheStore } from './caching/store.js';
+import { injecting, type Injected } from './injected.js';
+import { badOptions, declare, milliseconds, syncCallback, text, whole } from './options.js';
+import type { CommonOptions, KeyFunction } from './options.js';
 
 /** The options of {@link cache}. */
 export interface CacheOptions extends CommonOptions {
@@ -23,7 +25,7 @@ export interface CacheOptions extends CommonOptions {
   /** The name by which {@link evict} finds this cache. The default is `default`. */
   readonly namespace?: string | undefined;
   /** A `Keyv` to keep results in, in place of memory. The method must then be asynchronous. */
-  readonly store?: CacheStore | undefined;
+  readonly store?: CacheStore | Injected | undefined;
   /** The milliseconds to wait for the store before going on without it. The default is 1,000. */
   readonly storeTimeout?: number | undefined;
 }
@@ -33,6 +35,7 @@ export interface CacheOptions extends CommonOptions {
  * not kept. Callers share a result from memory, so they must not change it. The default order is 200.
  */
 export function cache(options: CacheOptions = {}): Advice {
+  const stores = storeOption('cache');
   const settings = declare('cache', options, {
     order: 200,
     takes: {
@@ -42,22 +45,31 @@ export function cache(options: CacheOptions = {}): Advice {
       when: syncCallback,
       unless: syncCallback,
       namespace: text,
-      ...storeOptions(),
+      store: stores.rule,
+      storeTimeout: milliseconds(1),
     },
   });
   const { ttl, max, key, when, unless, namespace = 'default', store, storeTimeout = 1000 } = options;
   if (store && max !== undefined) throw badOptions('The max of cache cannot bound a store. Leave it out, and use ttl.');
   const keys = new EntryKeys(key, store !== undefined);
-  const loads = new PendingLoads(ttl, reusePolicy(unless));
-  const backend = store
-    ? new StoreBackend(keys, loads, { store, namespace, ttl, timeout: storeTimeout })
-    : new MemoryBackend(keys, loads, max ?? 1000, ttl);
-  register(namespace, backend);
+  const reuse = reusePolicy(unless);
+  const member = new Member<[CacheBackend, ...Evictable[]]>(namespace, (note) => {
+    if (!store) {
+      const parts = note([new MemoryBackend(keys, new PendingLoads(ttl, reuse), max ?? 1000, ttl)]);
+      return () => parts;
+    }
+    return stores.use(store, (each) => {
+      const where = { store: each, namespace, ttl, timeout: storeTimeout };
+      const backend = new StoreBackend(keys, new PendingLoads(ttl, reuse), where);
+      return note([backend, backend.evictions]);
+    });
+  });
   const fetch = (jp: ProceedingJoinPoint): unknown => {
     if (jp.kind === 'set' || jp.kind === 'new') throw cannotCache(jp, 'is not a read', 'Leave it out of the pointcut.');
+    const backend = member.partsFor(jp.target)[0];
     return !when || when(jp) ? backend.fetch(jp) : jp.proceed();
   };
-  return around(options.pointcut, store ? async (jp) => await fetch(jp) : fetch, settings);
+  return injecting(around(options.pointcut, store ? async (jp) => await fetch(jp) : fetch, settings), store);
 }
 
 /** {@link cache} on one method. */

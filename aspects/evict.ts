@@ -2,12 +2,13 @@ import { Advise, around, type Advice, type JoinPoint, type MemberDecoration, typ
 import { keepExtras } from 'heddle/internal/promises';
 import { whenConsumed } from './caching/consumption.js';
 import { evictionsOf } from './caching/store-evictions.js';
-import { membersOf, type Tags } from './caching/namespaces.js';
-import { storeOptions, type CacheStore } from './caching/store.js';
+import { Member, membersOf, type Tags } from './caching/namespaces.js';
+import { storeOption, type CacheStore } from './caching/store.js';
 import { chosenKey, chosenValue } from './calls/keys.js';
 import { observe } from './calls/observe.js';
 import { generatorKind, ignore, isPromise, isThenable, start } from './calls/results.js';
-import { declare, syncCallback, text, type CommonOptions, type KeyFunction } from './options.js';
+import { injecting, type Injected } from './injected.js';
+import { declare, milliseconds, syncCallback, text, type CommonOptions, type KeyFunction } from './options.js';
 import { warn } from './runtime/host.js';
 import { undecidedScopes } from './transactions/scope.js';
 
@@ -21,7 +22,7 @@ export interface EvictOptions extends CommonOptions {
   /** The `namespace` of the caches to evict from. The default is `default`. */
   readonly namespace?: string | undefined;
   /** The caches' `Keyv`. It is needed only in a process that does not declare those caches itself. */
-  readonly store?: CacheStore | undefined;
+  readonly store?: CacheStore | Injected | undefined;
   /** The milliseconds to wait for the store. An eviction that it misses is sent again. The default is 1,000. */
   readonly storeTimeout?: number | undefined;
 }
@@ -31,31 +32,41 @@ export interface EvictOptions extends CommonOptions {
  * changed something first. The default order is 200.
  */
 export function evict(options: EvictOptions = {}): Advice {
+  const stores = storeOption('evict');
   const settings = declare('evict', options, {
     order: 200,
-    takes: { key: syncCallback, namespace: text, ...storeOptions() },
+    takes: { key: syncCallback, namespace: text, store: stores.rule, storeTimeout: milliseconds(1) },
   });
   const { key, namespace = 'default', store, storeTimeout = 1000 } = options;
-  const evictions = store && evictionsOf(store, namespace, storeTimeout);
+  const own =
+    store &&
+    new Member(namespace, (note) => stores.use(store, (each) => note([evictionsOf(each, namespace, storeTimeout)])));
   let hasWarned = false;
 
-  const evictNow = (tags: Tags): Promise<void> | undefined => {
-    const members = membersOf(namespace);
-    if (members.length === 0 && !evictions && !hasWarned) {
+  const evictFor = (receiver: unknown, tags: Tags): Promise<void> | undefined => {
+    const reached = membersOf(namespace).map((member) => member.reachedFrom(receiver));
+    if (!own && !hasWarned && (reached.length === 0 || reached.some((parts) => parts.length === 0))) {
       hasWarned = true;
-      warn(`evict found no cache in the namespace "${namespace}". Fix the name, or give evict the cache's store.`);
+      warn(
+        reached.length === 0
+          ? `evict found no cache in the namespace "${namespace}". Fix the name, or give evict the cache's store.`
+          : `evict cannot find the injected store of a cache in the namespace "${namespace}". Resolve its object from a container that has that store, or give evict the store.`,
+      );
     }
-    const sending = members.map((member) => member.evict(tags)).filter((each) => isPromise(each));
+    const sending = Array.from(new Set(reached.flat()), (part) => part.evict(tags)).filter((each) => isPromise(each));
     return sending.length > 0 ? Promise.all(sending).then(ignore) : undefined;
   };
 
   const advice = (jp: ProceedingJoinPoint): unknown => {
+    // Without its store, the method must not run.
+    own?.partsFor(jp.target);
     const tags = key && tagsOf(chosenValue(key, 'evict', jp), jp);
+    const evictNow = (): Promise<void> | undefined => evictFor(jp.target, tags);
     let mayWait = false;
     const ended = (): Promise<void> | undefined => {
       // Until a transaction commits, others can still read the old value, and cache it again.
-      for (const scope of undecidedScopes()) scope.whenDecided(() => evictNow(tags));
-      const sending = evictNow(tags);
+      for (const scope of undecidedScopes()) scope.whenDecided(evictNow);
+      const sending = evictNow();
       return mayWait ? sending : undefined;
     };
     const proceed = (): unknown => {
@@ -63,12 +74,12 @@ export function evict(options: EvictOptions = {}): Advice {
       const result = jp.isAsync && !isPromise(returned) && isThenable(returned) ? start(returned) : returned;
       mayWait = isPromise(result) || generatorKind(result) === 'AsyncGenerator';
       // A query or an Observable that has yet to run evicts now, in case it is never seen to run, and again when it has.
-      const follow = (value: unknown): unknown => whenConsumed(value, () => evictNow(tags));
+      const follow = (value: unknown): unknown => whenConsumed(value, evictNow);
       return isPromise(result) && jp.isAsync ? keepExtras(result, start(result).then(follow)) : follow(result);
     };
     return observe(proceed, { returned: ended, threw: ended });
   };
-  return around(options.pointcut, store ? async (jp) => await advice(jp) : advice, settings);
+  return injecting(around(options.pointcut, store ? async (jp) => await advice(jp) : advice, settings), store);
 }
 
 /** {@link evict} on one method. */

@@ -14,6 +14,7 @@ export { concurrencyLimit, ConcurrencyLimit, type ConcurrencyLimitOptions } from
 export { evict, Evict, type EvictOptions } from './evict.js';
 export { fallback, Fallback, type FallbackOptions } from './fallback.js';
 export { httpErrorOf, type HttpError } from './http-error.js';
+export { injected, type Injected } from './injected.js';
 export { log, Log, type Logger, type LogOptions } from './log.js';
 export { onChange, OnChange, type OnChangeOptions } from './on-change.js';
 export type { CommonOptions, KeyFunction } from './options.js';

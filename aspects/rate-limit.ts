@@ -2,6 +2,7 @@ import { Advise, before, type Advice, type MemberDecoration } from 'heddle';
 import { CallError } from './call-error.js';
 import { partitionOf } from './calls/keys.js';
 import { messageOf } from './calls/results.js';
+import { injecting, ObjectOption, type Injected } from './injected.js';
 import { MemoryCounter } from './limits/memory-counter.js';
 import { RedisCounter } from './limits/redis-counter.js';
 import { badOptions, declare, having, milliseconds, oneOf, syncCallback, text, whole } from './options.js';
@@ -17,7 +18,7 @@ export interface RateLimitOptions extends CommonOptions {
   /** Gives each key a count. Without it each method has one, which all instances share. */
   readonly key?: KeyFunction | undefined;
   /** A client from `ioredis` or `redis`, through which processes share their counts. */
-  readonly redis?: { eval(...args: never[]): unknown; multi(...args: never[]): unknown } | undefined;
+  readonly redis?: { eval(...args: never[]): unknown; multi(...args: never[]): unknown } | Injected | undefined;
   /** Keeps apart, in Redis, limits that have the same `limit`, `window` and keys. */
   readonly namespace?: string | undefined;
   /** The milliseconds to wait for Redis. The default is 1,000. */
@@ -26,31 +27,40 @@ export interface RateLimitOptions extends CommonOptions {
   readonly whenDown?: 'refuse' | 'memory' | undefined;
 }
 
+type Redis = Exclude<RateLimitOptions['redis'], Injected | undefined>;
+
 /** Counts a call, and gives the milliseconds to wait if it is over the limit. */
 type Count = (key: string, signature: string) => number | undefined | Promise<number | undefined>;
 
 /** Refuses calls beyond a rate with `ERR_RATE_LIMITED`, which has `retryAfter`. The default order is -100. */
 export function rateLimit(options: RateLimitOptions): Advice {
+  const clients = new ObjectOption<Redis>(
+    'rateLimit',
+    'redis',
+    having('a client from ioredis or redis', 'eval', 'multi'),
+  );
   const settings = declare('rateLimit', options, {
     order: -100,
     needs: { limit: whole(1) },
     takes: {
       window: milliseconds(1),
       key: syncCallback,
-      redis: having('a client from ioredis or redis', 'eval', 'multi'),
+      redis: clients.rule,
       namespace: text,
       storeTimeout: milliseconds(1),
       whenDown: oneOf('refuse', 'memory'),
     },
   });
-  const { limit, window = 1000, key } = options;
-  const memory = new MemoryCounter(limit, window);
-  const inMemory: Count = (id) => memory.count(id);
-  const count = options.redis ? inRedis(options, window, inMemory) : inMemory;
-  return before(
+  const { limit, window = 1000, key, redis } = options;
+  if (redis && window % 1000 !== 0) {
+    throw badOptions(`With redis, the window of rateLimit must be whole seconds, such as 1000, but is ${window}.`);
+  }
+  const local = inMemory(limit, window);
+  const counterFor = redis ? clients.use(redis, (client) => inRedis(client, options, window)) : () => local;
+  const advice = before(
     options.pointcut,
     async (jp) => {
-      const retryAfter = await count(partitionOf(key, 'rateLimit', jp), jp.signature);
+      const retryAfter = await counterFor(jp.target)(partitionOf(key, 'rateLimit', jp), jp.signature);
       if (retryAfter === undefined) return;
       throw new CallError(
         'ERR_RATE_LIMITED',
@@ -60,6 +70,7 @@ export function rateLimit(options: RateLimitOptions): Advice {
     },
     settings,
   );
+  return injecting(advice, redis);
 }
 
 /** {@link rateLimit} on one method. */
@@ -67,13 +78,16 @@ export function RateLimit(options: RateLimitOptions): MemberDecoration {
   return Advise(rateLimit(options));
 }
 
-function inRedis(options: RateLimitOptions, window: number, inMemory: Count): Count {
-  const { redis, limit, namespace = 'default', storeTimeout = 1000, whenDown = 'refuse' } = options;
-  if (window % 1000 !== 0) {
-    throw badOptions(`With redis, the window of rateLimit must be whole seconds, such as 1000, but is ${window}.`);
-  }
+function inMemory(limit: number, window: number): Count {
+  const counter = new MemoryCounter(limit, window);
+  return (key) => counter.count(key);
+}
+
+function inRedis(redis: Redis, options: RateLimitOptions, window: number): Count {
+  const { limit, namespace = 'default', storeTimeout = 1000, whenDown = 'refuse' } = options;
+  const meanwhile = inMemory(limit, window);
   const prefix = `heddle:rate:${namespace}:${limit}/${window}`;
-  const counter = new RedisCounter(redis!, { prefix, limit, window, timeout: storeTimeout });
+  const counter = new RedisCounter(redis, { prefix, limit, window, timeout: storeTimeout });
   let isDown = false;
   return async (key, signature) => {
     try {
@@ -84,7 +98,7 @@ function inRedis(options: RateLimitOptions, window: number, inMemory: Count): Co
       const problem = `rateLimit cannot reach Redis (${messageOf(cause)})`;
       if (!isDown) warn(`${problem}. Until it can, calls are ${whenDown === 'memory' ? 'counted here' : 'refused'}.`);
       isDown = true;
-      if (whenDown === 'memory') return inMemory(key, signature);
+      if (whenDown === 'memory') return meanwhile(key, signature);
       throw new CallError(
         'ERR_STORE_DOWN',
         `${problem}, so ${signature} was refused. To count in this process meanwhile, set whenDown: 'memory'.`,

@@ -3,14 +3,15 @@ import { Advise, around, type Advice, type JoinPoint, type MemberDecoration } fr
 import { observe } from './calls/observe.js';
 import { generatorKind, messageOf } from './calls/results.js';
 import { bystander } from './calls/warnings.js';
+import { injecting, ObjectOption, type Injected } from './injected.js';
 import { declare, having, syncCallback, type CommonOptions } from './options.js';
 
 /** The options of {@link trace}. They are typed by structure, to fit the application's version of OpenTelemetry. */
 export interface TraceOptions extends CommonOptions {
   /** An OpenTelemetry `Tracer`. The default comes from the global provider, which may be registered later. */
-  readonly tracer?: { startSpan(name: string): unknown } | undefined;
+  readonly tracer?: { startSpan(name: string): unknown } | Injected | undefined;
   /** An OpenTelemetry `Meter`. The default comes from the global provider, which may be registered later. */
-  readonly meter?: { createHistogram(name: string): unknown } | undefined;
+  readonly meter?: { createHistogram(name: string): unknown } | Injected | undefined;
   /** More attributes for the span. The histogram does not get them, as each distinct value would make a series. */
   readonly attributes?: ((jp: JoinPoint) => Record<string, Primitive | readonly (Primitive | null)[]>) | undefined;
 }
@@ -40,22 +41,22 @@ const histograms = new WeakMap<otel.Meter, otel.Histogram>();
  * `heddle.call.duration`. The default order is -400.
  */
 export function trace(options: TraceOptions = {}): Advice {
+  const tracers = new ObjectOption('trace', 'tracer', having('an OpenTelemetry Tracer', 'startSpan'));
+  const meters = new ObjectOption('trace', 'meter', having('an OpenTelemetry Meter', 'createHistogram'));
   const settings = declare('trace', options, {
     order: -400,
-    takes: {
-      tracer: having('an OpenTelemetry Tracer', 'startSpan'),
-      meter: having('an OpenTelemetry Meter', 'createHistogram'),
-      attributes: syncCallback,
-    },
+    takes: { tracer: tracers.rule, meter: meters.rule, attributes: syncCallback },
   });
   const { attributes } = options;
+  const tracerFor = options.tracer && tracers.use(options.tracer, (tracer) => tracer as otel.Tracer);
+  const meterFor = options.meter && meters.use(options.meter, (meter) => meter as otel.Meter);
   const safely = bystander('The telemetry of trace');
-  return around(
+  const advice = around(
     options.pointcut,
     (jp) => {
       const { trace, metrics, context } = (globalThis as { [REGISTERED]?: Registered })[REGISTERED] ?? {};
-      const tracer = (options.tracer as otel.Tracer | undefined) ?? trace?.getTracer('heddle');
-      const meter = (options.meter as otel.Meter | undefined) ?? metrics?.getMeter('heddle');
+      const tracer = tracerFor?.(jp.target) ?? trace?.getTracer('heddle');
+      const meter = meterFor?.(jp.target) ?? metrics?.getMeter('heddle');
       if (!tracer && !meter) return jp.proceed();
 
       const series: otel.Attributes = { 'code.function.name': jp.signature };
@@ -85,6 +86,7 @@ export function trace(options: TraceOptions = {}): Advice {
     },
     settings,
   );
+  return injecting(advice, options.tracer, options.meter);
 }
 
 /** {@link trace} on one method. */

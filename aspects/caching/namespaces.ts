@@ -15,21 +15,53 @@ export interface CacheBackend extends Evictable {
   fetch(jp: ProceedingJoinPoint): unknown;
 }
 
+/** What a `cache`, or an `evict` with a store, has for an eviction to reach. */
+export type Parts = readonly Evictable[];
+
 /** Weak, so that a cache goes when its advice does. */
-const namespaces = new Map<string, Set<WeakRef<Evictable>>>();
+const namespaces = new Map<string, Set<WeakRef<Member<Parts>>>>();
 let collected: FinalizationRegistry<() => void> | undefined;
 
-export function register(namespace: string, member: Evictable): void {
-  const members = namespaces.get(namespace) ?? new Set();
-  const reference = new WeakRef(member);
-  namespaces.set(namespace, members.add(reference));
-  collected ??= new FinalizationRegistry((leave) => leave());
-  collected.register(member, () => {
-    members.delete(reference);
-    if (members.size === 0) namespaces.delete(namespace);
-  });
+/** One aspect in a namespace. With an injected store, it has parts for each store. */
+export class Member<Own extends Parts> {
+  /** The parts for a call on this object. It throws if the object's container has no store to give. */
+  readonly partsFor: (receiver: unknown) => Own;
+  readonly #known = new Set<WeakRef<Parts>>();
+
+  /** `define` makes `partsFor`, and must pass all the parts that it ever makes through `note`. */
+  constructor(namespace: string, define: (note: (parts: Own) => Own) => (receiver: unknown) => Own) {
+    this.partsFor = define((parts) => addWeakly(this.#known, parts) as Own);
+    const members = namespaces.get(namespace) ?? new Set();
+    namespaces.set(namespace, members);
+    addWeakly(members, this, namespace);
+  }
+
+  /** For an object whose container does not say which store is meant, that is every one that has been in use. */
+  reachedFrom(receiver: unknown): Parts {
+    try {
+      return this.partsFor(receiver);
+    } catch {
+      return alive(this.#known).flat();
+    }
+  }
 }
 
-export function membersOf(namespace: string): Evictable[] {
-  return Array.from(namespaces.get(namespace) ?? [], (member) => member.deref()).filter((each) => each !== undefined);
+export function membersOf(namespace: string): Member<Parts>[] {
+  return alive(namespaces.get(namespace) ?? []);
+}
+
+function alive<Item extends object>(references: Iterable<WeakRef<Item>>): Item[] {
+  return Array.from(references, (reference) => reference.deref()).filter((each) => each !== undefined);
+}
+
+/** `namespace` names the set, if it is to be dropped once it is empty. */
+function addWeakly<Item extends object>(set: Set<WeakRef<Item>>, item: Item, namespace?: string): Item {
+  const reference = new WeakRef(item);
+  set.add(reference);
+  collected ??= new FinalizationRegistry((leave) => leave());
+  collected.register(item, () => {
+    set.delete(reference);
+    if (set.size === 0 && namespace !== undefined) namespaces.delete(namespace);
+  });
+  return item;
 }

@@ -26,11 +26,11 @@ const TOKEN_MARGIN = 60_000;
 
 /** Results in a Keyv store. */
 export class StoreBackend implements CacheBackend {
+  readonly evictions: StoreEvictions;
   readonly #keys: EntryKeys;
   readonly #loads: PendingLoads;
   readonly #lookups = new Map<string, { readonly tag: string; readonly found: Promise<Found | undefined> }>();
   readonly #store: CacheStore;
-  readonly #evictions: StoreEvictions;
   readonly #health: StoreHealth;
   readonly #ttl: number | undefined;
   readonly #timeout: number;
@@ -40,7 +40,7 @@ export class StoreBackend implements CacheBackend {
     this.#keys = keys;
     this.#loads = loads;
     this.#store = store;
-    this.#evictions = evictionsOf(store, namespace, timeout);
+    this.evictions = evictionsOf(store, namespace, timeout);
     this.#health = healthOf(store);
     this.#ttl = ttl;
     this.#timeout = timeout;
@@ -48,7 +48,7 @@ export class StoreBackend implements CacheBackend {
 
   async fetch(jp: ProceedingJoinPoint): Promise<unknown> {
     const entryKey = this.#keys.write(this.#keys.valuesOf(jp), jp);
-    const key = this.#evictions.keyFor('entry', entryKey.id);
+    const key = this.evictions.keyFor('entry', entryKey.id);
     const found = await this.#lookUp(entryKey, key);
     const hit = found && unpack(found);
     if (hit) return hit.value;
@@ -72,7 +72,7 @@ export class StoreBackend implements CacheBackend {
     if (running) return running.found;
     const tokenTtl = this.#ttl === undefined ? undefined : this.#ttl + TOKEN_MARGIN;
     const found = this.#health.ask(this.#timeout, async () => {
-      const [stamp, entry] = await Promise.all([this.#evictions.stampOf(tag, tokenTtl), this.#store.get(key)]);
+      const [stamp, entry] = await Promise.all([this.evictions.stampOf(tag, tokenTtl), this.#store.get(key)]);
       return { stamp, entry };
     });
     this.#lookups.set(id, { tag, found });

@@ -5,7 +5,7 @@
  */
 
 import { digest, inBackground, randomId } from '../runtime/host.js';
-import { register, type Evictable, type Tags } from './namespaces.js';
+import type { Evictable, Tags } from './namespaces.js';
 import { healthOf, RETRY_AFTER, type CacheStore, type StoreHealth } from './store.js';
 
 /** Beyond this many evictions saved up, the whole namespace is evicted instead. */
@@ -22,10 +22,7 @@ export function evictionsOf(store: CacheStore, namespace: string, timeout: numbe
   const inStore = evictionsByStore.get(store) ?? new Map<string, StoreEvictions>();
   evictionsByStore.set(store, inStore);
   let evictions = inStore.get(namespace);
-  if (!evictions) {
-    inStore.set(namespace, (evictions = new StoreEvictions(store, namespace)));
-    register(namespace, evictions);
-  }
+  if (!evictions) inStore.set(namespace, (evictions = new StoreEvictions(store, namespace)));
   evictions.timeout = Math.max(evictions.timeout, timeout);
   return evictions;
 }

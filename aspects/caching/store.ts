@@ -1,6 +1,7 @@
 import { answerWithin } from '../calls/answer-within.js';
 import { messageOf } from '../calls/results.js';
-import { hasMethod, milliseconds, rule, type Rule } from '../options.js';
+import { ObjectOption } from '../injected.js';
+import { hasMethod, rule } from '../options.js';
 import { warn } from '../runtime/host.js';
 
 /** What `cache` and `evict` use of a `Keyv`. */
@@ -15,15 +16,11 @@ export interface CacheStore {
   on?(event: 'error', listener: (error: unknown) => void): unknown;
 }
 
-export function storeOptions(): Record<string, Rule> {
-  return {
-    // A Map has these methods too, but would never expire anything.
-    store: rule(
-      'a Keyv, such as new Keyv(new KeyvRedis(url))',
-      (value) => ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map),
-    ),
-    storeTimeout: milliseconds(1),
-  };
+export function storeOption(aspect: string): ObjectOption<CacheStore> {
+  // A Map has these methods too, but would never expire anything.
+  const isStore = (value: unknown): boolean =>
+    ['get', 'set', 'delete'].every((method) => hasMethod(value, method)) && !(value instanceof Map);
+  return new ObjectOption(aspect, 'store', rule('a Keyv, such as new Keyv(new KeyvRedis(url))', isStore));
 }
 
 /** How long a store that has failed is left alone, so that calls do not each wait for it. */

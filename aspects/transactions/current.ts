@@ -6,6 +6,7 @@ import { show } from '../options.js';
 import { warn } from '../runtime/host.js';
 import type { TransactionAdapter } from './adapter.js';
 import { scopes, undecidedScopes, type Outcome } from './scope.js';
+import { requireNoTwin } from './twins.js';
 
 /**
  * The client of the transaction that the running code is in, or `undefined` outside any. In code that has outlived its
@@ -13,7 +14,8 @@ import { scopes, undecidedScopes, type Outcome } from './scope.js';
  */
 export function currentTransaction<Client>(adapter: TransactionAdapter<Client>): Client | undefined {
   const scope = scopes.of(adapter);
-  scope?.enter();
+  if (scope) scope.enter();
+  else requireNoTwin(adapter);
   return scope?.transaction.client as Client | undefined;
 }
 

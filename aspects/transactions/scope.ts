@@ -32,7 +32,7 @@ export class Scope {
   /** The method that began it. */
   readonly signature: string;
   readonly options: BeginOptions;
-  readonly #adapter: TransactionAdapter;
+  readonly adapter: TransactionAdapter;
   readonly #parent: Scope | undefined;
   readonly #root: Scope;
   /** The timeouts under which work was done here. */
@@ -52,7 +52,7 @@ export class Scope {
     this.transaction = transaction;
     this.signature = signature;
     this.options = within instanceof Scope ? within.options : within;
-    this.#adapter = adapter;
+    this.adapter = adapter;
     this.#parent = within instanceof Scope ? within : undefined;
     this.#root = this.#parent ? this.#parent.#root : this;
   }
@@ -86,7 +86,7 @@ export class Scope {
   async own(work: Work): Promise<unknown> {
     try {
       const result = await untilAborted(
-        () => scopes.run(this.#adapter, this, work),
+        () => scopes.run(this.adapter, this, work),
         () => void this.#rollBack(),
       );
       this.#requireCommittable();
@@ -126,7 +126,7 @@ export class Scope {
     const turn = this.#lastSavepoint.then(async () => {
       try {
         this.#requireOpen();
-        return await new Scope(this.#adapter, await nest(), signature, this).own(() => frame.run(work));
+        return await new Scope(this.adapter, await nest(), signature, this).own(() => frame.run(work));
       } finally {
         frame.end();
         if (this.#lastNested === frame) this.#lastNested = undefined;
@@ -176,7 +176,7 @@ export class Scope {
     }
     if (this.#parent) return this.#release(this.#parent, timeIsUp);
     try {
-      await commitOrEnd(this.transaction, timeIsUp, this.#adapter.supports !== undefined);
+      await commitOrEnd(this.transaction, timeIsUp, this.adapter.supports !== undefined);
     } catch (error) {
       this.#rollingBack = Promise.resolve();
       if (isRefusedCommit(error)) {

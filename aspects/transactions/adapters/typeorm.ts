@@ -49,6 +49,7 @@ export function typeormAdapter<Manager>(
   const root = followingManager(source, () => currentTransaction(adapter)?.queryRunner);
   const adapter = sqlAdapter<EntityManager>('typeormAdapter', options, {
     root,
+    database: source,
     connect: () => connect(source, root),
     capacity: () => capacityOf(source.driver.master),
   });

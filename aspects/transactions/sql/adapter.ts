@@ -3,6 +3,7 @@ import type { AdapterOptions, DatabaseAdapter } from '../adapter.js';
 import { currentTransaction } from '../current.js';
 import { isolationLevel } from '../isolation.js';
 import { scopes } from '../scope.js';
+import { databases } from '../twins.js';
 import { ConnectionQueue } from './connection-queue.js';
 import type { Driver, Gate } from './driver.js';
 import { Session } from './session.js';
@@ -42,6 +43,7 @@ export function sqlAdapter<Client>(
       return transaction;
     },
   };
+  databases.set(adapter, driver.database ?? driver.root);
   return adapter;
 }
 

@@ -11,6 +11,8 @@ export type Gate = <Result>(sql: unknown, send: () => PromiseLike<Result>) => Pr
 export interface Driver<Client> {
   /** The client outside any transaction. */
   readonly root: Client;
+  /** What the adapter was made from, if that is not `root`. */
+  readonly database?: object;
   /** Takes a connection from the library's pool. */
   connect(): Promise<Connection<Client>>;
   /** How many connections the pool can have, if that can be seen. */
