@@ -1,6 +1,6 @@
-import { Advise, around, type Advice, type MemberDecoration } from 'heddle';
-import { LRUCache } from 'lru-cache';
+import { Advise, around, type Advice, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
 import { chosenKey, chosenValue } from './calls/keys.js';
+import { markAsync } from './calls/mark-async.js';
 import { bystander } from './calls/warnings.js';
 import { Circuit, isInconclusive, type CircuitPolicy } from './limits/circuit.js';
 import { callback, declare, milliseconds, syncCallback, whole } from './options.js';
@@ -47,23 +47,21 @@ export function circuitBreaker(options: CircuitBreakerOptions = {}): Advice {
   const { threshold = 5, halfOpenAfter = 10_000, when = (error) => !isInconclusive(error) } = options;
   const { key, onStateChange } = options;
   const policy: CircuitPolicy = { threshold, halfOpenAfter, isFailure: when };
-  // Unlike `max`, a size allocates nothing in advance.
-  const circuits = new LRUCache<string, Circuit>({ maxSize: MOST_CIRCUITS, sizeCalculation: () => 1 });
+  /** With `key`, the least recently used comes first. */
+  const circuits = new Map<string, Circuit>();
   const safely = bystander('The onStateChange of circuitBreaker');
   const build = (key: unknown): Circuit =>
     new Circuit(policy, (change) => safely(() => onStateChange?.({ ...change, key })));
 
-  return around(
-    options.pointcut,
-    async (jp) => {
-      const value = key ? chosenValue(key, 'circuitBreaker', jp) : jp.signature;
-      const id = key ? chosenKey(value, 'circuitBreaker', jp) : jp.signature;
-      let circuit = circuits.get(id);
-      if (!circuit) circuits.set(id, (circuit = build(value)));
-      return await circuit.run(jp);
-    },
-    settings,
-  );
+  const advice = (jp: ProceedingJoinPoint): Promise<unknown> => {
+    const value = key ? chosenValue(key, 'circuitBreaker', jp) : jp.signature;
+    const id = key ? chosenKey(value, 'circuitBreaker', jp) : jp.signature;
+    let circuit = circuits.get(id);
+    if (!circuit || (key && circuits.delete(id))) circuits.set(id, (circuit ??= build(value)));
+    if (circuits.size > MOST_CIRCUITS) circuits.delete(circuits.keys().next().value!);
+    return circuit.run(jp);
+  };
+  return around(options.pointcut, markAsync(advice), settings);
 }
 
 /** {@link circuitBreaker} on one method. */

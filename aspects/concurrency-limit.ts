@@ -1,6 +1,7 @@
 import { Advise, around, type Advice, type MemberDecoration, type ProceedingJoinPoint } from 'heddle';
 import { CallError } from './call-error.js';
 import { partitionOf } from './calls/keys.js';
+import { markAsync } from './calls/mark-async.js';
 import { proceedWhole } from './calls/whole-call.js';
 import { Semaphore } from './limits/semaphore.js';
 import { declare, syncCallback, whole, type CommonOptions, type KeyFunction } from './options.js';
@@ -34,22 +35,11 @@ export function concurrencyLimit(options: ConcurrencyLimitOptions): Advice {
       `${jp.signature} was refused, with ${limit} running and ${queue} waiting. Try again later, or raise limit or queue.`,
     );
   };
+  // An async function would wait for the semaphore's promise itself, and so hide from the semaphore whether the caller does.
   return around(options.pointcut, markAsync(advice), settings);
 }
 
 /** {@link concurrencyLimit} on one method. */
 export function ConcurrencyLimit(options: ConcurrencyLimitOptions): MemberDecoration {
   return Advise(concurrencyLimit(options));
-}
-
-/**
- * The engine refuses an async function on a synchronous method when it weaves, which is wanted here. But a real one
- * would wait for the semaphore's promise itself, and so hide from the semaphore whether the caller does.
- */
-function markAsync<Callback extends object>(callback: Callback): Callback {
-  Reflect.setPrototypeOf(
-    callback,
-    Reflect.getPrototypeOf(async () => {}),
-  );
-  return callback;
 }

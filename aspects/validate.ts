@@ -16,6 +16,7 @@ export interface ValidateOptions extends CommonOptions {
 }
 
 type Verdict = StandardSchemaV1.Result<unknown>;
+type Success = StandardSchemaV1.SuccessResult<unknown>;
 
 const MOST_ISSUES_SHOWN = 5;
 
@@ -35,33 +36,30 @@ export function validate(options: ValidateOptions): Advice {
   const { args = [], result } = options;
   const schemas = Object.entries(args).filter((entry): entry is [string, StandardSchemaV1] => isSchema(entry[1]));
   if (schemas.length === 0 && !result) throw badOptions('validate has nothing to check. Give it args, result or both.');
-  const isPositional = Array.isArray(args);
+  const fixedPositions = Array.isArray(args) ? schemas.map(([key]) => Number(key)) : undefined;
 
-  const proceed = (jp: ProceedingJoinPoint): unknown => {
-    const returned = jp.proceed();
-    if (!result) return returned;
-    const check = (value: unknown, mayWait: boolean): unknown =>
-      whenValidated([ask(result, value, jp, mayWait)], (verdicts) => {
-        return outputsOf(verdicts, ['result'], 'ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`)[0];
-      });
-    const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
-    if (isPromise(returned)) return keepExtras(returned, checkLater());
-    return jp.isAsync && isThenable(returned) ? checkLater() : check(returned, jp.isAsync);
+  const proceed = (jp: ProceedingJoinPoint, positions: readonly number[], verdicts: readonly Verdict[]): unknown => {
+    for (const verdict of verdicts) if (verdict.issues) throw invalidArguments(jp, positions, verdicts);
+    for (let index = 0; index < positions.length; index++) {
+      const position = positions[index]!;
+      const { value } = verdicts[index] as Success;
+      // An argument that was left out stays out, so that `arguments.length` is as it was.
+      if (position < jp.args.length || value !== undefined) jp.args[position] = value;
+    }
+    return result ? checkResult(result, jp.proceed(), jp) : jp.proceed();
   };
 
   const advice = (jp: ProceedingJoinPoint): unknown => {
-    const positions = schemas.map(([key]) => (isPositional ? Number(key) : positionOf(key, jp)));
-    const answers = schemas.map(([, schema], index) => ask(schema, jp.args[positions[index]!], jp, jp.isAsync));
-    return whenValidated(answers, (verdicts) => {
-      const { paramNames } = jp;
-      const names = positions.map((position) => paramNames[position] ?? `arg${position}`);
-      const outputs = outputsOf(verdicts, names, 'ERR_INVALID_ARGUMENTS', `${jp.signature} got invalid arguments`);
-      positions.forEach((position, index) => {
-        // An argument that was left out stays out, so that `arguments.length` is as it was.
-        if (position < jp.args.length || outputs[index] !== undefined) jp.args[position] = outputs[index];
-      });
-      return proceed(jp);
-    });
+    const positions = fixedPositions ?? schemas.map(([key]) => positionOf(key, jp));
+    const answers = new Array<Verdict | Promise<Verdict>>(positions.length);
+    let mustWait = false;
+    for (let index = 0; index < positions.length; index++) {
+      const answer = (answers[index] = ask(schemas[index]![1], jp.args[positions[index]!], jp, jp.isAsync));
+      mustWait ||= answer instanceof Promise;
+    }
+    if (!mustWait) return proceed(jp, positions, answers as Verdict[]);
+    const verdicts = Promise.all(answers.map((answer) => Promise.resolve(answer)));
+    return verdicts.then((given) => proceed(jp, positions, given));
   };
   return around(options.pointcut, advice, settings);
 }
@@ -92,7 +90,8 @@ function positionOf(name: string, { paramNames, signature }: JoinPoint): number 
 /** A schema shows only by its answer whether it is asynchronous. */
 function ask(schema: StandardSchemaV1, value: unknown, jp: JoinPoint, mayWait: boolean): Verdict | Promise<Verdict> {
   const answer = schema['~standard'].validate(value);
-  if (!isThenable(answer)) return answer;
+  if (typeof (answer as Partial<Promise<Verdict>>).then !== 'function') return answer;
+  // This makes it a promise of our own realm.
   const promise = Promise.resolve(answer);
   // Nothing waits for it if the call fails here, or at a later schema.
   promise.catch(ignore);
@@ -113,21 +112,31 @@ function rethrowFromCheck(schema: StandardSchemaV1, value: unknown): void {
   }
 }
 
-function whenValidated(
-  answers: readonly (Verdict | Promise<Verdict>)[],
-  next: (verdicts: readonly Verdict[]) => unknown,
-): unknown {
-  if (!answers.some(isThenable)) return next(answers as Verdict[]);
-  return Promise.all(answers.map((answer) => Promise.resolve(answer))).then(next);
+function checkResult(schema: StandardSchemaV1, returned: unknown, jp: JoinPoint): unknown {
+  const outputOf = (verdict: Verdict): unknown => {
+    if (!verdict.issues) return verdict.value;
+    throw invalid('ERR_INVALID_RESULT', `${jp.signature} gave an invalid result`, [verdict], ['result']);
+  };
+  const check = (value: unknown, mayWait: boolean): unknown => {
+    const answer = ask(schema, value, jp, mayWait);
+    return answer instanceof Promise ? answer.then(outputOf) : outputOf(answer);
+  };
+  const checkLater = (): Promise<unknown> => Promise.resolve(returned).then((value) => check(value, true));
+  if (isPromise(returned)) return keepExtras(returned, checkLater());
+  return jp.isAsync && isThenable(returned) ? checkLater() : check(returned, jp.isAsync);
 }
 
-function outputsOf(
-  verdicts: readonly Verdict[],
-  names: readonly string[],
+function invalidArguments(jp: JoinPoint, positions: readonly number[], verdicts: readonly Verdict[]): CallError {
+  const names = positions.map((position) => jp.paramNames[position] ?? `arg${position}`);
+  return invalid('ERR_INVALID_ARGUMENTS', `${jp.signature} got invalid arguments`, verdicts, names);
+}
+
+function invalid(
   code: 'ERR_INVALID_ARGUMENTS' | 'ERR_INVALID_RESULT',
   problem: string,
-): unknown[] {
-  if (verdicts.every((verdict) => !verdict.issues)) return verdicts.map(({ value }) => value);
+  verdicts: readonly Verdict[],
+  names: readonly string[],
+): CallError {
   const issues = verdicts.flatMap((verdict, index) =>
     // A library's lists may be subclasses of Array, whose `map` builds something else.
     Array.from(verdict.issues ?? [], ({ path = [], message }): ValidationIssue => {
@@ -139,5 +148,5 @@ function outputsOf(
     .slice(0, MOST_ISSUES_SHOWN)
     .map(({ path, message }) => `${path.map(String).join('.')}: ${message}`);
   if (issues.length > shown.length) shown.push(`and ${issues.length - shown.length} more`);
-  throw new CallError(code, `${problem}. ${shown.join('; ')}`, { issues });
+  return new CallError(code, `${problem}. ${shown.join('; ')}`, { issues });
 }

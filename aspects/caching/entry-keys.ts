@@ -18,19 +18,34 @@ export class EntryKeys {
   readonly #isShared: boolean;
   readonly #prefixes = new WeakMap<object, Map<string, string>>();
   readonly #staticPrefixes = new WeakMap<object, Map<string, string>>();
+  /** With `key`, the last method of an instance that was asked for, which is most often the next one too. */
+  #last: { readonly prototype: object; readonly signature: string; readonly prefix: string } | undefined;
 
   constructor(key: KeyFunction | undefined, isShared: boolean) {
     this.#key = key;
     this.#isShared = isShared;
   }
 
+  /** What `key` gives, which is never `undefined` if there is a `key`. */
+  chosenBy(jp: JoinPoint): unknown {
+    return this.#key && chosenValue(this.#key, 'cache', jp);
+  }
+
   /** The arguments, or what `key` gives. */
   valuesOf(jp: JoinPoint): readonly unknown[] {
-    return this.#key ? [chosenValue(this.#key, 'cache', jp)] : jp.args;
+    return this.#key ? [this.chosenBy(jp)] : jp.args;
   }
 
   /** It is remembered, since to build and hash a string would cost more than all the rest of a hit. */
   prefixOf(jp: JoinPoint): string {
+    const { target, signature } = jp;
+    const last = this.#last;
+    const isLast =
+      last?.signature === signature && isObject(target) && Reflect.getPrototypeOf(target) === last.prototype;
+    return isLast ? last.prefix : this.#findPrefix(jp);
+  }
+
+  #findPrefix(jp: JoinPoint): string {
     const source = this.#sourceOfPrefix(jp);
     if (!source) return this.#buildPrefix(jp);
     const prefixes = jp.isStatic ? this.#staticPrefixes : this.#prefixes;
@@ -38,6 +53,8 @@ export class EntryKeys {
     if (!bySignature) prefixes.set(source, (bySignature = new Map<string, string>()));
     let prefix = bySignature.get(jp.signature);
     if (prefix === undefined) bySignature.set(jp.signature, (prefix = this.#buildPrefix(jp)));
+    if (jp.kind !== 'function' && source !== jp.target)
+      this.#last = { prototype: source, signature: jp.signature, prefix };
     return prefix;
   }
 

@@ -1,13 +1,15 @@
 import type { JoinPoint, ProceedingJoinPoint } from 'heddle';
 import { hasExtras, keepExtras } from 'heddle/internal/promises';
-import { LRUCache } from 'lru-cache';
 import { LONGEST_PLAIN } from '../calls/keys.js';
 import type { EntryKeys } from './entry-keys.js';
 import type { CacheBackend, Tags } from './namespaces.js';
 import type { PendingLoads } from './pending-loads.js';
+import { Link, Recency } from './recency.js';
 import { Trie } from './trie.js';
 
-interface Entry {
+interface Entry extends Link {
+  readonly node: Trie<Entry>;
+  readonly expiresAt: number | undefined;
   readonly tag: string;
   readonly value: unknown;
   readonly isPromised: boolean;
@@ -23,45 +25,49 @@ export class MemoryBackend implements CacheBackend {
   readonly #keys: EntryKeys;
   readonly #loads: PendingLoads;
   readonly #index = new Trie<Entry>();
-  readonly #nodesByTag = new Map<string, Set<Trie<Entry>>>();
-  /** Decides how long each node of the index keeps its entry. */
-  readonly #lifetimes: LRUCache<Trie<Entry>, Entry>;
+  readonly #byTag = new Map<string, Set<Entry>>();
+  readonly #entries = new Recency<Entry>();
+  readonly #max: number;
+  readonly #ttl: number | undefined;
 
   constructor(keys: EntryKeys, loads: PendingLoads, max: number, ttl: number | undefined) {
     this.#keys = keys;
     this.#loads = loads;
-    this.#lifetimes = new LRUCache({
-      // Unlike `max`, a size allocates nothing in advance.
-      maxSize: max,
-      sizeCalculation: () => 1,
-      ttl,
-      // The library would otherwise start timers, and hold on to a clock that users' fake timers cannot replace.
-      ttlResolution: 0,
-      perf: { now: () => performance.now() + 1 },
-      noDisposeOnSet: true,
-      dispose: ({ tag }, node) => {
-        node.clear();
-        const nodes = this.#nodesByTag.get(tag);
-        if (nodes?.delete(node) && nodes.size === 0) this.#nodesByTag.delete(tag);
-      },
-    });
+    this.#max = max;
+    this.#ttl = ttl;
   }
 
   fetch(jp: ProceedingJoinPoint): unknown {
-    const values = this.#keys.valuesOf(jp);
-    let node = this.#index.child(this.#keys.prefixOf(jp));
-    for (let index = 0; node && index < values.length; index++) {
-      const value = values[index];
-      node = isStep(value) ? node.child(value) : node.child(WRITTEN)?.child(this.#keys.writeValue(value, jp));
+    const keys = this.#keys;
+    // The one value of a `key` is not put in an array for a hit, which would be a good part of its cost.
+    const chosen = keys.chosenBy(jp);
+    let node = this.#index.child(keys.prefixOf(jp));
+    if (chosen !== undefined) node &&= this.#below(node, chosen, jp);
+    else for (let index = 0; node && index < jp.args.length; index++) node = this.#below(node, jp.args[index], jp);
+    const entry = node?.value;
+    if (entry && (entry.expiresAt === undefined || performance.now() <= entry.expiresAt)) {
+      this.#entries.use(entry);
+      return resultOf(entry);
     }
-    const entry = node && this.#lifetimes.get(node);
-    return entry ? resultOf(entry) : this.#load(values, jp);
+    if (entry) this.#remove(entry);
+    return this.#load(chosen === undefined ? jp.args : [chosen], jp);
+  }
+
+  #below(node: Trie<Entry>, value: unknown, jp: JoinPoint): Trie<Entry> | undefined {
+    return isStep(value) ? node.child(value) : node.child(WRITTEN)?.child(this.#keys.writeValue(value, jp));
   }
 
   evict(tags: Tags): void {
     this.#loads.evict(tags);
-    if (!tags) return this.#lifetimes.clear();
-    for (const node of tags.flatMap((tag) => [...(this.#nodesByTag.get(tag) ?? [])])) this.#lifetimes.delete(node);
+    for (const tag of tags ?? this.#byTag.keys()) for (const entry of this.#byTag.get(tag) ?? []) this.#remove(entry);
+  }
+
+  #remove(entry: Entry): void {
+    this.#entries.remove(entry);
+    entry.node.clear();
+    const tagged = this.#byTag.get(entry.tag)!;
+    tagged.delete(entry);
+    if (tagged.size === 0) this.#byTag.delete(entry.tag);
   }
 
   #load(values: readonly unknown[], jp: ProceedingJoinPoint): unknown {
@@ -71,10 +77,15 @@ export class MemoryBackend implements CacheBackend {
     const { tag } = key;
     return this.#loads.run(key, jp, (value, promise) => {
       const extras = promise && hasExtras(promise) ? promise : undefined;
+      const replaced = this.#index.reach(path).value;
+      if (replaced) this.#remove(replaced);
       const node = this.#index.reach(path);
-      node.value = { tag, value, isPromised: promise !== undefined, extras };
-      this.#lifetimes.set(node, node.value);
-      this.#nodesByTag.set(tag, (this.#nodesByTag.get(tag) ?? new Set<Trie<Entry>>()).add(node));
+      const expiresAt = this.#ttl === undefined ? undefined : performance.now() + this.#ttl;
+      const isPromised = promise !== undefined;
+      const entry = (node.value = Object.assign(new Link(), { node, expiresAt, tag, value, isPromised, extras }));
+      this.#entries.add(entry);
+      this.#byTag.set(tag, (this.#byTag.get(tag) ?? new Set<Entry>()).add(entry));
+      if (this.#entries.size > this.#max) this.#remove(this.#entries.oldest!);
     });
   }
 

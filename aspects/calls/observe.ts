@@ -1,5 +1,6 @@
 import { advise, afterReturning, afterThrowing, around } from 'heddle';
-import { generatorKind } from './results.js';
+import { hasExtras } from 'heddle/internal/promises';
+import { generatorKind, isPromise } from './results.js';
 
 /** Is told once how a call ended. After a promise or an async generator, what it returns is waited for. */
 export interface Observer {
@@ -38,10 +39,29 @@ export function observe(work: () => unknown, observer: Observer): unknown {
     void observer.threw(error);
     throw error;
   }
+  return observeResult(result, observer);
+}
+
+/** As {@link observe}, for work that has returned. */
+export function observeResult(result: unknown, observer: Observer): unknown {
   if (typeof result !== 'object' || result === null) {
     void observer.returned(result);
     return result;
   }
+  if (isPromise(result) && !hasExtras(result)) return observePromise(result, observer);
   const kind = generatorKind(result) ?? 'Value';
   return (watchers[kind] ??= watcher(FORMS[kind]))(result, observer);
+}
+
+function observePromise(promise: Promise<unknown>, observer: Observer): Promise<unknown> {
+  return promise.then(
+    (value) => {
+      const told = observer.returned(value);
+      return told ? told.then(() => value) : value;
+    },
+    async (error: unknown) => {
+      await observer.threw(error);
+      throw error;
+    },
+  );
 }

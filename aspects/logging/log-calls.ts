@@ -1,7 +1,7 @@
 /** Writes the entries for calls to one logger. */
 
 import type { JoinPoint, ProceedingJoinPoint } from 'heddle';
-import { observe } from '../calls/observe.js';
+import { observeResult, type Observer } from '../calls/observe.js';
 import { hasMethod } from '../options.js';
 import { LoggedCall } from './logged-call.js';
 import type { IsSecret } from './secrets.js';
@@ -19,41 +19,83 @@ interface Settings {
   readonly safely: (write: () => unknown) => unknown;
 }
 
+type Send = (at: Level, event: string, method: string, details: object) => unknown;
+
+interface Output extends Settings {
+  readonly logger: Sink;
+  readonly send: Send;
+}
+
 /** What ends a line or steers a terminal. JSON escapes only some of these. */
 const CONTROL = /[\p{Cc}\u2028\u2029]/gu;
 
 export function logCalls(logger: Sink, settings: Settings): (jp: ProceedingJoinPoint) => unknown {
-  const { level, showsArgs, showsResult, isSecret, safely } = settings;
-  const send = senderFor(logger);
-  const isEnabled = (at: Level): boolean => {
-    try {
-      return logger.isLevelEnabled?.(at) !== false;
-    } catch {
-      return true;
-    }
-  };
-  const write = (at: Level, { signature }: JoinPoint, event: string, details: () => object): void =>
-    void safely(() => send(at, event, signature, details()));
-
+  const output: Output = { ...settings, logger, send: senderFor(logger) };
   return (jp) => {
-    const call = new LoggedCall(jp, isSecret, showsArgs);
-    if (isEnabled(level)) write(level, jp, 'enter', () => call.args());
-    const start = performance.now();
-    return observe(jp.proceed, {
-      returned(value) {
-        if (!isEnabled(level)) return;
-        write(level, jp, 'exit', () => ({ ...since(start), ...(showsResult && { result: call.result(value) }) }));
-      },
-      threw(error) {
-        if (!isEnabled('error')) return;
-        write('error', jp, 'error', () => ({ ...since(start), ...call.args(), error: call.error(error) }));
-      },
-    });
+    const entries = new Entries(output, jp);
+    let result: unknown;
+    try {
+      result = jp.proceed();
+    } catch (error) {
+      entries.threw(error);
+      throw error;
+    }
+    return observeResult(result, entries);
   };
 }
 
+/** The entries of one call, of which the first is written at once. Below the level, it only reads the clock. */
+class Entries implements Observer {
+  readonly #output: Output;
+  readonly #jp: JoinPoint;
+  readonly #start: number;
+  #call: LoggedCall | undefined;
+
+  constructor(output: Output, jp: JoinPoint) {
+    this.#output = output;
+    this.#jp = jp;
+    if (isEnabled(output.logger, output.level)) this.#enter();
+    this.#start = performance.now();
+  }
+
+  returned(value: unknown): void {
+    if (isEnabled(this.#output.logger, this.#output.level)) this.#exit(value);
+  }
+
+  threw(error: unknown): void {
+    if (!isEnabled(this.#output.logger, 'error')) return;
+    this.#write('error', 'error', (call) => ({ ...since(this.#start), ...call.args(), error: call.error(error) }));
+  }
+
+  #enter(): void {
+    this.#write(this.#output.level, 'enter', (call) => call.args());
+  }
+
+  #exit(value: unknown): void {
+    const { level, showsResult } = this.#output;
+    this.#write(level, 'exit', (call) => ({
+      ...since(this.#start),
+      ...(showsResult && { result: call.result(value) }),
+    }));
+  }
+
+  #write(at: Level, event: string, details: (call: LoggedCall) => object): void {
+    const { isSecret, showsArgs, safely, send } = this.#output;
+    const call = (this.#call ??= new LoggedCall(this.#jp, isSecret, showsArgs));
+    safely(() => send(at, event, this.#jp.signature, details(call)));
+  }
+}
+
+function isEnabled(logger: Sink, level: Level): boolean {
+  try {
+    return logger.isLevelEnabled?.(level) !== false;
+  } catch {
+    return true;
+  }
+}
+
 /** Each kind of logger takes its fields and its message in another way. */
-function senderFor(logger: Sink): (at: Level, event: string, method: string, details: object) => unknown {
+function senderFor(logger: Sink): Send {
   if (!hasMethod(logger, 'child')) {
     return (at, event, method, details) => logger[at](oneLine(`${event} ${method} ${JSON.stringify(details)}`));
   }
