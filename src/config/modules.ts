@@ -8,6 +8,7 @@ import Module from 'node:module';
 import { dirname, extname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
+import { messageOf } from '../errors.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 
@@ -43,13 +44,30 @@ export async function importModule(file: string, configPath: string, query = '')
 
 export function requireModule(file: string, configPath: string): Exports {
   const require = Module.createRequire(configPath);
-  const mayBeCopied = !require.main && !(file in require.cache) && hasCompiler(require) && isDeclaredEsm(file);
-  const exported: unknown = require(file);
-  if (!mayBeCopied || types.isModuleNamespaceObject(exported)) return asExports(exported);
-  delete require.cache[file];
-  throw new Error(
-    'the loader made a CommonJS copy of this ES module, apart from the one that the application imports. Use await loadConfig()',
-  );
+  const isNode = !process.versions.bun && !process.versions.deno;
+  const wouldCopy = isNode && !require.main && !(file in require.cache) && hasCompiler(require) && isDeclaredEsm(file);
+  return wouldCopy ? requirePastCompiler(file) : asExports(require(file));
+}
+
+/**
+ * In an application of ES modules, a loader's `require` hook would compile a CommonJS copy of the file. An ES module that
+ * imports it gets the application's own. `_compile` is how such hooks hand Node a source, and there is no public way.
+ */
+function requirePastCompiler(file: string): Exports {
+  const importer = new Module(`${file}.importer.mjs`) as Module & { _compile(...args: string[]): void };
+  try {
+    importer._compile(`export * as all from ${JSON.stringify(pathToFileURL(file).href)};`, importer.id, 'module');
+    return (importer.exports as { all: Exports }).all;
+  } catch (cause) {
+    // Older versions of Node keep the loader's `import` hooks out of this, and then fail on what is not yet loaded.
+    const { code, name } = Object(cause) as NodeJS.ErrnoException;
+    if (
+      !/^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_TYPESCRIPT|INVALID_TYPESCRIPT|MODULE_NOT_FOUND)/.test(String(code)) &&
+      name !== 'SyntaxError'
+    )
+      throw cause;
+    throw Object.assign(new Error(messageOf(cause), { cause }), { code: 'ERR_REQUIRE_ESM' });
+  }
 }
 
 /** One export, and the `names` that there are, for a message. Node cannot always see those of a CommonJS module. */

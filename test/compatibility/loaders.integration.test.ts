@@ -2,7 +2,7 @@
 
 import { beforeAll, describe, expect, it } from 'vitest';
 import { project, tool } from '../support/project.js';
-import { installedNode, node22, node24, nodes } from './runtimes.js';
+import { installedNode, node22, node24, nodes, type Runtime } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
 beforeAll(installToolchain);
@@ -26,12 +26,12 @@ const SOURCES = {
 const RAN = { status: 0, stdout: 'run\n', stderr: '' };
 const TSX = tool('tsx/dist/cli.mjs');
 
-function application(type: keyof typeof SOURCES): string {
+function application(type: keyof typeof SOURCES, others = {}): string {
   const settings = {
     'package.json': JSON.stringify({ type }),
     'heddle.config.yaml': 'aspects: [use: ./guard.js#guard]',
   };
-  return project({ ...settings, ...SOURCES[type] }).dir;
+  return project({ ...settings, ...SOURCES[type], ...others }).dir;
 }
 
 describe.each(['loadConfig', 'loadConfigSync'])("%s takes the application's own module", (load) => {
@@ -41,22 +41,23 @@ describe.each(['loadConfig', 'loadConfigSync'])("%s takes the application's own 
     });
   });
 
-  it.each(nodes)('under tsx on $name, as CommonJS', async ({ run }) => {
-    expect(await run([TSX, 'main.ts', load], application('commonjs'))).toEqual(RAN);
+  describe.each(nodes)('under tsx on $name', ({ run }) => {
+    it.each(['module', 'commonjs'] as const)('as %s', async (type) => {
+      expect(await run([TSX, 'main.ts', load], application(type))).toEqual(RAN);
+    });
   });
 });
 
-describe.each([installedNode, node24])('under tsx on $name, in an ES module', ({ run }) => {
-  it("loadConfig takes the application's own module", async () => {
-    expect(await run([TSX, 'main.ts', 'loadConfig'], application('module'))).toEqual(RAN);
+describe('loadConfigSync under tsx, with an ES module that the application has not yet imported', () => {
+  const main = `import { weave } from 'heddle'; import { loadConfigSync } from 'heddle/config';
+    const config = loadConfigSync(); const { calls } = await import('./guard.ts'); ${USE}`;
+  const runOn = ({ run }: Runtime) => run([TSX, 'main.ts'], application('module', { 'main.ts': main }));
+
+  it.each([node22, node24])('takes the module that it will get, on $name', async (node) => {
+    expect(await runOn(node)).toEqual(RAN);
   });
 
-  it('loadConfigSync refuses the copy that it would get', async () => {
-    const outcome = await run([TSX, 'main.ts', 'loadConfigSync'], application('module'));
-    expect(outcome).toEqual({
-      status: 1,
-      stdout: '',
-      stderr: expect.stringMatching(/CommonJS copy.*await loadConfig/),
-    });
+  it.runIf(installedNode.version.startsWith('20.'))('names the fix on Node 20, which cannot load it', async () => {
+    expect(await runOn(installedNode)).toMatchObject({ status: 1, stderr: expect.stringMatching(/await loadConfig/) });
   });
 });
