@@ -3,6 +3,9 @@ import { HeddleError } from '../errors.js';
 /** The keys that lead to a value in a config. */
 export type Path = readonly (string | number)[];
 
+/** Each fault costs a pass over the file and over the others, and no one reads more. */
+const MAX_FAULTS = 500;
+
 /** Collects all that is wrong with one config, so that it can be reported at once. */
 export class Faults {
   readonly file: string;
@@ -16,7 +19,8 @@ export class Faults {
   }
 
   atLine(line: number, text: string): void {
-    this.#found.push({ line, text });
+    if (this.#found.length < MAX_FAULTS) this.#found.push({ line, text });
+    if (this.#found.length === MAX_FAULTS) throw this.toError();
   }
 
   /** A value gets one fault: any other would only follow from it. */
@@ -49,7 +53,8 @@ export class Faults {
     const lines = this.#found
       .toSorted((a, b) => a.line - b.line)
       .map(({ line, text }) => `\n${this.file}:${line}: ${text.replaceAll('\n', '\n  ')}`);
-    const count = lines.length === 1 ? 'a fault' : `${lines.length} faults`;
+    const count =
+      lines.length === 1 ? 'a fault' : `${lines.length} faults${lines.length === MAX_FAULTS ? ' or more' : ''}`;
     return new HeddleError('ERR_CONFIG', `The config has ${count}, so none of it was applied.${lines.join('')}`);
   }
 }

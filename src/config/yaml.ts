@@ -21,7 +21,7 @@ export function readYaml(original: string, faults: Faults): unknown {
   if (document.errors.length > 0) throw faults.toError();
 
   faults.lineOf = (path) => lineAt(text, offsetOf(document.contents, path));
-  inspect(document.contents, [], { document, text, faults });
+  inspect(document.contents, [], { document, text, faults, anchors: new Set() });
   try {
     return document.toJS();
   } catch (error) {
@@ -70,12 +70,15 @@ interface Source {
   readonly document: Document;
   readonly text: string;
   readonly faults: Faults;
+  /** Those of the values so far. To resolve an alias takes a pass over the document. */
+  readonly anchors: Set<string | undefined>;
 }
 
 /** Finds repeated keys, and the values that YAML reads without complaint, but not as their author meant. */
 function inspect(node: unknown, path: Path, source: Source): void {
   if (!isNode(node)) return;
   const { document, text, faults } = source;
+  source.anchors.add(node.anchor);
   const misreading = misreadingOf(node, path, source);
   if (misreading) {
     const line = text.split('\n')[lineAt(text, node.range![0]) - 1]!;
@@ -98,10 +101,13 @@ function inspect(node: unknown, path: Path, source: Source): void {
 function misreadingOf(
   node: NonNullable<Document['contents']>,
   path: Path,
-  { document, text }: Source,
+  { document, text, anchors }: Source,
 ): string | undefined {
   const isPointcut = isPointcutPath(path);
-  if (isAlias(node)) return isPointcut || !node.resolve(document) ? 'reads * as the start of an alias' : undefined;
+  if (isAlias(node)) {
+    const isMeant = !isPointcut && (anchors.has(node.source) || node.resolve(document));
+    return isMeant ? undefined : 'reads * as the start of an alias';
+  }
   if (node.tag && (isPointcut || !node.tag.startsWith('tag:yaml.org')))
     return 'reads ! as the start of a tag, and drops it';
   if (!isPointcut) return undefined;

@@ -33,6 +33,10 @@ describe.each([
   it('of 400 kB of closing brackets is a short list of faults', async () => {
     expect((await faultsOf(loading(']\n'.repeat(200_000)))).length).toBeLessThanOrEqual(100);
   });
+
+  it('of 200 kB of brackets side by side stops at 500 faults', async () => {
+    await expect(loading(`{ "aspects": [${'[],'.repeat(70_000)}[]] }`)).rejects.toThrow('has 500 faults or more');
+  });
 });
 
 it.each([
@@ -45,6 +49,11 @@ it.each([
   ],
 ])('YAML that nests too deeply by %s is refused', async (_, text) => {
   await expect(load(text)).rejects.toMatchObject(LIMIT);
+});
+
+it('a flood of YAML aliases is refused', async () => {
+  const text = `aspects: [{ use: make, options: { a: &a 1, b: [${'*a,'.repeat(70_000)}] } }]`;
+  await expect(load(text, 'heddle.config.yaml', given)).rejects.toThrow('Use fewer aliases');
 });
 
 it('options that refer to themselves are not too deep', async () => {
