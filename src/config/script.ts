@@ -67,9 +67,10 @@ function prepare(source: Source, usesRequire: boolean): { file: string; version:
 }
 
 function fail({ extension, faults }: Source, error: unknown): never {
-  const { stack, code } = Object(error) as NodeJS.ErrnoException;
+  const { stack, code, name } = Object(error) as NodeJS.ErrnoException;
   const line = /heddle\.config[^:\n]*:(\d+)/i.exec(String(stack))?.[1];
   let fix = extension.endsWith('ts') ? 'For TypeScript, run with a loader such as tsx.' : 'Fix the module.';
+  if (isSandboxed() && name === 'SyntaxError') fix = 'Write it in a form that Jest is set to compile, or in YAML.';
   if (String(code).startsWith('ERR_REQUIRE_')) fix = 'Only import() can load it. Use await loadConfig().';
   faults.atLine(Number(line ?? 1), `The module could not be loaded: ${messageOf(error)}. ${fix}`);
   throw faults.toError();

@@ -25,7 +25,7 @@ export function asyncAdviceError({ advice }: Interceptor, signature: string, kin
   const fix =
     kind === 'set' || kind === 'new'
       ? 'Nothing can wait for a write or a construction, so make the advice synchronous.'
-      : 'Declare the method async, or give the advice { async: true }, so that callers get a promise.';
+      : 'Declare the method async and compile to ES2017 or later, or give the advice { async: true }, so that callers get a promise.';
   return new HeddleError('ERR_ASYNC_ADVICE', `${advice.name} ${cause}, but ${signature} is not asynchronous. ${fix}`);
 }
 
