@@ -20,8 +20,9 @@ export async function buildForBundlers() {
   const offered = entries.filter(({ isForBundlers }) => isForBundlers);
   const chunks = await bundle({
     input: Object.fromEntries([...offered, POLYFILLS].map(({ name, source }) => [name, source])),
-    // Packages are taken in the form that they have for any platform.
+    // A package's form for browsers runs anywhere. Its default one may try to import Node's modules, which Vite warns of.
     platform: 'neutral',
+    conditionNames: ['browser', 'import', 'default'],
     external: (id) => isExternal(id) || isBuiltin(id),
     plugins: [withoutIdleImports],
     output: {

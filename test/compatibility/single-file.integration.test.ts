@@ -113,6 +113,10 @@ describe('tree-shaking', () => {
     expect((await build({ ...paths, bundle: true, platform: 'node', write: false })).warnings).toEqual([]);
   });
 
+  it("leaves no import of Node's modules in a browser's bundle", async () => {
+    expect(await bundled("export * from 'heddle'; export * from 'heddle/aspects';")).not.toMatch(/import\(.node:/);
+  });
+
   it('keeps the polyfills', async () => {
     const code = await bundled(`import 'heddle'; console.log(typeof Symbol.metadata, typeof Reflect.getMetadata);`);
     expect((await project({ 'main.js': code }).node(['main.js'])).stdout).toBe('symbol function\n');
