@@ -1,6 +1,7 @@
 /** A config that names a TypeScript aspect, in an application of ES modules or under Node's own TypeScript. */
 
-import { beforeAll, describe, expect, it } from 'vitest';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { project, tool } from '../support/project.js';
 import { installedNode, node22, node24, nodes, type Runtime } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
@@ -46,6 +47,18 @@ describe.each(['loadConfig', 'loadConfigSync'])("%s takes the application's own 
       expect(await run([TSX, 'main.ts', load], application(type))).toEqual(RAN);
     });
   });
+});
+
+it.each(nodes)('the command lets loadConfigSync load an ES module under nodenext, on $name', async ({ run }) => {
+  const dir = application('module', {
+    'tsconfig.json': '{ "compilerOptions": { "module": "nodenext" } }',
+    'main.ts': `import { weave } from 'heddle'; import { loadConfigSync } from 'heddle/config';
+      export class Job { run() {} }
+      export const setup = () => weave(Job, loadConfigSync());`,
+  });
+  const command = join(inject('consumer'), 'node_modules/heddle/dist/node/cli.cjs');
+  const outcome = await run([command, 'check', 'main.ts#setup'], dir);
+  expect(outcome).toMatchObject({ status: 0, stdout: expect.stringContaining('1 of 1 member advised'), stderr: '' });
 });
 
 describe('loadConfigSync under tsx, with an ES module that the application has not yet imported', () => {

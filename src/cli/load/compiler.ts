@@ -26,6 +26,8 @@ const OUTPUT: CompilerOptions = {
 };
 
 export type Format = 'module' | 'commonjs';
+/** `converted` is CommonJS that is made of an ES module, for `require`. */
+type Output = Format | 'converted';
 
 /** The user's files, as the compiler needs them. */
 interface Sources {
@@ -36,7 +38,7 @@ interface Sources {
 export class Compiler {
   readonly #sources: Sources;
   readonly #tsconfig: string | undefined;
-  readonly #programs = new Map<CompilerOptions, Partial<Record<Format, Program>>>();
+  readonly #programs = new Map<CompilerOptions, Partial<Record<Output, Program>>>();
 
   constructor(sources: Sources, tsconfig: string | undefined) {
     this.#sources = sources;
@@ -63,7 +65,7 @@ export class Compiler {
     return found && !found.isExternalLibraryImport ? resolve(found.resolvedFileName) : undefined;
   }
 
-  compile(file: string, format: Format): string {
+  compile(file: string, format: Output): string {
     const program = this.#programWith(file, format);
     const output = { code: '', map: '' };
     program.emit(program.getSourceFile(file), (name, text) => (output[name.endsWith('.map') ? 'map' : 'code'] = text));
@@ -73,7 +75,7 @@ export class Compiler {
     return output.code.replace(/(?<=\/\/# sourceMappingURL=).*\s*$/, url);
   }
 
-  #programWith(file: string, format: Format): Program {
+  #programWith(file: string, format: Output): Program {
     const given = optionsFor(file, this.#tsconfig);
     const programs = this.#programs.get(given) ?? {};
     this.#programs.set(given, programs);
@@ -97,13 +99,13 @@ function followsNode(module: Kind | undefined): boolean {
   return module !== undefined && module >= ModuleKind.Node16 && module <= ModuleKind.NodeNext;
 }
 
-function runnable(given: CompilerOptions, format: Format): CompilerOptions {
+function runnable(given: CompilerOptions, format: Output): CompilerOptions {
   const { ModuleKind, ModuleResolutionKind, ScriptTarget, JsxEmit } = typescript();
   const { target = ScriptTarget.ES2022, jsx } = given;
   return {
     ...given,
     ...OUTPUT,
-    ...(!followsNode(given.module) && {
+    ...((format === 'converted' || !followsNode(given.module)) && {
       module: format === 'module' ? ModuleKind.ESNext : ModuleKind.CommonJS,
       moduleResolution: ModuleResolutionKind.Bundler,
     }),

@@ -46,7 +46,11 @@ export class Sources {
 
   runnable(file: string, format: Format): string {
     const probed = this.#probed(file);
-    return this.needsCompiling(file) ? this.#compiler.compile(file, format) : probed;
+    if (!this.needsCompiling(file)) return probed;
+    return this.#compiler.compile(
+      file,
+      format === 'commonjs' && this.formatOf(file) === 'module' ? 'converted' : format,
+    );
   }
 
   probedIfCompiled(file: string): string | undefined {
