@@ -4,7 +4,19 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** Built on the engine. */
-const OUTER = ['container', 'tsyringe', 'config', 'testing', 'transform', 'register', 'unplugin', 'cli'];
+const OUTER = [
+  'container',
+  'tsyringe',
+  'nestjs',
+  'inversify',
+  'awilix',
+  'config',
+  'testing',
+  'transform',
+  'register',
+  'unplugin',
+  'cli',
+];
 
 const restrict = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 

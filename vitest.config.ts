@@ -45,7 +45,7 @@ function project(name: string, convention: Convention, test: TestProjectInlineCo
 const ALL = ['test/**/*.test.ts'];
 const ELSEWHERE = ['**/node_modules/**', '**/fixtures/**', '**/*.e2e.test.ts', '**/*.integration.test.ts'];
 /** The tests whose outcome could hang on how decorators are compiled, or on how chains are run. */
-const BEHAVIOUR = ['test/{advice,weaver,decorators,tsyringe,aspects,testing}/**/*.test.ts'];
+const BEHAVIOUR = ['test/{advice,weaver,decorators,tsyringe,containers,aspects,testing}/**/*.test.ts'];
 /** These run programs against the packed package. */
 const PACKED = { globalSetup: ['test/support/pack.ts'], testTimeout: 300_000, hookTimeout: 300_000 };
 

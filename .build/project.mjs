@@ -25,7 +25,8 @@ export const entries = Object.entries(manifest.exports)
     isPublic: !subpath.startsWith('./internal/'),
   }));
 
-const installed = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+/** NestJS is not declared as a peer: pnpm would install a second Heddle for the packages of a workspace that lack it. */
+const installed = [...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }), '@nestjs'];
 
 /** Whether an import is left to the user's machine. Every other package is built in. */
 export function isExternal(id) {

@@ -23,6 +23,8 @@ describe('the code in the manual', () => {
   beforeAll(async () => {
     app = project({ 'tsconfig.json': tsconfig('legacy') }, [
       'zod',
+      'inversify',
+      'awilix',
       'valibot',
       'pino',
       'keyv',

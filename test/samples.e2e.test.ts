@@ -11,11 +11,11 @@ const outputOf = (name: string) => readFileSync(join(root, 'samples', name, 'out
 
 describe.each(['legacy', 'standard'] as const)('compiled by tsc with %s decorators', (convention) => {
   // Standard decorators cannot go on parameters, as @inject does.
-  const names = samples.filter((name) => convention === 'legacy' || name !== 'http');
+  const names = samples.filter((name) => convention === 'legacy' || !['http', 'nestjs'].includes(name));
   let app: ReturnType<typeof project>;
 
   beforeAll(async () => {
-    app = project({ 'tsconfig.json': tsconfig(convention) }, ['fastify', 'valibot']);
+    app = project({ 'tsconfig.json': tsconfig(convention) }, ['fastify', 'valibot', '@electric-sql/pglite']);
     for (const name of names) app.copy(`samples/${name}`, name);
     expect(await app.node([tool('typescript/bin/tsc')])).toMatchObject({ status: 0, stdout: '' });
   });

@@ -2,6 +2,10 @@ import type { Class } from '../pointcut/index.js';
 
 /** What Heddle has to ask of one kind of container. The adapter's hooks tell it of resolutions, through `index.ts`. */
 export interface ContainerAdapter<Container extends object = object> {
+  /** For messages: what makes a class have an instance for each container, such as `container-scoped`. */
+  readonly scopedWord: string;
+  /** Set if the container builds aspects in its own time. Then `build` only fetches one, at the first call that needs it. */
+  readonly buildsAspects?: boolean;
   parentOf(container: Container): Container | undefined;
   /** The aspects registered in this very container. One registration is always described by the same object. */
   aspectsOf(container: Container): readonly RegisteredAspect<Container>[];
@@ -14,6 +18,8 @@ export interface ContainerAdapter<Container extends object = object> {
   ownerOf(container: Container, token: unknown): Container | undefined;
   /** Whether objects with this prototype are containers, which are never woven. */
   isContainerPrototype(prototype: object): boolean;
+  /** The same, for those that have no class. Any look at one may resolve something. */
+  isLeftAlone?(object: object): boolean;
   /** Starts to report the resolutions of the container and its descendants. Returns the way to stop. */
   attach(container: Container): () => void;
 }
@@ -43,7 +49,10 @@ export interface ContainerListing<Container extends object = object> {
   readonly adapter: ContainerAdapter<Container>;
   /** The container that exists without being made, if this kind has one. */
   readonly root: Container | undefined;
-  isContainer(value: unknown): value is Container;
+  /** Makes the containers that exist only once an application starts, from the values that the modules hold. */
+  start?(values: readonly object[]): Promise<ReadonlyMap<Container, string>>;
+  /** The container that a value is, if it is one of this kind. */
+  containerFor(value: object): Container | undefined;
   providedBy(container: Container): Provided<Container>[];
   isRegistered(container: Container, token: unknown): boolean;
   createChild(container: Container): Container;

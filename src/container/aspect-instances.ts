@@ -50,7 +50,7 @@ function build(binding: AspectBinding, container: object, scope: Scope, resolver
     throw new HeddleError(
       'ERR_ASPECT',
       `The container could not build the aspect ${aspect.name}: ${messageOf(cause)}\n` +
-        'Make it @injectable() and register what it needs. If that differs by request, make it container-scoped.',
+        `Make it injectable and register what it needs. If that differs by request, make it ${scope.adapter.scopedWord}.`,
       { cause },
     );
   }

@@ -23,6 +23,11 @@ export function prepareClass(type: Class, frame: ResolutionFrame, isCertain = tr
   });
 }
 
+/** Weaves a class whose objects will be built later, so that `verify()` knows of it. */
+export function expectClass(type: Class, frame: ResolutionFrame): void {
+  internally(() => frame.bindingsFor(frame.home).planForClass(type, namesOfToken(frame.token))?.matchDeclaredFields());
+}
+
 /** Stands in for the mark of the object that a frame is constructing. */
 class UnfinishedObject {
   readonly plan: ContainerPlan;

@@ -40,6 +40,6 @@ export function warnOfShorterLived(
   const subject = isOwn ? name : `${name} injects the singleton ${keeper}, which`;
   warn(
     `${subject} keeps one ${namesOfToken(found.token)[0] ?? 'dependency'} for good, but each child container has its own. ` +
-      `So the advice may act for the wrong request. Make ${keeper} container-scoped, or read the request from AsyncLocalStorage.`,
+      `So the advice may act for the wrong request. Make ${keeper} ${adapter.scopedWord}, or read the request from AsyncLocalStorage.`,
   );
 }

@@ -2,10 +2,15 @@
 
 export type { ContainerAdapter, ContainerListing, Provided, RegisteredAspect } from './adapter.js';
 export { aspectRegistered, currentScope } from './add-aspects.js';
+export { ASPECT } from './aspect-token.js';
+export { constructorLike, hookMethods } from './hooks.js';
+export { moveDependencies, noteDependencies, provideStep, type Step } from './outside-frames.js';
+export { refuseScopedAspects } from './sharing.js';
 export { currentFrame, ResolutionFrame, runFrame } from './frame.js';
 export { inspectContainer, type ContainerInfo } from './inspect.js';
-export { createLazy, deliver, provide } from './resolution.js';
-export { prepareClass } from './construction.js';
+export { createLazy, deliver, provide, type Caching } from './resolution.js';
+export { expectClass, prepareClass } from './construction.js';
 export { namesOfToken } from './tokens.js';
 export { scopeOf } from './scope.js';
-export { weaveAnyContainer } from './weave-container.js';
+export { weaveAnyContainer, type WovenContainer } from './weave-container.js';
+export { neededTokens } from './injection.js';

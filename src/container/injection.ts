@@ -41,18 +41,19 @@ export function prepareInjection(home: Scope, plan: ContainerPlan, resolver: obj
   }
 }
 
-/** Each advice and token that neither the container has, nor a child that has resolved an object which needs it. */
-export function missingTokens(scope: Scope, container: object): { advice: ResolvedAdvice; token: unknown }[] {
-  const { plans, supplied } = scope.nearestActivation!;
+/** Each token that the container's advice needs, or that of the classes which it has resolved. */
+export function neededTokens(scope: Scope): { advice: ResolvedAdvice; token: unknown }[] {
   const advice = new Set([
     ...scope.bindings.activeBindings.flatMap(({ aspect }) => aspect.advice),
-    ...plans.list().flatMap(({ state }) => state.injecting),
+    ...scope.nearestActivation!.plans.list().flatMap(({ state }) => state.injecting),
   ]);
-  return [...advice].flatMap((each) =>
-    tokensOf(each.declaration)
-      .filter((token) => !supplied.has(token) && !scope.adapter.canResolve(container, token))
-      .map((token) => ({ advice: each, token })),
-  );
+  return [...advice].flatMap((each) => tokensOf(each.declaration).map((token) => ({ advice: each, token })));
+}
+
+/** A token passes too if a child that has resolved an object which needs it had it. */
+export function missingTokens(scope: Scope, container: object): ReturnType<typeof neededTokens> {
+  const { supplied } = scope.nearestActivation!;
+  return neededTokens(scope).filter(({ token }) => !supplied.has(token) && !scope.adapter.canResolve(container, token));
 }
 
 export function verifyTokens(scope: Scope, container: object): void {

@@ -7,6 +7,7 @@ import type { ContainerAdapter, Provided } from './adapter.js';
 import { currentScope } from './add-aspects.js';
 import { prepareClass } from './construction.js';
 import { ResolutionFrame } from './frame.js';
+import { missingTokens } from './injection.js';
 import { provide } from './resolution.js';
 import { scopeOf } from './scope.js';
 
@@ -19,6 +20,8 @@ export interface ContainerInfo {
   /** Its aspect classes, each with whether every child builds its own. */
   aspectClasses(): { readonly aspect: ResolvedAspect; readonly isScoped: boolean }[];
   isWithin(other: object): boolean;
+  /** The tokens of `injected` that it lacks. */
+  missingTokens(): ReturnType<typeof missingTokens>;
   /** Runs the factories that give its aspects. */
   buildAspects(): void;
   /** Weaves an object as resolving it would. */
@@ -45,6 +48,7 @@ export function inspectContainer(adapter: ContainerAdapter, container: object): 
         .filter(({ aspect }) => aspect.type)
         .map((binding) => ({ aspect: binding.aspect, isScoped: binding.isScoped(adapter, container) })),
     isWithin: (other) => scope.isWithin(scopeOf(adapter, other)),
+    missingTokens: () => missingTokens(scope, container),
     buildAspects: () => void currentScope(adapter, container, container),
     weave(object, { tokens, owner, type }, isExisting) {
       for (const token of tokens) {

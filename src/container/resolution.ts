@@ -78,6 +78,7 @@ function deliverInjected(object: object, frame: ResolutionFrame, above: readonly
 /** Weaves what a frame has come up with, and returns what its consumer should get. */
 export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
+  if (frame.scope.adapter.isLeftAlone?.(value as object)) return value;
   const isFresh = frame.constructing !== undefined;
   const object = isFresh || pendingObjects.has(value as object) ? (value as object) : weavable(value as object, frame);
   const known = recordOf(object);
@@ -186,7 +187,7 @@ function weaveResolved(
   for (const binding of classesFor(record!)) {
     const aspect = instanceFor(binding, home, container);
     if (!aspect) throw tooLate(binding, record!.selectedBy(binding) as string);
-    if (!aspect.instance) buildLater(aspect);
+    if (!aspect.instance && !home.adapter.buildsAspects) buildLater(aspect);
   }
   if (isAnyTokenNeeded()) prepareInjection(home, record!.wovenBy, container);
   if (record !== known) apply(object, record!, known);

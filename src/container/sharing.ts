@@ -40,6 +40,14 @@ export function checkArrival(pending: PendingObject): void {
   for (const binding of pending.foreign.list()) if (binding.isActive) refuseIfSelected(pending, binding);
 }
 
+/** For an object that every container will hand out, where only their descendants can build a scoped aspect. */
+export function refuseScopedAspects(object: unknown, container: object): void {
+  const record = isObject(object) ? recordOf(object) : undefined;
+  if (!(record instanceof ResolvedObject)) return;
+  for (const binding of record.bindings)
+    if (binding.isScoped(record.home.adapter, container)) refuseIfSelected(record, binding);
+}
+
 export function refuseIfSelected(shared: Held, binding: AspectBinding): void {
   for (const each of resolvedIn([shared])) {
     const signature = each.selectedBy(binding);
@@ -80,11 +88,12 @@ function sharedError(
   shared: ResolvedObject,
 ): HeddleError {
   const subject = selected === shared ? `this ${selected.typeName} is` : `it is held by ${shared.typeName}, which is`;
+  const { scopedWord } = shared.home.adapter;
   return new HeddleError(
     'ERR_ASPECT',
     `${name} belongs to one container and selects ${signature}, but ${subject} shared with other containers, so the ` +
-      `aspect would act for the wrong one. Make ${shared.typeName} transient or container-scoped; or give ${name}, ` +
-      'not container-scoped, to the container that registers it, and have it read the request from AsyncLocalStorage; ' +
+      `aspect would act for the wrong one. Make ${shared.typeName} ${scopedWord}; or give ${name}, ` +
+      `not ${scopedWord}, to the container that registers it, and have it read the request from AsyncLocalStorage; ` +
       `or add && !within(${selected.typeName}) to the pointcut.`,
   );
 }

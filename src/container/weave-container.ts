@@ -10,8 +10,11 @@ import { borrowed } from './resolution.js';
 import { recordOf, ResolvedObject } from './resolved-object.js';
 import { scopeOf } from './scope.js';
 
+/** The handle of `weaveContainer`. */
 export interface WovenContainer<Container> extends Weaving<Container> {
+  /** Each of the container's advice that has matched nothing in the objects resolved so far. */
   unmatched(): AdviceSummary[];
+  /** Throws `ERR_NO_MATCH` if any of that is `required`, and `ERR_ASPECT` if a token of `injected` is not registered. */
   verify(): void;
 }
 

@@ -2,7 +2,7 @@
 
 import { isAspect } from '../advice/index.js';
 import type { Class } from '../pointcut/index.js';
-import type { RegisteredAspect } from '../container/index.js';
+import { ASPECT, type RegisteredAspect } from '../container/index.js';
 import {
   isPerContainer,
   newContext,
@@ -11,9 +11,6 @@ import {
   type Provider,
   type Registration,
 } from './internals.js';
-
-/** The token under which a container's aspects are registered, before or after `weaveContainer`. */
-export const ASPECT: unique symbol = Symbol.for('heddle.aspect');
 
 /** By provider, since a child gets a copy of each container-scoped registration. */
 const described = new WeakMap<Provider, RegisteredAspect<Container>>();

@@ -8,12 +8,21 @@ import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
 import { injectionOrderError } from '../weaver/index.js';
 import { aspectRegistered, createLazy, currentFrame, currentScope, deliver, prepareClass } from '../container/index.js';
-import { provide, ResolutionFrame, runFrame, scopeOf, type ContainerAdapter } from '../container/index.js';
-import { ASPECT, aspectsOf, buildClass } from './aspects.js';
+import {
+  ASPECT,
+  hookMethods,
+  provide,
+  ResolutionFrame,
+  runFrame,
+  scopeOf,
+  type ContainerAdapter,
+} from '../container/index.js';
+import { aspectsOf, buildClass } from './aspects.js';
 import { isContainerPrototype, isDelayed, isPerContainer, registrarOf, sharingOf, unsupported } from './internals.js';
 import type { Container, Hooked } from './internals.js';
 
 export const adapter: ContainerAdapter<Container> = {
+  scopedWord: 'container-scoped',
   parentOf: (container) => container.parent,
   aspectsOf,
   isScoped: (container, type) => isPerContainer(container.getRegistration(type)),
@@ -32,23 +41,10 @@ export const adapter: ContainerAdapter<Container> = {
   attach: installHooks,
 };
 
-const installed = new WeakMap<object, { users: number; readonly remove: () => void }>();
-
-/** Returns the way to release the hooks. */
 function installHooks(container: Container): () => void {
   let prototype: object = container;
   while (!Object.hasOwn(prototype, 'resolveRegistration')) prototype = Object.getPrototypeOf(prototype) as object;
-  let hooks = installed.get(prototype);
-  if (!hooks) {
-    checkRoute(container);
-    installed.set(prototype, (hooks = { users: 0, remove: hook(prototype as Hooked) }));
-  }
-  hooks.users++;
-  return () => {
-    if (--hooks.users > 0) return;
-    hooks.remove();
-    installed.delete(prototype);
-  };
+  return hookMethods(prototype as Hooked, (originals) => (checkRoute(container), hooksFor(originals)));
 }
 
 /** Tries a resolution in a scratch child, to see that it still passes through the methods that are about to be hooked. */
@@ -65,20 +61,16 @@ function checkRoute(container: Container): void {
   if (passed.size < 2 || probe.parent !== container) throw unsupported('it resolves in another way');
 }
 
-function hook(prototype: Hooked): () => void {
-  const { register, resolve, resolveAll, resolveRegistration, construct } = prototype;
-  const originals = { register, resolve, resolveAll, resolveRegistration, construct };
-  let isRemoved = false;
-
+function hooksFor({ register, resolve, resolveAll, resolveRegistration, construct }: Hooked): Hooked {
   const entry = (original: Hooked['resolve']): Hooked['resolve'] =>
     function (...args) {
-      const scope = isRemoved ? undefined : currentScope(adapter, this, this);
-      if (!scope?.isWoven) return original.apply(this, args);
+      const scope = currentScope(adapter, this, this);
+      if (!scope.isWoven) return original.apply(this, args);
       return runFrame(new ResolutionFrame(this, scope, args[0], currentFrame()), () => original.apply(this, args));
     };
 
   const frameOf = (container: Container): ResolutionFrame | undefined =>
-    !isRemoved && currentFrame()?.container === container ? currentFrame() : undefined;
+    currentFrame()?.container === container ? currentFrame() : undefined;
 
   const hooks: Hooked = {
     resolve: entry(resolve),
@@ -86,7 +78,7 @@ function hook(prototype: Hooked): () => void {
 
     register(token, ...rest) {
       const result = register.call(this, token, ...rest);
-      if (token !== ASPECT || isRemoved) return result;
+      if (token !== ASPECT) return result;
       try {
         aspectRegistered(adapter, this);
       } catch (error) {
@@ -142,12 +134,5 @@ function hook(prototype: Hooked): () => void {
     }
   }
 
-  Object.assign(prototype, hooks);
-  return () => {
-    isRemoved = true;
-    // A hook that someone has wrapped in turn stays, and passes through.
-    for (const name of Object.keys(hooks) as (keyof Hooked)[]) {
-      if (prototype[name] === hooks[name]) Object.assign(prototype, { [name]: originals[name] });
-    }
-  };
+  return hooks;
 }

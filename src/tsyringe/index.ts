@@ -4,5 +4,5 @@
  * @module heddle/tsyringe
  */
 
-export { ASPECT } from './aspects.js';
+export { ASPECT } from '../container/index.js';
 export { weaveContainer, type ContainerWeaving } from './weave-container.js';

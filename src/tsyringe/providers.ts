@@ -2,18 +2,17 @@
 
 import { createRequire } from 'node:module';
 import { container as root } from 'tsyringe';
-import type { ContainerListing, Provided } from '../container/index.js';
+import { ASPECT, type ContainerListing, type Provided } from '../container/index.js';
 import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
-import { ASPECT } from './aspects.js';
 import { adapter } from './hooks.js';
 import { registrarOf, sharingOf, type Container, type Registration } from './internals.js';
 
 export const listing: ContainerListing<Container> = {
   adapter,
   root: root as unknown as Container,
-  isContainer: (value): value is Container =>
-    isObject(value) && Object.hasOwn(value, '_registry') && 'resolveRegistration' in value,
+  containerFor: (value) =>
+    Object.hasOwn(value, '_registry') && 'resolveRegistration' in value ? (value as Container) : undefined,
   isRegistered: (container, token) => container.isRegistered(token, true),
   createChild: (container) => container.createChildContainer(),
   faultOf: (container, type) => faultOf(container, type, []),

@@ -7,8 +7,8 @@ import type { TestProject } from 'vitest/node';
 const root = resolve(import.meta.dirname, '../..');
 
 /**
- * Packs the package and unpacks it outside the checkout, beside links to the dependencies that it declares and no
- * others. That needs no network. The integration suite also has npm itself install it.
+ * Packs the package and unpacks it outside the checkout, beside links to the dependencies that it declares, to
+ * NestJS, and to no others. That needs no network. The integration suite also has npm itself install it.
  */
 export default function pack(project: TestProject) {
   const consumer = realpathSync(mkdtempSync(join(tmpdir(), 'heddle-')));
@@ -18,7 +18,11 @@ export default function pack(project: TestProject) {
   const installed = join(consumer, 'node_modules/heddle');
   mkdirSync(installed, { recursive: true });
   execFileSync('tar', ['-xzf', tarball, '-C', installed, '--strip-components=1']);
-  for (const name of [...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }), '@types/node']) {
+  for (const name of [
+    ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies }),
+    '@types/node',
+    '@nestjs',
+  ]) {
     const link = join(consumer, 'node_modules', name);
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(join(root, 'node_modules', name), link, 'junction');

@@ -69,10 +69,15 @@ async function connect(root: Knex): Promise<Connection<Knex>> {
 
 /** The inner client is one transaction's own, and sends all of its statements. */
 function addGate({ client }: Knex, gate: Gate, sender: 'query' | '_query'): void {
-  const [send, runner, nest] = [client[sender].bind(client), client.runner.bind(client), client.transaction.bind(client)];
+  const [send, runner, nest] = [
+    client[sender].bind(client),
+    client.runner.bind(client),
+    client.transaction.bind(client),
+  ];
   client[sender] = (to, query) => gate(typeof query === 'string' ? query : query.sql, () => send(to, query));
   // A nested one counts as ended once its last statement is handed over, and its `query` would refuse that a turn later.
-  client.transaction = (callback, ...rest) => nest((nested) => (addGate(nested, gate, '_query'), callback(nested)), ...rest);
+  client.transaction = (callback, ...rest) =>
+    nest((nested) => (addGate(nested, gate, '_query'), callback(nested)), ...rest);
   // A query can also fail before it is sent, for a value that is undefined, or after it, for its own `timeout()`.
   client.runner = (builder) => {
     const made = runner(builder);

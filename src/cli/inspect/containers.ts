@@ -5,7 +5,8 @@ import { classesOf, unwrapClass, visible } from '../../advice/index.js';
 import type { Class } from '../../pointcut/index.js';
 import type { Deployment } from '../../weaver/inspect.js';
 import { inspectContainer, namesOfToken, type ContainerListing, type Provided } from '../../container/index.js';
-import { messageOf } from '../../errors.js';
+import { messageOf, showToken } from '../../errors.js';
+import { isObject } from '../../intrinsics.js';
 import type { Binding } from '../load/application.js';
 import type { Classes } from './classes.js';
 
@@ -41,19 +42,37 @@ type Note = (what: string, error: unknown) => void;
 const FACTORY_PATIENCE_MS = 10_000;
 
 export async function surveyContainers(
+  listings: readonly ContainerListing[],
+  bindings: readonly Binding[],
+  classes: Classes,
+  notes: string[],
+): Promise<Containers> {
+  const all: Containers[] = [];
+  for (const listing of listings) all.push(await survey(listing, bindings, classes, notes));
+  return {
+    woven: all.flatMap(({ woven }) => woven),
+    forgotten: all.flatMap(({ forgotten }) => forgotten),
+    unbuildable: all.flatMap(({ unbuildable }) => unbuildable),
+  };
+}
+
+async function survey(
   listing: ContainerListing,
   bindings: readonly Binding[],
   classes: Classes,
   notes: string[],
 ): Promise<Containers> {
   const { adapter, root } = listing;
-  const names = new Map<object, string>();
+  const names = new Map<object, string>(await listing.start?.(bindings.map(({ value }) => value)));
   for (const { name, value } of bindings) {
     const held: unknown = Reflect.getOwnPropertyDescriptor(value, 'target')?.value;
     // The handle of weaveContainer() stands for its container, if that has no name of its own.
     const label = name === 'container' ? name : `container ${name}`;
-    if (listing.isContainer(value)) names.set(value, label);
-    else if (listing.isContainer(held) && held !== root && !names.has(held)) names.set(held, label);
+    const [own, behind] = [value, held].map((each) =>
+      isObject(each) && !types.isProxy(each) ? listing.containerFor(each) : undefined,
+    );
+    if (own) names.set(own, label);
+    else if (behind && behind !== root && !names.has(behind)) names.set(behind, label);
   }
   if (root && !names.has(root)) names.set(root, 'container');
 
@@ -86,6 +105,9 @@ export async function surveyContainers(
       // A request's aspect may need what only the request registers.
       const fault = isScoped ? undefined : listing.faultOf(container, aspect.type!);
       if (fault) unbuildable.push({ name: aspect.name, reason: `In the ${name}, ${fault}.` });
+    }
+    for (const { advice, token } of info.missingTokens()) {
+      unbuildable.push({ name: advice.name, reason: `In the ${name}, nothing is registered as ${showToken(token)}.` });
     }
     const weave = (object: object, offer: Offer): void => {
       info.weave(object, offer, offer.object !== undefined);

@@ -8,7 +8,7 @@ import type { ContainerListing } from '../../container/index.js';
 import { readConfig, type ConfigFile } from '../../config/read.js';
 import type { FileFilter } from '../../transform/filter.js';
 import { silenceGapWarnings } from '../../weaver/index.js';
-import { Application } from '../load/application.js';
+import { Application, type Binding } from '../load/application.js';
 import { WORKING_FOLDER } from '../paths.js';
 import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
 import { adviceReportOf, runningAdviceOf } from './advice-report.js';
@@ -42,8 +42,7 @@ export async function inspect(request: Request, onImport: (file: string | undefi
     : ['The modules were still busy with files or workers. What they weave later is left out.'];
   const bindings = internally(() => application.bindings());
   const classes = internally(() => new Classes(application, filter, notes));
-  const listing = await containerListing();
-  const containers = listing && (await surveyContainers(listing, bindings, classes, notes));
+  const containers = await surveyContainers(await containerListings(bindings), bindings, classes, notes);
   const root = config ? dirname(config.path) : WORKING_FOLDER;
   const surroundings = { application, bindings, classes, containers, root };
   const found = internally(() => findSubjects(surroundings));
@@ -83,14 +82,25 @@ async function startTransform(config: ConfigFile | undefined): Promise<FileFilte
   return (await installTransform(config.path))?.filter;
 }
 
-/** tsyringe is a peer, which a project that has no container may not have installed. */
-async function containerListing(): Promise<ContainerListing | undefined> {
+/** A project may have installed neither tsyringe nor NestJS. The other two adapters import nothing of their containers. */
+async function containerListings(bindings: readonly Binding[]): Promise<ContainerListing[]> {
+  const modules = await Promise.all([
+    isInstalled('tsyringe') && import('../../tsyringe/providers.js'),
+    bindings.some(({ value }) => Reflect.hasOwnMetadata('imports', value)) &&
+      isInstalled('@nestjs/core') &&
+      import('../../nestjs/listing.js'),
+    import('../../inversify/listing.js'),
+    import('../../awilix/listing.js'),
+  ]);
+  return modules.flatMap((each): ContainerListing | [] => (each ? each.listing : []));
+}
+
+function isInstalled(name: string): boolean {
   try {
-    import.meta.resolve('tsyringe');
+    return Boolean(import.meta.resolve(name));
   } catch {
-    return undefined;
+    return false;
   }
-  return (await import('../../tsyringe/providers.js')).listing;
 }
 
 function sharedDeployments({ bindings, containers }: Surroundings): Deployment[] {

@@ -14,6 +14,7 @@ import { keysOf, readProperty, slotsOf } from '../core/properties.js';
 import { shadowOf, type Shadow } from '../core/shadow.js';
 import { classDeployments, targetFor, targetsOf, type DeploymentSource, type WeaveTarget } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
+import { fieldStates } from '../diagnostics/members.js';
 import { reportGapsOfResolved } from '../diagnostics/report-gaps.js';
 import { catchUp } from '../refresh.js';
 import { isCaptured, selfReferencesOf } from '../source/self-references.js';
@@ -147,6 +148,14 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
     for (const key of this.#unwrapped) dispatch.wrappedLate.add(key);
     WeaveTransaction.weave((transaction) => this.#reportGaps(transaction));
     this.#unwrapped = [];
+  }
+
+  /** Counts the function fields that the class declares as matched, for a check that comes before its first object. */
+  matchDeclaredFields(): void {
+    WeaveTransaction.weave((transaction) => {
+      for (const { member } of fieldStates(this.context, false))
+        if (member.kind === 'method') selectFrom(this.deployments, member, transaction);
+    });
   }
 
   /** Called before a constructor runs, which will find the wrappers in place. */

@@ -1,0 +1,29 @@
+/**
+ * Weaves what an Awilix container resolves.
+ *
+ * @module heddle/awilix
+ */
+
+import type { AspectLike } from '../advice/index.js';
+import { weaveAnyContainer, type WovenContainer } from '../container/index.js';
+import { adapter } from './hooks.js';
+import { checkContainer } from './internals.js';
+
+export { ASPECT, type WovenContainer } from '../container/index.js';
+
+/**
+ * Weaves every object that the container or its scopes resolve from now on, with the aspects given here and those
+ * registered under {@link ASPECT}. The container builds aspect classes, so they can inject.
+ *
+ * @example
+ * ```ts
+ * container.register(ASPECT, asClass(Authorization).scoped());
+ * weaveContainer(container);
+ * ```
+ */
+export function weaveContainer<Container extends { createScope(): object }>(
+  container: Container,
+  ...aspects: AspectLike[]
+): WovenContainer<Container> {
+  return { ...weaveAnyContainer(adapter, checkContainer(container), aspects), target: container };
+}

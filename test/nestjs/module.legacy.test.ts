@@ -1,0 +1,396 @@
+/** What only NestJS has. All that it shares with other containers is in test/containers. */
+
+import 'reflect-metadata';
+import {
+  Catch,
+  Controller,
+  forwardRef,
+  Get,
+  Global,
+  Inject,
+  Injectable,
+  Module,
+  Optional,
+  Scope,
+} from '@nestjs/common';
+import type { ArgumentsHost, ModuleMetadata } from '@nestjs/common';
+import {
+  APP_FILTER,
+  BaseExceptionFilter,
+  ContextIdFactory,
+  LazyModuleLoader,
+  ModuleRef,
+  NestFactory,
+  REQUEST,
+} from '@nestjs/core';
+import { Injector } from '@nestjs/core/injector/injector.js';
+import { Test, type TestingModuleBuilder } from '@nestjs/testing';
+import { Aspect, Before, before, type JoinPoint } from 'heddle';
+import { authorize, CallError, injected, Transactional } from 'heddle/aspects';
+import { HeddleModule } from 'heddle/nestjs';
+import { memoryAdapter } from 'heddle/testing';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { failure } from '../support/index.js';
+
+let calls: string[];
+beforeEach(() => void (calls = []));
+const record = (pointcut: string, options = {}) => before(pointcut, (jp) => void calls.push(jp.signature), options);
+const refusal = (code: string, message: RegExp) => ({ code, message: expect.stringMatching(message) });
+
+async function compile(
+  metadata: ModuleMetadata,
+  aspects: object[] = [],
+  change = (builder: TestingModuleBuilder) => builder,
+) {
+  const imports = [HeddleModule.forRoot({ aspects }), ...(metadata.imports ?? [])];
+  const module = await change(Test.createTestingModule({ ...metadata, imports })).compile();
+  onTestFinished(() => module.close());
+  return module;
+}
+
+function inRequest(module: Awaited<ReturnType<typeof compile>>, token: any, request: object) {
+  const contextId = ContextIdFactory.getByRequest(request);
+  module.registerRequestByContextId(request, contextId);
+  return module.resolve(token, contextId);
+}
+
+@Injectable()
+class Orders {
+  place() {}
+}
+
+@Aspect()
+class Audit {
+  @Before('Orders.place')
+  note() {
+    calls.push('audit');
+  }
+}
+
+@Aspect()
+@Injectable()
+class WhoAsks {
+  constructor(@Inject(REQUEST) private request: { user: string }) {
+    if (!request.user) throw new Error('Nobody has signed in.');
+  }
+
+  @Before('Orders.place')
+  note() {
+    calls.push(this.request.user);
+  }
+}
+
+describe('aspects', () => {
+  @Module({ providers: [Audit] })
+  class Again {}
+
+  it.each<[string, ModuleMetadata, object[]?]>([
+    ['a class', { providers: [Audit] }],
+    ['a value', { providers: [{ provide: 'audit', useValue: new Audit() }] }],
+    ['a factory', { providers: [{ provide: Audit, useFactory: async () => new Audit() }] }],
+    ['a factory under any token', { providers: [{ provide: 'audit', useFactory: () => new Audit() }] }],
+    ['a class with an alias', { providers: [Audit, { provide: 'audit', useExisting: Audit }] }],
+    ['a class in two modules', { imports: [Again], providers: [Audit] }],
+    ['a class that is given too', { providers: [Audit] }, [Audit]],
+    ['a class that is only given', {}, [Audit]],
+  ])('%s runs once', async (_, metadata, aspects) => {
+    (await compile({ ...metadata, providers: [Orders, ...(metadata.providers ?? [])] }, aspects)).get(Orders).place();
+    expect(calls).toEqual(['audit']);
+  });
+
+  it('are built before the providers that they do not need, so that start-up is advised', async () => {
+    const providers = [
+      Orders,
+      { provide: 'eager', useFactory: (orders: Orders) => orders.place(), inject: [Orders] },
+      { provide: Audit, useFactory: () => new Promise((done) => setTimeout(() => done(new Audit()), 5)) },
+    ];
+    await compile({ providers });
+    expect(calls).toEqual(['audit']);
+  });
+
+  it.each([[[]], [[Audit]]])('can be replaced in a test', async (given) => {
+    const module = await compile({ providers: [Orders, Audit] }, given, (builder) =>
+      builder.overrideProvider(Audit).useValue({}),
+    );
+    module.get(Orders).place();
+    expect(calls).toEqual([]);
+  });
+
+  it('come from a factory and from a config', async () => {
+    const dir = mkdtempSync(join(tmpdir(), 'heddle-nest-'));
+    onTestFinished(() => rmSync(dir, { recursive: true }));
+    writeFileSync(join(dir, 'heddle.config.yaml'), 'aspects: [{ use: timeout, pointcut: slow, options: { ms: 1 } }]');
+    @Injectable()
+    class Settings {
+      path = join(dir, 'heddle.config.yaml');
+      async slow() {
+        await new Promise(() => {});
+      }
+    }
+    @Module({ providers: [Settings], exports: [Settings] })
+    class SettingsModule {}
+    const useFactory = async (settings: Settings) => ({ config: settings.path, aspects: [record('slow')] });
+    const module = await Test.createTestingModule({
+      imports: [HeddleModule.forRootAsync({ imports: [SettingsModule], inject: [Settings], useFactory })],
+    }).compile();
+    onTestFinished(() => module.close());
+    await expect(module.get(Settings).slow()).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
+    expect(calls).toEqual(['Settings.slow']);
+  });
+
+  it('are refused in a lazy module, and if they are transient', async () => {
+    const module = await compile({});
+    await expect(module.get(LazyModuleLoader).load(() => Again)).rejects.toMatchObject(
+      refusal('ERR_ASPECT', /Audit came after start-up/),
+    );
+    await expect(
+      compile({ providers: [{ provide: Audit, useClass: Audit, scope: Scope.TRANSIENT }] }),
+    ).rejects.toMatchObject(refusal('ERR_ASPECT', /transient/));
+  });
+});
+
+describe('a request-scoped aspect', () => {
+  const scoped = { provide: Orders, useClass: Orders, scope: Scope.REQUEST };
+
+  it('that cannot be built fails only the calls that it selects', async () => {
+    const module = await compile({ providers: [scoped, WhoAsks] });
+    const orders = await inRequest(module, Orders, {});
+    expect(() => orders.place()).toThrow(/Nobody has signed in/);
+    (await inRequest(module, Orders, { user: 'ann' })).place();
+    expect(calls).toEqual(['ann']);
+  });
+
+  it('may share a dependency with what it advises', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Session {
+      @Inject(REQUEST) request!: { user: string };
+    }
+    @Aspect()
+    @Injectable()
+    class FromSession {
+      constructor(private session: Session) {}
+      @Before('buy')
+      note() {
+        calls.push(this.session.request.user);
+      }
+    }
+    @Injectable()
+    class Cart {
+      constructor(public session: Session) {}
+      buy() {}
+    }
+    const module = await compile({ providers: [Session, FromSession, Cart] });
+    for (const cart of await Promise.all(['ann', 'bob'].map((user) => inRequest(module, Cart, { user })))) cart.buy();
+    expect(calls).toEqual(['ann', 'bob']);
+  });
+
+  it('serves what ModuleRef.create() makes for a request, and refuses what it makes for none', async () => {
+    const module = await compile({ providers: [WhoAsks] });
+    const contextId = ContextIdFactory.create();
+    module.registerRequestByContextId({ user: 'ann' }, contextId);
+    (await module.get(ModuleRef).create(Orders, contextId)).place();
+    expect(calls).toEqual(['ann']);
+    await expect(module.get(ModuleRef).create(Orders)).rejects.toMatchObject(
+      refusal('ERR_ASPECT', /Make Orders request-scoped/),
+    );
+  });
+
+  it('never acts for the first request on a durable provider', async () => {
+    const tenant = ContextIdFactory.create();
+    ContextIdFactory.apply({ attach: (own) => (info) => (info.isTreeDurable ? tenant : own) });
+    onTestFinished(() => ContextIdFactory.apply(undefined as never));
+    const module = await compile({ providers: [{ ...scoped, durable: true }, WhoAsks] });
+    const orders = await inRequest(module, Orders, { user: 'ann' });
+    expect(failure('ERR_ASPECT', () => orders.place())).toMatch(/not durable/);
+  });
+});
+
+describe('providers', () => {
+  it('in a circle run their advice once', async () => {
+    @Injectable()
+    class Left {
+      constructor(@Inject(forwardRef(() => 'right')) public right: any) {}
+      run = () => this.step();
+      step() {}
+    }
+    @Injectable()
+    class Right {
+      constructor(@Inject(forwardRef(() => Left)) public left: any) {}
+      run = () => this.left.run();
+    }
+    const module = await compile({ providers: [Left, { provide: 'right', useClass: Right }] }, [record('run || step')]);
+    module.get(Left).right.run();
+    module.get(Left).step();
+    expect(calls).toEqual(['Right.run', 'Left.run', 'Left.step', 'Left.step']);
+  });
+
+  it('that ModuleRef.create() makes keep their injection', async () => {
+    @Injectable()
+    class Job {
+      @Inject(Orders) later!: Orders;
+      constructor(
+        public orders: Orders,
+        @Optional() @Inject('absent') public absent: unknown,
+      ) {}
+      run() {}
+    }
+    const providers = [Orders, { provide: 'ref', useExisting: ModuleRef }];
+    const module = await compile({ providers }, [record('run')]);
+    const job = await module.get<ModuleRef>('ref').create(Job);
+    job.run();
+    expect(job).toBeInstanceOf(Job);
+    expect([job.orders, job.later, job.absent, calls]).toEqual([
+      module.get(Orders),
+      module.get(Orders),
+      undefined,
+      ['Job.run'],
+    ]);
+  });
+
+  it('count for required advice before a request has built them', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Cart {
+      buy = () => {};
+    }
+    const module = await compile({ providers: [Cart] }, [record('buy', { required: true })]);
+    (await inRequest(module, Cart, {})).buy();
+    expect(calls).toEqual(['Cart.buy']);
+  });
+
+  it('are advised until the last shutdown hook has run', async () => {
+    @Global()
+    @Module({ providers: [Orders] })
+    class Last {
+      constructor(private orders: Orders) {}
+      onApplicationShutdown() {
+        this.orders.place();
+      }
+    }
+    await (
+      await Test.createTestingModule({ imports: [Last, HeddleModule.forRoot({ aspects: [Audit] })] }).compile()
+    ).close();
+    expect(calls).toEqual(['audit']);
+  });
+
+  it('of an application without the module are left alone', async () => {
+    await compile({ providers: [Orders, Audit] });
+    (await Test.createTestingModule({ providers: [Orders, Audit] }).compile()).get(Orders).place();
+    expect(calls).toEqual([]);
+  });
+});
+
+describe('injected(token)', () => {
+  class Bank {
+    @Transactional({ adapter: injected('db') })
+    async pay() {}
+  }
+
+  const moduleWith = (metadata: ModuleMetadata) => {
+    @Module(metadata)
+    class Feature {}
+    return Feature;
+  };
+
+  it("is the provider that the object's module sees, and is refused where that could be several", async () => {
+    const [first, second] = [memoryAdapter(), memoryAdapter()];
+    const exporting = moduleWith({ providers: [{ provide: 'db', useValue: first }], exports: ['db'] });
+    const imports = [
+      moduleWith({ imports: [exporting], providers: [{ provide: 'a', useClass: Bank }] }),
+      moduleWith({
+        providers: [
+          { provide: 'db', useValue: second },
+          { provide: 'b', useClass: Bank },
+        ],
+      }),
+    ];
+    const module = await compile({ imports, providers: [Bank] });
+    for (const token of ['a', 'a', 'b']) await module.get(token).pay();
+    expect([first.commits, second.commits]).toEqual([2, 1]);
+    await expect(module.get(Bank).pay()).rejects.toMatchObject(refusal('ERR_ASPECT', /may mean/));
+  });
+
+  it("is refused if it is a request's, and the object is not", async () => {
+    const module = await compile({
+      providers: [Bank, { provide: 'db', useFactory: () => memoryAdapter(), scope: Scope.REQUEST }],
+    });
+    await expect(module.get(Bank).pay()).rejects.toMatchObject(refusal('ERR_ASPECT', /belongs to one request/));
+  });
+});
+
+describe('start-up', () => {
+  it('fails under NestFactory, and leaves nothing woven', async () => {
+    class Stock {
+      count() {}
+    }
+    const { count } = Stock.prototype;
+    @Module({
+      imports: [HeddleModule.forRoot({ aspects: [record('count'), record('cuont', { required: true })] })],
+      providers: [Stock],
+    })
+    class App {}
+    await expect(NestFactory.create(App, { logger: false, abortOnError: false })).rejects.toMatchObject(
+      refusal('ERR_NO_MATCH', /cuont/),
+    );
+    expect(Stock.prototype.count).toBe(count);
+  });
+
+  it('fails if Nest no longer builds through the hook', async () => {
+    HeddleModule.forRoot();
+    const hooked = Injector.prototype.instantiateClass;
+    const spy = vi.spyOn(Injector.prototype, 'instantiateClass').mockImplementation(function (
+      this: Injector,
+      args,
+      wrapper,
+      ...rest
+    ) {
+      return hooked.call(this, args, Object.create(wrapper, { host: { value: undefined } }), ...rest);
+    });
+    onTestFinished(() => spy.mockRestore());
+    await expect(compile({})).rejects.toMatchObject(refusal('ERR_UNWEAVABLE', /This version of NestJS/));
+  });
+
+  it('refuses a wrong use of the module', async () => {
+    await expect(Test.createTestingModule({ imports: [HeddleModule] }).compile()).rejects.toMatchObject(
+      refusal('ERR_ASPECT', /forRoot\(\)/),
+    );
+    expect(failure('ERR_ASPECT', () => HeddleModule.forRoot({ aspect: [] } as never))).toMatch(/no option "aspect"/);
+    expect(failure('ERR_ASPECT', () => HeddleModule.forRoot([Audit] as never))).toMatch(/got an array/);
+    expect(failure('ERR_ASPECT', () => HeddleModule.forRootAsync({} as never))).toMatch(/needs useFactory/);
+  });
+});
+
+describe('a CallError', () => {
+  @Controller()
+  class Routes {
+    @Get()
+    read() {}
+  }
+
+  @Catch(CallError)
+  class Teapot {
+    catch(_: unknown, host: ArgumentsHost) {
+      host.switchToHttp().getResponse().status(418).end();
+    }
+  }
+
+  @Catch()
+  class Reporting extends BaseExceptionFilter {}
+
+  it.each([
+    ['no filter', [], 403],
+    ["the application's own filter", [Teapot], 418],
+    ['a filter that passes it on', [Reporting], 403],
+  ])('is answered under %s', async (_, filters, status) => {
+    const providers = filters.map((useClass) => ({ provide: APP_FILTER, useClass }));
+    const check = ({ name }: JoinPoint) => name !== 'read';
+    const app = (
+      await compile({ controllers: [Routes], providers }, [authorize({ pointcut: 'Routes.*', check })])
+    ).createNestApplication();
+    onTestFinished(() => app.close());
+    await app.listen(0, '127.0.0.1');
+    expect((await fetch(await app.getUrl())).status).toBe(status);
+  });
+});
