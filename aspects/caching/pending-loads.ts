@@ -24,6 +24,8 @@ interface Load extends EntryKey {
   /** It is set only while other calls may wait for it. */
   result?: Promise<unknown> | undefined;
   reuse?: Reuse;
+  /** What the calls that share it wait for, once there are any. */
+  shared?: { readonly result: Promise<unknown>; readonly replace: (value: unknown) => void };
 }
 
 /** How long a call waits for a load that it may itself be part of. */
@@ -54,7 +56,7 @@ export class PendingLoads {
     for (const load of enclosing) load.waitsFor.add(leader);
     leader.frame?.join(leader.result!);
     const again = (): unknown => this.run(key, jp, keep);
-    const shared = leader.result!.then(
+    const shared = (leader.shared ??= replaceable(leader.result!)).result.then(
       (value) => (leader.reuse === 'none' ? this.#lead(key, jp, keep, scopes) : value),
       (error: unknown) => {
         // The first caller's timeout is not this caller's.
@@ -90,7 +92,7 @@ export class PendingLoads {
       frame?.end();
       load.waitsFor.clear();
       load.reuse = this.#reuseOf(value, jp);
-      return load.reuse === 'keep' ? this.#finish(load, scopes, () => keep(value, promise)) : this.#end(load);
+      return load.reuse === 'keep' ? this.#finish(load, value, scopes, () => keep(value, promise)) : this.#end(load);
     };
     try {
       const result = frame ? frame.run(() => proceed(jp)) : proceed(jp);
@@ -106,15 +108,25 @@ export class PendingLoads {
     }
   }
 
-  #finish(load: Load, [scope, ...others]: readonly Scope[], keep: () => void | Promise<void>): void | Promise<void> {
+  #finish(
+    load: Load,
+    value: unknown,
+    [scope, ...others]: readonly Scope[],
+    keep: () => void | Promise<void>,
+  ): void | Promise<void> {
     if (scope) {
-      return scope.whenDecided((isCommitted) => (isCommitted ? this.#finish(load, others, keep) : this.#end(load)));
+      return scope.whenDecided((isCommitted) =>
+        isCommitted ? this.#finish(load, value, others, keep) : this.#end(load),
+      );
     }
     const loads = this.#valid.get(load.id) ?? [];
     // A method that was told to stop may have returned only a part.
     if (!loads.includes(load) || load.deadline?.isAborted) return this.#end(load);
-    // A load that was given up on must not replace this newer result, if it ever ends.
-    for (const older of loads) if (load.startedAt - older.startedAt >= this.#ttl) this.#end(older);
+    // A load that was given up on must not replace this newer result, if it ever ends, nor keep others waiting.
+    for (const older of loads.filter(({ startedAt }) => load.startedAt - startedAt >= this.#ttl)) {
+      older.shared?.replace(value);
+      this.#end(older);
+    }
     const keeping = keep();
     return keeping ? keeping.then(() => this.#end(load)) : this.#end(load);
   }
@@ -133,6 +145,12 @@ function proceed(jp: ProceedingJoinPoint): unknown {
   if (isPromise(result)) return keepExtras(result, start(result).then());
   if (jp.isAsync) return start(result);
   throw cannotCache(jp, 'returns a thenable that may yet fail', 'Declare it async, or give cache { async: true }.');
+}
+
+function replaceable(promise: Promise<unknown>): NonNullable<Load['shared']> {
+  let replace!: (value: unknown) => void;
+  const result = new Promise((resolve, reject) => void promise.then((replace = resolve), reject));
+  return { result, replace };
 }
 
 /** Whether a load is one of `targets`, or cannot end before one of them does. */

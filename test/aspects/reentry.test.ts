@@ -76,6 +76,10 @@ describe('a half-open circuit', () => {
   });
 });
 
+it('circuitBreaker rejects for a bad key, and does not throw', async () => {
+  await expect(advise(async () => 1, circuitBreaker({ key: () => undefined }))()).rejects.toThrow('returned undefined');
+});
+
 describe('concurrencyLimit', () => {
   it('finishes any tree of calls that await each other, with no more at work than the limit', async () => {
     type Tree = Tree[];
@@ -207,6 +211,15 @@ describe('cache', () => {
     const result = get(1);
     await vi.runAllTimersAsync();
     expect(await result).toBe(2);
+  });
+
+  it('gives the next result to the calls that share a load which never ends', async () => {
+    fakeTimers();
+    let calls = 0;
+    const get = advise(async () => (++calls === 1 ? new Promise(() => {}) : calls), cache({ ttl: 50 }));
+    const [, waiter] = [get(), get()];
+    await vi.advanceTimersByTimeAsync(50);
+    expect([await get(), await waiter]).toEqual([2, 2]);
   });
 
   it('does not let two loads wait for each other', async () => {
