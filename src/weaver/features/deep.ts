@@ -13,6 +13,7 @@ import { createPrivateWeakMap } from '../core/private-weak-map.js';
 import { targetFor, targetOf, targetsFor, type WeaveTarget } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
 import { catchUp, refreshFamilies, refreshTarget } from '../refresh.js';
+import { redirectRecords } from './foreign-records.js';
 import { weaveInstance } from './instances.js';
 import { replaceClass } from './subclass-stand-in.js';
 
@@ -125,6 +126,7 @@ export function subclassStandIn(given: Class): Class {
   for (const key of ['name', 'length'])
     Reflect.defineProperty(standIn, key, Reflect.getOwnPropertyDescriptor(type, key) ?? {});
   WeaveTransaction.weave((transaction) => replaceClass(type, standIn, transaction));
+  redirectRecords(type, standIn);
   // Static initialisers may have made instances before there was a stand-in.
   for (const key of Reflect.ownKeys(standIn)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(standIn, key)!.value;

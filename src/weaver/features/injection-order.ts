@@ -1,5 +1,6 @@
 import { HeddleError } from '../../errors.js';
 import type { Class } from '../../pointcut/member.js';
+import { loadedExports } from './loaded-modules.js';
 
 const CONTAINER_MODULE = /[\\/]tsyringe[\\/]dist[\\/]cjs[\\/]dependency-container\.js$/;
 
@@ -9,11 +10,7 @@ const CONTAINER_MODULE = /[\\/]tsyringe[\\/]dist[\\/]cjs[\\/]dependency-containe
  * at a copy that is already loaded. Elsewhere a woven container makes the same check.
  */
 export function checkInjectionOrder(type: Class): void {
-  const modules = (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.('node:module');
-  const loaded =
-    (modules as { _cache?: Record<string, { exports?: { typeInfo?: unknown } }> } | undefined)?._cache ?? {};
-  for (const path of Object.keys(loaded)) {
-    const typeInfo = CONTAINER_MODULE.test(path) ? loaded[path]?.exports?.typeInfo : undefined;
+  for (const { typeInfo } of loadedExports(CONTAINER_MODULE) as { typeInfo?: unknown }[]) {
     if (typeInfo instanceof Map && typeInfo.has(type)) throw injectionOrderError(type);
   }
 }
