@@ -80,10 +80,13 @@ function weaveAdded(target: WeaveTarget, added: readonly PropertyKey[]): void {
 }
 
 /** A reference to a wrapper follows later changes, and one to a plain method cannot. So such methods are wrapped at once. */
-function capturedIn({ role, type, sources }: WeaveTarget, deployments: readonly Deployment[]): Refresh['isCaptured'] {
+function capturedIn(
+  { role, type, sources, cells }: WeaveTarget,
+  deployments: readonly Deployment[],
+): Refresh['isCaptured'] {
   if (role !== 'prototype' || !(sources.length > 0 || deployments.some(({ isDeep }) => isDeep))) return undefined;
   const references = selfReferencesOf(type!);
-  return (key) => isCaptured(references, key);
+  return (key) => (references.isHandedOut && !cells) || isCaptured(references, key);
 }
 
 /** Weaves what others have added to a class or replaced in it, if they have. */

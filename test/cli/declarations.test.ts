@@ -11,6 +11,7 @@ it.each([
   'class A { a = debounce(() => {}); b = make(); c = new Map(); d = [1].map((x) => x); e = this.m.bind(this); m() {} }',
   'class A { constructor(p) { this.p = p; this.q = (x) => x; this.m = this.m.bind(this); later(() => { this.r = 1; }); } m() {} }',
   'class A { a = __name(() => {}, "a"); constructor() { __publicField(this, "b", () => {}); __publicField(this, "c"); } }',
+  'class A { a = on ? () => {} : (x) => x; b = on ? 1 : make(); c = o?.p ? () => {} : wrap(() => {}); d = on ? null : () => {} }',
   'class A { static = 1; async = () => {}; get() {} a = `}${"{"}`; b = /[}]/; m() {} }',
 ])('both readers give the same record of %s', (source) => {
   const fromTree = membersOf(parseSync('a.js', source).program.body[0] as never);

@@ -180,7 +180,84 @@ describe('a reference that was taken early', () => {
   });
 });
 
+describe("a class's text", () => {
+  const routes: unknown[] = [];
+  const classOf = (body: string) =>
+    new Function(
+      'routes',
+      `return class A extends class { init() { routes.push(this.getFizz); } } { list() {} ${body} }`,
+    )(routes);
+  const strict = before('*Fizz', () => {}, { strict: true });
+  const weaveDeep = (body: string) => weave(classOf(`getFizz = () => {}; ${body}`), { aspects: strict, deep: true });
+
+  it.each([
+    'constructor() { super(); const { list, getFizz: get } = this; }',
+    'constructor() { super(); const self = this; routes.push(self.getFizz); }',
+    'constructor() { super(); routes.push(this["getFizz"]); }',
+    'constructor() { super(); routes.push(this.getFizz ?? null); }',
+    'constructor() { super(); routes.push(routes ? this.getFizz : null); }',
+    'constructor() { super(); this.getFizz?.(); }',
+    'constructor() { super(); this.getFizz.call(this); }',
+    'constructor() { super(); routes.push(...this.all); } get all() { return [this.getFizz]; }',
+    'constructor() { super(); super.init(); }',
+  ])('shows that a field is used too early: %s', (body) => {
+    expect(failure('ERR_UNWEAVABLE', () => weaveDeep(body))).toContain('A.getFizz, but the constructor');
+  });
+
+  it.each([
+    'constructor() { super(); if (!this.getFizz) throw 1; }',
+    'constructor() { super(); if (this.getFizz) routes.push(typeof this.getFizz, this.getFizz.name); }',
+    'constructor() { super(); const self = this; routes.push(() => self.getFizz()); }',
+  ])('shows no gap where it is only tested, or used later: %s', (body) => {
+    expect(() => weaveDeep(body)).not.toThrow();
+  });
+
+  it.each([
+    'getFizz = routes ? () => {} : () => {};',
+    'constructor() { super(); Object.assign(this, { a: 1, async getFizz() {} }); }',
+    'constructor() { super(); Object.assign(this, { getFizz: () => {} }); }',
+    'constructor() { super(); this.start(); } start() { this.getFizz = () => {}; }',
+    'start() { this.getFizz ??= () => {}; }',
+  ])('shows a function that only instances have: %s', (body) => {
+    expect(failure('ERR_UNWEAVABLE', () => weave(classOf(body), { aspects: strict, optional: true }))).toContain(
+      'A.getFizz',
+    );
+  });
+
+  it.each([
+    'constructor() { super(); ((self) => routes.push(self.getFizz.bind(self)))(this); } start() {}',
+    'constructor() { super(); const { getFizz } = this; routes.push(getFizz); } start() {}',
+    'start() { routes.push(this.getFizz.bind(this)); }',
+  ])('shows which methods must follow later advice: %s', (body) => {
+    const [{ mark, take }, weaver, A] = [recorder(), new Weaver(), classOf(`getFizz() {} ${body}`)];
+    weaver.enroll(A);
+    new A().start();
+    weaver.use(mark('guard', '*Fizz'));
+    (routes.pop() as () => void)();
+    expect(take()).toEqual(['guard:getFizz']);
+  });
+});
+
 describe('under deep', () => {
+  it('advice runs once on a method that was copied from a woven mixin, and through a spy on an inherited one', () => {
+    const { mark, take } = recorder();
+    const guard = mark('guard');
+    @Weave(guard)
+    class Mixin {
+      remove() {}
+    }
+    @Weave({ aspects: [guard], deep: true })
+    class Base {
+      list() {}
+    }
+    class Sub extends Base {}
+    Object.assign(Sub.prototype, { remove: Mixin.prototype.remove });
+    vi.spyOn(Sub.prototype, 'list');
+    new Sub().list();
+    (new Sub() as any).remove();
+    expect(take()).toEqual(['guard:list', 'guard:remove']);
+  });
+
   it('a function that an instance merely holds is advised only if the pointcut picks it', () => {
     const callback = () => {};
     const build = (pointcut: string) => {

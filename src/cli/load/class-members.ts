@@ -92,6 +92,8 @@ function ownMemberIn(node: Node): string | undefined {
 /** A function that is written out, bound, or made from one of those by a call such as `debounce(() => …)`. */
 function madeFunction(given: Node | null | undefined): DeclaredFunction | undefined {
   const value = carried(given);
+  if (value?.type === 'ConditionalExpression')
+    return madeFunction(value.consequent) && madeFunction(value.alternate) && SOME_FUNCTION;
   if (value?.type !== 'CallExpression') return functionOf(value);
   const callee = lastNameOf(value.callee) ?? '';
   const isBound = callee === 'bind' && value.callee.type === 'MemberExpression';

@@ -3,7 +3,7 @@
  * The weaver sees it as a method. What it writes back is an accessor whose functions run the advice.
  */
 
-import { classesOf, classWithPrototype, sideOf } from '../../advice/lineage.js';
+import { classesOf, classWithPrototype, parentsOf, sideOf } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
 import { apply, internally, isClass, isObject, type AnyFunction } from '../../intrinsics.js';
 import { declarationsOf } from '../source/declarations.js';
@@ -168,12 +168,32 @@ export class MethodAccessor {
     const after = Reflect.getOwnPropertyDescriptor(receiver, this.#key);
     if (!after || (before && before.get === after.get && before.value === after.value)) return result;
     if (before ? Reflect.defineProperty(receiver, this.#key, before) : Reflect.deleteProperty(receiver, this.#key)) {
-      internally(() => this.#own.set(receiver, after));
+      internally(() => {
+        this.#own.set(receiver, after);
+        if (!before) this.#holdPlace(receiver, after);
+      });
       return result;
     }
     throw new HeddleError(
       'ERR_UNWEAVABLE',
       `A decorator of ${String(this.#key)} fixes that method on each object, where no advice can run. Put @Advise below that decorator.`,
     );
+  }
+
+  /** An overridden method's decorator binds that one to the object in a `super` call, unless it finds a property there. */
+  #holdPlace(receiver: object, own: PropertyDescriptor): void {
+    const key = this.#key;
+    const inherited = (): PropertyDescriptor[] =>
+      parentsOf(receiver).flatMap((each) => Reflect.getOwnPropertyDescriptor(each, key) ?? []);
+    if (!inherited().some(({ get }) => get && known.get(get)?.accessor !== this)) return;
+    const restoreIfUnwoven = (): boolean =>
+      internally(() => inherited()[0]?.get === this.#original.get) && Reflect.defineProperty(receiver, key, own);
+    const source = (): object => (restoreIfUnwoven() ? receiver : Reflect.getPrototypeOf(receiver)!);
+    Reflect.defineProperty(receiver, key, {
+      configurable: true,
+      enumerable: own.enumerable!,
+      get: (): unknown => Reflect.get(source(), key, receiver),
+      set: (value: unknown) => void Reflect.set(source(), key, value, receiver),
+    });
   }
 }

@@ -2,7 +2,7 @@
 
 import { arrange, runsOn, type Interceptor } from '../../advice/chain/interceptor.js';
 import type { AnyFunction } from '../../intrinsics.js';
-import { isHeld, passesCallOn } from '../source/written.js';
+import { isHeld, passesCallOn, wrapsInherited } from '../source/written.js';
 import { selectFrom, type Deployment, type Selection } from './deployment.js';
 import type { ContainerAdvice } from './marks.js';
 import { MemberInfo, type Context } from './member-info.js';
@@ -37,7 +37,7 @@ export interface MemberPlan extends Selection {
   readonly isWanted: boolean;
   /** The target's own shadows for this member, whose wrappers someone has replaced. */
   readonly replaced: readonly Shadow[];
-  /** Shadows further up that the function may call, and whose advice would then run twice. */
+  /** Shadows elsewhere that the function may call, and whose advice would then run twice. */
   readonly overlapped: readonly Shadow[];
 }
 
@@ -80,9 +80,7 @@ export function planMember(
   const replaced = others.filter((shadow) => shadow.member.kind === kind);
   const runBy = (shadow: Shadow): readonly Interceptor[] =>
     (shadow.dispatcher && container ? container.chainFor(shadow) : shadow.chain!).interceptors;
-  const mayCallAbove =
-    (isInherited ? unwrapped.body === original : target.role === 'object') && (isSelected || isDispatched);
-  const overlapped = (mayCallAbove ? shadowsAbove(target, key) : NONE).filter(
+  const overlapped = (isSelected || isDispatched ? shadowsCalled(target, key, isInherited, unwrapped) : NONE).filter(
     (shadow) => shadow.member.kind === kind && (isDispatched || runBy(shadow).some((each) => runsOn(selected, each))),
   );
   const interceptors = arrange([
@@ -126,9 +124,21 @@ function selectOwnFunction(
   ];
 }
 
-function shadowsAbove({ object }: WeaveTarget, key: PropertyKey): readonly Shadow[] {
+/** The shadows elsewhere that a function may reach within the same call. An override's `super` call is another call. */
+function shadowsCalled(
+  { object, role, type }: WeaveTarget,
+  key: PropertyKey,
+  isInherited: boolean,
+  { original, body }: Unwrapped,
+): readonly Shadow[] {
+  if (isInherited && body !== original) return NONE;
+  // A mixin helper copies a woven class's wrappers.
+  const copied = role === 'prototype' ? shadowOf(body) : undefined;
+  if (copied?.chain && copied.member.key === key && !isInherited) return [copied];
   const owner = readInherited(object, key)?.owner;
-  return (owner && targetOf(owner)?.shadows.get(key)) ?? NONE;
+  const above = (owner && targetOf(owner)?.shadows.get(key)) ?? NONE;
+  const isOverride = above.length > 0 && !isInherited && role !== 'object';
+  return isOverride && !(type && wrapsInherited(type, key, body)) ? NONE : above;
 }
 
 /** A container finds a request's aspect by the object, and an object's own function may be called with any `this`. */

@@ -14,7 +14,7 @@ import { targetOf, targetsOf } from '../core/target.js';
 import { attachDirect } from '../features/direct.js';
 import { answersMissing, deploymentsForMissing } from '../features/missing.js';
 import { declarationsOf } from '../source/declarations.js';
-import { factsOf, recordFacts, type DeclaredFunction } from '../source/facts.js';
+import { factsOf, recordFacts, type DeclaredFunction, type DeclaredMember } from '../source/facts.js';
 import { SOME_FUNCTION } from '../source/field-values.js';
 import { selfReferencesOf } from '../source/self-references.js';
 import { declaredAs, isHeld, passesCallOn } from '../source/written.js';
@@ -212,8 +212,8 @@ export function fieldStates(context: Context, withData = true): MemberState[] {
   const isLate = factsOf(context.type)?.hasUnseenInstances;
   const prototype = sideOf(context.type!);
   // Reading a class costs far more than this test, which every function field passes.
-  const declared = lineage.map((type) =>
-    withData || /=|this/.test(sourceOf(type)) ? declarationsOf(type).members : [],
+  const declared = lineage.map((type, at) =>
+    withData || /=|this/.test(sourceOf(type)) ? withIndirectFields(type, lineage[at + 1]) : [],
   );
   return declared.flatMap((members, at) =>
     members.flatMap(({ name, form, isStatic, fn, from }) => {
@@ -232,6 +232,16 @@ export function fieldStates(context: Context, withData = true): MemberState[] {
       return from === 'call' && isMarkedAsMethod(member) ? [...accesses, method] : accesses;
     }),
   );
+}
+
+function withIndirectFields(type: Class, parent: Class | undefined): DeclaredMember[] {
+  const { members } = declarationsOf(type);
+  const names = [...selfReferencesOf(type).assignedEarly].filter(
+    (name) =>
+      !(parent && selfReferencesOf(parent).assignedEarly.has(name)) &&
+      !members.some((each) => each.name === name && each.form === 'field' && each.fn),
+  );
+  return [...members, ...names.map((name) => ({ name, form: 'field' as const, isStatic: false, fn: SOME_FUNCTION }))];
 }
 
 /** Whether a field of unknown value has an annotation of its own, and no declared type that rules out a function. */

@@ -13,7 +13,7 @@ export interface Declarations {
   readonly members: readonly DeclaredMember[];
   /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a stand-in. */
   readonly buildsItself: boolean;
-  /** The bodies of its instance methods that mention `this`. Field initialisers count as the constructor's. */
+  /** The bodies of its instance methods that mention `this` or `super`. Field initialisers count as the constructor's. */
   readonly code: readonly (readonly [name: string, tokens: Tokens])[];
 }
 
@@ -38,7 +38,9 @@ function readClass(tokens: Tokens): Declarations {
   const body = tokens.slice(tokens.findLastIndex(({ text, depth }) => text === '{' && depth === 0) + 1, -1);
   const code: [string, Tokens][] = tokens[0]?.text === 'class' ? [] : [['constructor', body]];
   const members = code.length === 0 ? readMembers(body, code) : assignedIn(body, readFunction(tokens.values()));
-  return { members, buildsItself, code: code.filter(([, each]) => each.some(({ text }) => isThis(text))) };
+  const usesObject = (each: Tokens): boolean =>
+    each.some(({ text }, at) => isThis(text) || (text === 'super' && each[at + 1]?.text === '.'));
+  return { members, buildsItself, code: code.filter(([, each]) => usesObject(each)) };
 }
 
 function readMembers(tokens: Tokens, code: [string, Tokens][]): DeclaredMember[] {

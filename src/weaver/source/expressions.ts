@@ -29,6 +29,28 @@ export function outline(value: Tokens): string {
   return value.flatMap(({ text, depth }) => (depth === value[0]!.depth ? text : [])).join(' ');
 }
 
+/** The tokens from one index up to another, with nothing between them. */
+export function textOf(tokens: Tokens, start: number, end: number): string {
+  return tokens
+    .slice(Math.max(0, start), end)
+    .map(({ text }) => text)
+    .join('');
+}
+
+/** The named entries of the object literal or pattern whose closing brace is at an index, each with what follows its name. */
+export function entriesEndingAt(tokens: Tokens, close: number): { readonly name: string; readonly rest: Tokens }[] {
+  const entries: { name: string; rest: Tokens }[] = [];
+  let at = close;
+  while (at > 0 && tokens[at - 1]!.depth > (tokens[close]?.depth ?? Infinity)) at--;
+  while (at < close) {
+    const entry = expressionAt(tokens, at);
+    const [first, ...rest] = entry.slice(entry[0]?.text === 'async' && isIdentifier(entry[1]?.text) ? 1 : 0);
+    if (isIdentifier(first?.text)) entries.push({ name: first.text, rest });
+    at += entry.length + 1;
+  }
+  return entries;
+}
+
 /** The parts of an expression that ends with round brackets. `callee` is the last name before them, if any. */
 export function callIn(value: Tokens): { readonly callee: string | undefined; readonly args: Tokens[] } | undefined {
   if (value.at(-1)?.text !== ')') return undefined;
@@ -36,6 +58,14 @@ export function callIn(value: Tokens): { readonly callee: string | undefined; re
   const args: Tokens[] = [];
   for (let at = open + 1; at < value.length - 1; at += args.at(-1)!.length + 1) args.push(expressionAt(value, at));
   return { callee: value.slice(0, open).findLast(({ text }) => isIdentifier(text))?.text, args };
+}
+
+/** The two values of `test ? a : b`. */
+export function branchesOf(value: Tokens): [Tokens, Tokens] | undefined {
+  const is = (at: number, text: string): boolean => value[at]?.text === text && value[at].depth === value[0]!.depth;
+  const start = value.findIndex((_, at) => is(at, '?') && !is(at - 1, '?') && !is(at + 1, '?') && !is(at + 1, '.'));
+  const middle = value.findIndex((_, at) => at > start && is(at, ':'));
+  return start < 0 || middle < 0 ? undefined : [value.slice(start + 1, middle), value.slice(middle + 1)];
 }
 
 /** If a function or a class starts at the index, the index of its last token. Its code does not run where it stands. */

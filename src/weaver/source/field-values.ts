@@ -1,6 +1,6 @@
 /** Tells from its text what a field starts out as. */
 
-import { callIn, isThis, outline, type Tokens } from './expressions.js';
+import { branchesOf, callIn, isThis, outline, type Tokens } from './expressions.js';
 import type { DeclaredFunction, DeclaredMember } from './facts.js';
 import { readFunction } from './param-names.js';
 
@@ -29,7 +29,7 @@ export function fieldOf(
   const value = carried(given);
   if (name === undefined || wrapsItself(name, value)) return [];
   const fn = functionIn(value);
-  const call = callIn(value);
+  const call = branchesOf(value) ? undefined : callIn(value);
   const isParameter = value.length === 1 && params.includes(value[0]!.text);
   const from = isParameter
     ? 'parameter'
@@ -48,7 +48,7 @@ export function wrapsItself(name: string, value: Tokens): boolean {
 
 /** The value, without the brackets and the calls that a compiler has put around it. */
 function carried(value: Tokens): Tokens {
-  const call = isLiteral(value) ? undefined : callIn(value);
+  const call = isLiteral(value) || branchesOf(value) ? undefined : callIn(value);
   if (!call || (call.callee !== undefined && !VALUE_CARRIER.test(call.callee))) return value;
   return carried(
     (/name/i.test(call.callee ?? '') && call.callee!.startsWith('__') ? call.args[0] : call.args.at(-1)) ?? [],
@@ -64,6 +64,8 @@ export function functionIn(given: Tokens): DeclaredFunction | undefined {
   const value = carried(given);
   if (isLiteral(value))
     return { isAsync: /^async (?!=>)/.test(outline(value)), params: readFunction(value.values(), value[0]!.depth) };
+  const branches = branchesOf(value);
+  if (branches) return branches.every(functionIn) ? SOME_FUNCTION : undefined;
   const { callee = '', args = [] } = callIn(value) ?? {};
   if (callee === 'bind' && outline(value).endsWith('. bind ( )')) return SOME_FUNCTION;
   return value[0]?.text !== 'new' && !givesData(callee) && args.some(functionIn) ? SOME_FUNCTION : undefined;

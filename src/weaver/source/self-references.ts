@@ -3,23 +3,30 @@
 import { lineageOf } from '../../advice/lineage.js';
 import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { declarationsOf } from './declarations.js';
-import { endOfDeferred, expressionAt, isThis, type Tokens } from './expressions.js';
-import { functionIn, wrapsItself } from './field-values.js';
+import { declarationsOf, type Declarations } from './declarations.js';
+import { closerOf, endOfDeferred, entriesEndingAt, expressionAt, isThis, textOf, type Tokens } from './expressions.js';
+import { FIELD_DEFINER, functionIn, wrapsItself } from './field-values.js';
+import { spellOutThis } from './spell-out-this.js';
 
 export interface SelfReferences {
   /** During construction: the members that are called, and those whose value is passed on. */
   readonly called: ReadonlySet<string>;
   readonly taken: ReadonlySet<string>;
+  /** Those whose value is passed on after construction. */
+  readonly takenLater: ReadonlySet<string>;
   /** The members that are bound or wrapped in their own place. */
   readonly rebound: ReadonlySet<string>;
   /** Whether construction binds methods without naming them, as auto-bind does. */
   readonly bindsAll: boolean;
+  /** Whether construction gives the object itself to other code, which may take any method. */
+  readonly isHandedOut: boolean;
+  /** The functions that construction puts on the object indirectly: in a method that it calls, or by `Object.assign`. */
+  readonly assignedEarly: ReadonlySet<string>;
   /** The members that are assigned after construction, and whether the text shows the value to be a function. */
   readonly assignedLater: ReadonlyMap<string, boolean>;
 }
 
-const NOTHING = read([]);
+const NOTHING = read([], []);
 const known = new WeakMap<Class, SelfReferences>();
 
 /** Construction is the constructors and field initialisers of the class and its ancestors, and the methods that they call. */
@@ -27,58 +34,88 @@ export function selfReferencesOf(type: Class): SelfReferences {
   let found = known.get(type);
   if (!found) {
     // Reading a class costs far more than this test, which spares the classes that keep no state.
-    const code = lineageOf(type).flatMap((each) => (sourceOf(each).includes('this') ? declarationsOf(each).code : []));
-    known.set(type, (found = code.length > 0 ? read(code) : NOTHING));
+    const declarations = lineageOf(type).flatMap((each) =>
+      /this|super\./.test(sourceOf(each)) ? declarationsOf(each) : [],
+    );
+    const code = declarations.flatMap((each) => each.code);
+    const getters = declarations.flatMap(({ members }) =>
+      members.flatMap(({ name, form }) => (form === 'get' ? name : [])),
+    );
+    known.set(type, (found = code.length > 0 ? read(code, getters) : NOTHING));
   }
   return found;
 }
 
-function read(code: readonly (readonly [name: string, tokens: Tokens])[]): SelfReferences {
+function read(given: Declarations['code'], getters: readonly string[]): SelfReferences {
+  const code = given.map(([name, tokens]) => [name, spellOutThis(tokens)] as const);
   const [called, taken, rebound] = [new Set(['constructor']), new Set<string>(), new Set<string>()];
+  const [takenLater, assignedEarly] = [new Set<string>(), new Set<string>()];
   const assignedLater = new Map<string, boolean>();
   let bindsAll = false;
+  let isHandedOut = false;
 
-  const noteAssignments = (tokens: Tokens): void =>
+  const noteLater = (tokens: Tokens): void =>
     tokens.forEach(({ text }, at) => {
-      if (tokens[at + 3]?.text !== '=' || tokens[at + 1]!.text !== '.' || !isThis(text)) return;
-      const [name, value] = [tokens[at + 2]!.text, expressionAt(tokens, at + 4)];
+      if (!isThis(text) || tokens[at + 1]?.text !== '.') return;
+      const name = tokens[at + 2]!.text;
+      if (tokens[at + 3]?.text !== '=') return void (isPassedOn(tokens, at) && takenLater.add(name));
+      const value = expressionAt(tokens, at + 4);
       if (wrapsItself(name, value)) rebound.add(name);
       else assignedLater.set(name, assignedLater.get(name) || functionIn(value) !== undefined);
     });
 
-  const noteConstruction = (tokens: Tokens): void => {
-    const text = (at: number): string => tokens[at]?.text ?? '';
-    for (let at = 0; at < tokens.length; at++) {
-      const end = endOfDeferred(tokens, at);
-      if (end !== undefined) noteAssignments(tokens.slice(at, (at = end) + 1));
-      if (end !== undefined || !isThis(text(at))) continue;
-      const [name, next] = [text(at + 2), text(at + 3)];
-      if (text(at + 1) !== '.')
-        bindsAll ||= text(at + 1) === '[' ? tokens.some((each) => each.text === 'bind') : isBinder(tokens, at);
-      else if (next === '(') called.add(name);
-      else if (next === '=' && wrapsItself(name, expressionAt(tokens, at + 4))) {
-        rebound.add(name);
-        at += 3 + expressionAt(tokens, at + 4).length;
-      } else if (next === '.' ? text(at + 4) === 'bind' : /^[,;)\]}]?$/.test(next) || tokens[at + 3]!.startsLine)
-        taken.add(name);
+  const noteWholeObject = (tokens: Tokens, at: number): void => {
+    const before = textOf(tokens, at - 5, at);
+    if (tokens[at + 1]?.text === '[') bindsAll ||= tokens.some(({ text }) => text === 'bind');
+    else if (before.endsWith('}=')) for (const { name } of entriesEndingAt(tokens, at - 2)) taken.add(name);
+    else if (before.endsWith('Object.assign(') && textOf(tokens, at + 1, at + 3) === ',{') {
+      for (const { name, rest } of entriesEndingAt(tokens, closerOf(tokens, at + 2)))
+        if (rest[0]?.text === '(' || functionIn(rest.slice(1))) assignedEarly.add(name);
+    } else if (
+      /[(,]$/.test(before) &&
+      !/\.(bind|call|apply)\($/.test(before) &&
+      !FIELD_DEFINER.test(tokens[at - 2]?.text ?? '')
+    ) {
+      isHandedOut = true;
+      // autoBind(this) or _.bindAll(this, …), however the import was compiled.
+      bindsAll ||= /bind\w*(\.default)?\)?\($/i.test(before);
     }
   };
 
-  for (const name of called) for (const [each, tokens] of code) if (each === name) noteConstruction(tokens);
-  for (const [name, tokens] of code) if (!called.has(name)) noteAssignments(tokens);
-  return { called, taken, rebound, bindsAll, assignedLater };
+  const noteConstruction = (method: string, tokens: Tokens): void => {
+    const text = (at: number): string => tokens[at]?.text ?? '';
+    for (let at = 0; at < tokens.length; at++) {
+      const end = endOfDeferred(tokens, at);
+      if (end !== undefined) noteLater(tokens.slice(at, (at = end) + 1));
+      if (end !== undefined || !(isThis(text(at)) || (text(at) === 'super' && text(at + 1) === '.'))) continue;
+      const name = text(at + 2);
+      if (text(at + 1) !== '.') noteWholeObject(tokens, at);
+      else if (text(at + 3) === '=') {
+        const value = expressionAt(tokens, at + 4);
+        if (wrapsItself(name, value)) {
+          rebound.add(name);
+          at += 3 + value.length;
+        } else if (method !== 'constructor' && functionIn(value)) assignedEarly.add(name);
+      } else if (getters.includes(name) || /^(\?\.)?\(|^\.(call|apply)\(/.test(textOf(tokens, at + 3, at + 6)))
+        called.add(name);
+      else if (isPassedOn(tokens, at)) taken.add(name);
+    }
+  };
+
+  for (const name of called) for (const [each, tokens] of code) if (each === name) noteConstruction(name, tokens);
+  for (const [name, tokens] of code) if (!called.has(name)) noteLater(tokens);
+  return { called, taken, takenLater, rebound, bindsAll, isHandedOut, assignedEarly, assignedLater };
 }
 
-/** `autoBind(this)` or `_.bindAll(this, …)`, however the import was compiled. */
-function isBinder(tokens: Tokens, at: number): boolean {
-  const callee = tokens
-    .slice(Math.max(0, at - 5), at)
-    .map(({ text }) => text)
-    .join('');
-  return /bind\w*(\.default)?\)?\($/i.test(callee) && !callee.endsWith('.bind(');
+/** Whether the value of the `this.name` at an index goes anywhere, and is not only tested. */
+function isPassedOn(tokens: Tokens, at: number): boolean {
+  const [before, after] = [textOf(tokens, at - 2, at), textOf(tokens, at + 3, at + 6)];
+  if (/^\??\./.test(after)) return /^\??\.bind\b/.test(after);
+  if (/(!|typeof|[=!]=)$/.test(before) || (before === 'if(' && /^[)|]/.test(after))) return false;
+  return /^($|[,;:)\]}]|\?\?|\|\|)/.test(after) || tokens[at + 3]!.startsLine;
 }
 
-/** Whether construction may take a reference to this method, which must then follow advice that comes later. */
-export function isCaptured({ taken, rebound, bindsAll }: SelfReferences, key: PropertyKey): boolean {
-  return bindsAll || taken.has(key as string) || rebound.has(key as string);
+/** Whether the class may take a reference to this method, which must then follow advice that comes later. */
+export function isCaptured({ taken, takenLater, rebound, bindsAll }: SelfReferences, key: PropertyKey): boolean {
+  return bindsAll || [taken, takenLater, rebound].some((names) => names.has(key as string));
 }

@@ -1,7 +1,7 @@
 /** Tells the functions that a class writes, which are its methods, from those that an instance merely holds. */
 
 import { lineageOf, sideOf } from '../../advice/lineage.js';
-import { sourceOf, type AnyFunction } from '../../intrinsics.js';
+import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { wrappers } from '../core/member-info.js';
 import { declarationsOf } from './declarations.js';
@@ -42,4 +42,15 @@ export function isHeld(type: Class | undefined, key: PropertyKey, fn: AnyFunctio
 /** Whether a function's text shows it to hand its call to another, as a wrapper or a bound copy does. */
 export function passesCallOn(fn: AnyFunction): boolean {
   return /\b(apply|call|arguments)\b|\[native code\]/.test(sourceOf(fn));
+}
+
+/** Whether a class's own function is no override that it writes, but a spy or a wrapper of the method that it inherits. */
+export function wrapsInherited(type: Class, key: PropertyKey, fn: AnyFunction): boolean {
+  return (
+    isClass(type) &&
+    typeof key === 'string' &&
+    passesCallOn(fn) &&
+    !['super.', `prototype.${key}`].some((call) => sourceOf(fn).includes(call)) &&
+    !declarationsOf(type).members.some(({ name }) => name === key)
+  );
 }
