@@ -134,6 +134,24 @@ describe('a mixin that is added after weaving', () => {
   });
 });
 
+it("a mixin's method keeps its annotation in the class that it is copied to, and in an override", () => {
+  const { mark, take } = recorder();
+  class Removable {
+    @Role() remove() {}
+  }
+  class Resource {}
+  Object.assign(Resource.prototype, { remove: Removable.prototype.remove });
+  weave(Resource, mark('first', '@Role'));
+  weave(Resource, mark('second', '@Role'));
+  @Weave()
+  class Sub extends Resource {
+    remove() {}
+  }
+  (new Resource() as any).remove();
+  new Sub().remove();
+  expect(take()).toEqual(['first:remove', 'second:remove', 'first:remove', 'second:remove']);
+});
+
 describe('the implementation of an abstract method', () => {
   abstract class Repo {
     abstract deleteOne(): void;

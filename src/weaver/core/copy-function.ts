@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import { copyAnnotations } from '../../advice/annotations.js';
 import type { AnyFunction } from '../../intrinsics.js';
 
 export const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
@@ -24,6 +25,7 @@ export function copyFunction(wrapper: AnyFunction, model: AnyFunction): void {
     );
   }
   copyMetadata(model, wrapper);
+  copyAnnotations(model, wrapper);
 }
 
 /** The same, for a function that has nothing but a name and a length. */
