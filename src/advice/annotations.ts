@@ -35,10 +35,13 @@ export function copyAnnotations(from: object, to: object): void {
 }
 
 /** The nearest value of each annotation: on the member, on what it overrides, then on the class. */
-export function annotationsOf(type: Class, member: Required<AnnotatedPlace>): Annotations {
+export function annotationsOf(type: Class, member: Required<AnnotatedPlace>, declared?: object): Annotations {
   let values = known.get(member);
-  if (!values)
-    known.set(member, (values = new Map([...annotationsAlong(type, {}), ...annotationsAlong(type, member)])));
+  if (!values) {
+    const onFunction = annotationsOfFunction(declared, member.key) ?? [];
+    values = new Map([...annotationsAlong(type, {}), ...onFunction, ...annotationsAlong(type, member)]);
+    known.set(member, values);
+  }
   return values;
 }
 
@@ -61,7 +64,14 @@ thisCopy.annotationsOn = (type, key, isStatic) => {
 
 function mixedIn(type: Class, key: PropertyKey, isStatic: boolean | undefined): Annotations | undefined {
   if (!byFunction) return undefined;
-  const { value, get, set } = (Reflect.getOwnPropertyDescriptor(sideOf(type, isStatic), key) ?? {}) as Record<string, object>;
-  const found = byFunction.get((value ?? get ?? set)!);
+  const { value, get, set } = (Reflect.getOwnPropertyDescriptor(sideOf(type, isStatic), key) ?? {}) as Record<
+    string,
+    object
+  >;
+  return annotationsOfFunction(value ?? get ?? set, key);
+}
+
+function annotationsOfFunction(fn: object | undefined, key: PropertyKey): Annotations | undefined {
+  const found = fn && byFunction?.get(fn);
   return found?.key === key ? found.annotations : undefined;
 }

@@ -1,7 +1,7 @@
 import type { AnnotationKey, Class } from '../pointcut/member.js';
 import type { NamedPointcuts } from '../pointcut/named.js';
 import type { Declaration } from './declaration.js';
-import { learnClass, unwrapClass } from './lineage.js';
+import { classWithPrototype, learnClass, unwrapClass } from './lineage.js';
 
 export type Annotations = Map<AnnotationKey, unknown>;
 
@@ -38,8 +38,14 @@ export function collectNotesWith(given: typeof collect): void {
 
 /** The notes for a class, or for its metadata object, to be written to. */
 export function notesFor(owner: object): ClassNotes {
-  if (typeof owner === 'function') learnClass(owner as Class);
   let found = typeof owner === 'function' ? notesOf(owner as Class) : notes.get(owner);
+  if (typeof owner === 'function') {
+    learnClass(owner as Class);
+    // A class decorator may have returned a proxy or a wrapper, whose objects know only the class behind it.
+    const behind = classWithPrototype((owner.prototype as object | undefined) ?? {});
+    if (!found && behind && behind !== unwrapClass(owner) && behind.prototype === unwrapClass(owner).prototype)
+      notes.set(unwrapClass(owner), (found = notesFor(behind)));
+  }
   if (!found) notes.set(unwrapClass(owner), (found = new ClassNotes()));
   return found;
 }

@@ -20,6 +20,7 @@ export { findGaps, selects, type Gap } from './diagnostics/gaps.js';
 export { cellStates, constructionState, fieldStates, functionLike, membersOf } from './diagnostics/members.js';
 export { reassignedStates, selectionOf, stateOfMember, type MemberState } from './diagnostics/members.js';
 export { declarationsOf } from './source/declarations.js';
+export { writtenMembersOf } from './source/written.js';
 export { FIELD_DEFINER, givesData, SOME_FUNCTION, VALUE_CARRIER } from './source/field-values.js';
 export { factsOf, isTransformActive, nameOf, USE_TRANSFORM } from './source/facts.js';
 export type { DeclaredFunction, DeclaredMember, PrivateState } from './source/facts.js';

@@ -1,13 +1,14 @@
 /** Works out a target's advice afresh, and changes its properties to match. Every weave and unweave ends here. */
 
 import { arrange } from '../advice/chain/interceptor.js';
+import { parentsOf } from '../advice/lineage.js';
 import { selectFrom, type Deployment } from './core/deployment.js';
 import { markOf } from './core/marks.js';
 import { contextOf, MemberInfo } from './core/member-info.js';
 import { checkTiming } from './core/plan-chain.js';
 import type { Refresh } from './core/plan-member.js';
 import { keysOf } from './core/properties.js';
-import { union, WeaveTarget, type Follower } from './core/target.js';
+import { targetOf, union, WeaveTarget, type Follower } from './core/target.js';
 import { WeaveTransaction } from './core/transaction.js';
 import { weaveProperty } from './core/weave-property.js';
 import { reportAdded, reportGapsOf } from './diagnostics/report-gaps.js';
@@ -81,12 +82,17 @@ function weaveAdded(target: WeaveTarget, added: readonly PropertyKey[]): void {
 
 /** A reference to a wrapper follows later changes, and one to a plain method cannot. So such methods are wrapped at once. */
 function capturedIn(
-  { role, type, sources, cells }: WeaveTarget,
+  { object, role, type, sources, cells }: WeaveTarget,
   deployments: readonly Deployment[],
 ): Refresh['isCaptured'] {
   if (role !== 'prototype' || !(sources.length > 0 || deployments.some(({ isDeep }) => isDeep))) return undefined;
   const references = selfReferencesOf(type!);
-  return (key) => (references.isHandedOut && !cells) || isCaptured(references, key);
+  // Code that is given the object may take any method. Those of a library's base class are too many to wrap on that chance.
+  const exposed =
+    references.isHandedOut && !cells
+      ? [object, ...parentsOf(object).filter((each) => targetOf(each)?.sources.length)]
+      : [];
+  return (key) => isCaptured(references, key) || exposed.some((each) => Object.hasOwn(each, key));
 }
 
 /** Weaves what others have added to a class or replaced in it, if they have. */

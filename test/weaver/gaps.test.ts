@@ -152,6 +152,18 @@ it("a mixin's method keeps its annotation in the class that it is copied to, and
   expect(take()).toEqual(['first:remove', 'second:remove', 'first:remove', 'second:remove']);
 });
 
+it('an annotation holds above a class decorator that returns a proxy', () => {
+  const { mark, take } = recorder();
+  const Proxied = (type: any, _context?: unknown): any => new Proxy(type, {});
+  @Role()
+  @Proxied
+  class Resource {
+    remove() {}
+  }
+  weave(new Resource(), mark('role', '@Role')).target.remove();
+  expect(take()).toEqual(['role:remove']);
+});
+
 describe('the implementation of an abstract method', () => {
   abstract class Repo {
     abstract deleteOne(): void;

@@ -33,6 +33,10 @@ export function judge(
   for (const subject of subjects) byType.set(subject.type, [...(byType.get(subject.type) ?? []), subject]);
 
   const byAnnotation = applied.filter((use) => annotationsOf(use).length > 0);
+  const advised = subjects.flatMap(({ rows }) => rows.filter(({ interceptors }) => interceptors.length > 0));
+  // Like a base class, a mixin is there for the classes that its methods are copied to.
+  const isMixedIn = ({ member: { declared, owner } }: Row): boolean =>
+    declared !== undefined && advised.some(({ member }) => member.declared === declared && member.owner !== owner);
 
   return subjects.map((subject) => {
     const { containerDeployments, type } = subject;
@@ -57,7 +61,7 @@ export function judge(
       const isServed = [...row.interceptors, ...own].some((each) =>
         annotationsOf(each).some((name) => asked.includes(name)),
       );
-      return asked.length === 0 || isServed
+      return asked.length === 0 || isServed || isMixedIn(row)
         ? []
         : [{ use, kind: 'unwoven', reason: whyUnannotated(subject, asked[0]!) }];
     };

@@ -6,7 +6,7 @@
 import { lineageOf, sideOf, unwrapClass } from '../../advice/index.js';
 import type { Class } from '../../pointcut/index.js';
 import { prepareSubclass, weaveInstance } from '../../weaver/index.js';
-import { declarationsOf, factsOf, functionLike, inspectTarget } from '../../weaver/inspect.js';
+import { factsOf, functionLike, inspectTarget, writtenMembersOf } from '../../weaver/inspect.js';
 import type { ClassOutline } from '../load/outline.js';
 
 /** The deep classes whose stand-in a construction of this class passes through. */
@@ -24,7 +24,7 @@ export function sampleInstance(type: Class, heldIn: (type: Class, field: string)
   if (deep.length > 0) prepareSubclass(type);
   const instance = Object.create(sideOf(type)) as object;
   for (const ancestor of lineageOf(type).reverse()) {
-    const fields = declarationsOf(ancestor).members.filter(
+    const fields = writtenMembersOf(ancestor).filter(
       ({ form, isStatic, name }) => form === 'field' && !isStatic && !name.startsWith('#'),
     );
     for (const { name, fn } of fields) {

@@ -198,7 +198,7 @@ export class MemberInfo implements Member {
   }
 
   private annotations(): Annotations {
-    return this.type ? annotationsOf(this.type, this) : new Map<never, never>();
+    return this.type ? annotationsOf(this.type, this, this.declared) : new Map<never, never>();
   }
 
   private sideOf(type: Class): object {

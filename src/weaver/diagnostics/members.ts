@@ -2,22 +2,22 @@
 
 import type { Flow } from '../../advice/chain/control-flow.js';
 import { arrange, type Interceptor } from '../../advice/chain/interceptor.js';
-import { classesOf, lineageOf, parentsOf, sideOf } from '../../advice/lineage.js';
+import { classesOf, classWithPrototype, lineageOf, parentsOf, sideOf } from '../../advice/lineage.js';
 import { sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Class, MemberKind } from '../../pointcut/member.js';
 import type { Selection } from '../core/deployment.js';
 import { markOf } from '../core/marks.js';
 import { contextOf, MemberInfo, type Context } from '../core/member-info.js';
-import { keysOf, readInherited, readOwn, readProperty, slotsOf } from '../core/properties.js';
+import { keysOf, readInherited, readOwn, readProperty, slotsOf, type Found } from '../core/properties.js';
 import { shadowOf } from '../core/shadow.js';
 import { targetOf, targetsOf } from '../core/target.js';
 import { attachDirect } from '../features/direct.js';
 import { answersMissing, deploymentsForMissing } from '../features/missing.js';
 import { declarationsOf } from '../source/declarations.js';
-import { factsOf, recordFacts, type DeclaredFunction, type DeclaredMember } from '../source/facts.js';
+import { factsOf, recordFacts, type DeclaredFunction } from '../source/facts.js';
 import { SOME_FUNCTION } from '../source/field-values.js';
 import { selfReferencesOf } from '../source/self-references.js';
-import { declaredAs, isHeld, passesCallOn } from '../source/written.js';
+import { declaredAs, isHeld, passesCallOn, writtenMembersOf } from '../source/written.js';
 
 export interface MemberState {
   readonly member: MemberInfo;
@@ -86,7 +86,8 @@ function propertyStates(object: object, key: PropertyKey, context: Context, from
   const isBoundCopy =
     typeof value === 'function' &&
     !shadowOf(value) &&
-    value.name === `bound ${String(key)}` &&
+    (value.name === `bound ${String(key)}` ||
+      (inherited && !classWithPrototype(object) && isBoundByHelper(value as AnyFunction, inherited, context))) &&
     !declaredAs(context.type ?? Object, key).some(({ form, fn }) => form === 'field' && fn);
   const { descriptor, owner, accessor } = (isBoundCopy && inherited) || own || inherited!;
   const isInstance = !context.isStatic && classesOf(object).length > 0 && object !== sideOf(context.type!);
@@ -102,13 +103,19 @@ function propertyStates(object: object, key: PropertyKey, context: Context, from
     if (place === 'field' && slot === 'value' && !accessor) member.isHeld = isHeld(context.type, key, declared ?? fn);
     // A function that has taken a wrapper's place, and passes its call on, is taken to call that wrapper.
     const replaced = slot === 'value' && !shadowOf(fn) ? targetOf(owner)?.shadows.get(key)?.at(-1) : undefined;
-    const isWrapped = replaced && passesCallOn(fn);
+    const isWrapped = replaced && (accessor !== undefined || passesCallOn(fn));
     const selection = selectionOf(isWrapped ? replaced.wrapper : fromTheStart ? wovenAtOnce(fn) : fn, object);
     const isLocked = accessor && !descriptor.configurable && !selection;
     const byClass = accessor ? undefined : bypassOf(member, place === 'field');
     const bypass = replaced && !isWrapped ? 'replaced' : isLocked ? 'readOnly' : byClass;
     return { ...stateOfMember(member, place, selection), bypass };
   });
+}
+
+/** Whether a helper that the constructor called, such as `bindAll(this)`, made this function from the method's wrapper. */
+function isBoundByHelper(fn: AnyFunction, { owner, descriptor }: Found, { type, isStatic }: Context): boolean {
+  const wasWrapped = shadowOf(descriptor.value) !== undefined && (targetOf(owner)?.sources.length ?? 0) > 0;
+  return wasWrapped && !isStatic && type !== undefined && selfReferencesOf(type).isHandedOut && passesCallOn(fn);
 }
 
 /** What the class's own code does to a method, that no wrapper can follow. */
@@ -124,7 +131,7 @@ export function bypassOf({ type, name, kind, isStatic }: MemberInfo, isField: bo
 function isWovenBeforeUse(type: Class, field: string): boolean {
   const lineage = lineageOf(type);
   const declares = (each: Class, name: string): boolean =>
-    declarationsOf(each).members.some((member) => member.name === name);
+    writtenMembersOf(each).some((member) => member.name === name);
   if (lineage.some((each) => factsOf(each)?.showsInstances && declares(each, field))) return true;
   const deepAt = lineage.findLastIndex(
     (each, at) => targetOf(each)?.isDeep && !lineage.slice(0, at).some((below) => declares(below, field)),
@@ -212,9 +219,7 @@ export function fieldStates(context: Context, withData = true): MemberState[] {
   const isLate = factsOf(context.type)?.hasUnseenInstances;
   const prototype = sideOf(context.type!);
   // Reading a class costs far more than this test, which every function field passes.
-  const declared = lineage.map((type, at) =>
-    withData || /=|this/.test(sourceOf(type)) ? withIndirectFields(type, lineage[at + 1]) : [],
-  );
+  const declared = lineage.map((type) => (withData || /=|this/.test(sourceOf(type)) ? writtenMembersOf(type) : []));
   return declared.flatMap((members, at) =>
     members.flatMap(({ name, form, isStatic, fn, from }) => {
       if (form !== 'field' || isStatic || name.startsWith('#')) return [];
@@ -232,16 +237,6 @@ export function fieldStates(context: Context, withData = true): MemberState[] {
       return from === 'call' && isMarkedAsMethod(member) ? [...accesses, method] : accesses;
     }),
   );
-}
-
-function withIndirectFields(type: Class, parent: Class | undefined): DeclaredMember[] {
-  const { members } = declarationsOf(type);
-  const names = [...selfReferencesOf(type).assignedEarly].filter(
-    (name) =>
-      !(parent && selfReferencesOf(parent).assignedEarly.has(name)) &&
-      !members.some((each) => each.name === name && each.form === 'field' && each.fn),
-  );
-  return [...members, ...names.map((name) => ({ name, form: 'field' as const, isStatic: false, fn: SOME_FUNCTION }))];
 }
 
 /** Whether a field of unknown value has an annotation of its own, and no declared type that rules out a function. */

@@ -6,12 +6,25 @@ import type { Class } from '../../pointcut/member.js';
 import { wrappers } from '../core/member-info.js';
 import { declarationsOf } from './declarations.js';
 import { writtenSourceOf, type DeclaredMember } from './facts.js';
+import { SOME_FUNCTION } from './field-values.js';
+import { selfReferencesOf } from './self-references.js';
+
+/** What a class declares, and the function fields that its construction makes indirectly. */
+export function writtenMembersOf(type: Class): readonly DeclaredMember[] {
+  const { members } = declarationsOf(type);
+  const names = [...selfReferencesOf(type).assignedEarly].filter(
+    (name) =>
+      !selfReferencesOf(lineageOf(type)[1] ?? Object).assignedEarly.has(name) &&
+      !members.some((each) => each.name === name && each.form === 'field' && each.fn),
+  );
+  return [...members, ...names.map((name) => ({ name, form: 'field' as const, isStatic: false, fn: SOME_FUNCTION }))];
+}
 
 /** What the source of a class or an ancestor says of an instance member, the nearest class and the last mention first. */
 export function declaredAs(type: Class, key: PropertyKey): DeclaredMember[] {
   return lineageOf(type).flatMap((each) =>
-    declarationsOf(each)
-      .members.filter(({ name, isStatic }) => name === key && !isStatic)
+    writtenMembersOf(each)
+      .filter(({ name, isStatic }) => name === key && !isStatic)
       .reverse(),
   );
 }
