@@ -1,14 +1,15 @@
 /** Has each class enroll itself. Its public methods stay as they are written, since the weaver can reach those. */
 
 import type { Class, Node } from 'oxc-parser';
-import { reportSteps, stepsAfter } from './following-statements.js';
+import type { Addition } from './additions.js';
+import { reportSteps, stepsAfter, type FollowingStatement } from './following-statements.js';
 import { isDecoration } from './compiled.js';
 import { literal, type Draft } from './draft.js';
 import type { ClassFacts, MemberFacts } from './facts.js';
 import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
 import { lendsThis, rewriteConstructorFunction, rewriteMethod } from './writes.js';
 import { rewritePrivates } from './privates.js';
-import { findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
+import { ancestorsOf, findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
 import { selfIn, siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
 
 const ONCE =
@@ -55,42 +56,70 @@ export function rewriteClass(draft: Draft, type: Class): void {
   declareBefore(draft, type, enclosing, `const ${handle}=${draft.module}.class(${literal(facts)})${cells.join('')};`);
 }
 
-/** Enrolls each function whose prototype is given methods beside it. */
-export function rewriteConstructorFunctions(draft: Draft): void {
+/** Enrolls each function whose prototype is given methods. */
+export function rewriteConstructorFunctions(draft: Draft, additions: readonly Addition[]): void {
   const seen = new Set<Node>();
   for (const write of draft.prototypeWrites) {
     const statement = enclosingStatement(write);
     const name = write.type === 'AssignmentExpression' ? pathOf(write.left)!.split('.')[0]! : '';
-    const statements = (statement && siblingsOf(statement)) ?? [];
-    const fn = statements.map((each) => functionNamed(each, name)).find(Boolean);
+    const fn = statement && functionBeside(statement, name)?.fn;
     if (!fn || seen.has(fn)) continue;
     seen.add(fn);
-    draft.rewritten.add(fn);
-    const steps = stepsAfter(write, statement!, [name]);
-    // The function is hoisted, and may be called before any statement has run, so its handle is hoisted too.
-    const [variable, getter] = [draft.newName(), draft.newName()];
-    const handle = `${getter}()`;
-    const members = steps.flatMap(({ expression }) => assignedMember(expression, name));
-    const methods = steps.flatMap(({ expression }) => findOwn(expression, ({ type }) => type === 'FunctionExpression'));
-    for (const method of methods) if (method !== fn) rewriteMethod(draft, method, handle);
-    const facts: ClassFacts = {
-      name: draft.compiledName(fn) ?? name,
-      params: paramsOf(fn),
-      members: [...members, ...rewriteConstructorFunction(draft, fn, handle)],
-      ...(lendsThis(fn) && { lendsThis: true }),
-      ...(draft.mayFreeze && { mayBeFrozen: true }),
-    };
-    draft.text.prependRight(
-      statement!.start,
-      `var ${variable};function ${getter}(){return ${variable}??=${draft.module}.class(${literal(facts)})}`,
-    );
-    reportSteps(
-      draft,
-      steps.map((step) => ({ ...step, isDecoration: false })),
-      handle,
-      'define',
-    );
+    const steps = stepsAfter(write, statement, [name]).map((step) => ({ ...step, isDecoration: false }));
+    const { handle, declaration } = describeFunction(draft, fn, name, steps, additions);
+    draft.text.prependRight(statement.start, declaration);
+    reportSteps(draft, steps, handle, 'define');
   }
+  // The rest get all their methods from a distance, so they are enrolled as soon as they exist.
+  for (const { node, typeName: name } of additions) {
+    const found = name && [node, ...ancestorsOf(node)].map((each) => functionBeside(each, name)).find(Boolean);
+    if (!found || seen.has(found.fn)) continue;
+    const { fn, statement } = found;
+    seen.add(fn);
+    const { handle, declaration } = describeFunction(draft, fn, name, [], additions);
+    const code = `;${declaration}${handle}.define(${name});`;
+    const user = [node, ...ancestorsOf(node)].find(({ parent }) => parent === statement.parent)!;
+    if (fn.type === 'FunctionDeclaration') draft.text.prependRight(Math.min(startOf(user), statement.start), code);
+    else draft.text.appendLeft(statement.end, code);
+  }
+}
+
+function describeFunction(
+  draft: Draft,
+  fn: AnyFunctionNode,
+  name: string,
+  steps: readonly FollowingStatement[],
+  additions: readonly Addition[],
+): { handle: string; declaration: string } {
+  draft.rewritten.add(fn);
+  // The function is hoisted, and may be called before any statement has run, so its handle is hoisted too.
+  const [variable, getter] = [draft.newName(), draft.newName()];
+  const handle = `${getter}()`;
+  const writes = new Set([
+    ...steps.map(({ expression }) => expression),
+    ...additions.flatMap(({ node, typeName }) => (typeName === name ? node : [])),
+  ]);
+  const members = [...writes].flatMap((write) => assignedMember(write, name));
+  const methods = steps.flatMap(({ expression }) => findOwn(expression, ({ type }) => type === 'FunctionExpression'));
+  for (const method of methods) if (method !== fn) rewriteMethod(draft, method, handle);
+  const facts: ClassFacts = {
+    name: draft.compiledName(fn) ?? name,
+    params: paramsOf(fn),
+    members: [...members, ...rewriteConstructorFunction(draft, fn, handle)],
+    ...(lendsThis(fn) && { lendsThis: true }),
+    ...(draft.mayFreeze && { mayBeFrozen: true }),
+  };
+  const declaration = `var ${variable};function ${getter}(){return ${variable}??=${draft.module}.class(${literal(facts)})}`;
+  return { handle, declaration };
+}
+
+/** The function of that name which is declared among the same statements as the node, if that is a statement. */
+function functionBeside(node: Node, name: string): { fn: AnyFunctionNode; statement: Node } | undefined {
+  for (const statement of siblingsOf(node) ?? []) {
+    const fn = functionNamed(statement, name);
+    if (fn) return { fn, statement };
+  }
+  return undefined;
 }
 
 /** The statement that evaluates the node exactly once, and before which another statement may go. */
@@ -147,7 +176,7 @@ function propertyNameOf({ parent }: Class): string | undefined {
 
 function functionNamed(statement: Node, name: string): AnyFunctionNode | undefined {
   const node = 'declaration' in statement && statement.declaration ? statement.declaration : statement;
-  if (node.type === 'FunctionDeclaration') return node.id?.name === name ? node : undefined;
+  if (node.type === 'FunctionDeclaration') return node.id?.name === name && node.body ? node : undefined;
   if (node.type !== 'VariableDeclaration') return undefined;
   const { init } = node.declarations.find(({ id }) => id.type === 'Identifier' && id.name === name) ?? {};
   const value = init && valueOf(init);

@@ -3,10 +3,11 @@ import type { CallExpression, Node, Program } from 'oxc-parser';
 import type { HeddleError } from '../errors.js';
 import { Edits } from './edits.js';
 import { untransformable } from './parse.js';
-import { calleeName, carriersOf, isFunctionExpression, isNamingCall, pathOf, variablesOf, walk } from './syntax.js';
-import type { AnyFunctionNode } from './syntax.js';
+import { calleeName, carriersOf, isFunctionExpression, isNamingCall, keyName, pathOf } from './syntax.js';
+import { variablesOf, walk, type AnyFunctionNode } from './syntax.js';
 
 const FREEZES = /^Object\.(freeze|seal|preventExtensions)$/;
+const DEFINES = /^(assign|defineProperty|defineProperties)$/;
 const NEEDS_SEMICOLON =
   /^(ExpressionStatement|VariableDeclaration|ExportDefaultDeclaration|PropertyDefinition|AccessorProperty)$/;
 
@@ -25,12 +26,18 @@ export class Draft {
   readonly calls: CallExpression[] = [];
   /** Assignments to `X.prototype` or a member of it. */
   readonly prototypeWrites: Node[] = [];
+  /** Each `X.prototype`. */
+  readonly prototypes: Node[] = [];
+  /** Assignments to a member of anything, and calls of `Object.assign` and its kin. */
+  readonly memberWrites: Node[] = [];
+  /** For each expression that stands beside classes, the variables of those which are woven again after it. */
+  readonly followed = new Map<Node, Set<string>>();
   /** Calls of `Object.freeze` and its kin. */
   readonly freezes: CallExpression[] = [];
   /** Whether something that may freeze is used in any other way, as `deepFreeze` from a library is. */
   mayFreeze = false;
   usesCommonJs = false;
-  /** The functions whose own text is changed, apart from the name of a declaration. */
+  /** The functions whose own text is changed, apart from the name of a declaration, and the additions to classes. */
   readonly rewritten = new Set<Node>();
   /** The functions that stand for private methods, outside their classes. */
   readonly adopted = new Set<Node>();
@@ -102,6 +109,9 @@ export class Draft {
     else if (node.type === 'CallExpression') this.#surveyCall(node);
     else if (node.type === 'AssignmentExpression') {
       if (/^[^.]+\.prototype(\.[^.]+)?$/.test(pathOf(node.left) ?? '')) this.prototypeWrites.push(node);
+      if (node.left.type === 'MemberExpression') this.memberWrites.push(node);
+    } else if (node.type === 'MemberExpression') {
+      if (keyName(node) === 'prototype') this.prototypes.push(node);
     } else if (node.type === 'Identifier') {
       this.usesCommonJs ||= node.name === 'require' || node.name === 'module' || node.name === 'exports';
       this.mayFreeze ||= /freeze|seal|harden/i.test(node.name) && this.freezes.at(-1)?.callee !== node.parent;
@@ -112,6 +122,7 @@ export class Draft {
   #surveyCall(call: CallExpression): void {
     const [target, name] = call.arguments;
     if (calleeName(call)?.startsWith('_')) this.calls.push(call);
+    if (DEFINES.test(calleeName(call) ?? '')) this.memberWrites.push(call);
     if (target && target.type !== 'SpreadElement' && FREEZES.test(pathOf(call.callee) ?? '')) this.freezes.push(call);
     if (!isNamingCall(call) || !target || name?.type !== 'Literal' || typeof name.value !== 'string') return;
     const owner = call.parent?.parent;

@@ -37,6 +37,7 @@ export function stepsAfter(node: Node, statement: Node, variables: readonly stri
 export function reportSteps(draft: Draft, steps: readonly FollowingStatement[], handle: string, method: string): void {
   const lastDecoration = steps.findLast((step) => step.isDecoration);
   steps.forEach((step, at) => {
+    draft.followed.set(step.expression, (draft.followed.get(step.expression) ?? new Set<string>()).add(step.variable));
     const next = steps[at + 1];
     const isLast = step === lastDecoration;
     if (!isLast && next && follows(draft, step, next) && (isInert(next.expression) || next.isDecoration)) return;

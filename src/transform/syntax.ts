@@ -36,6 +36,11 @@ export function siblingsOf(node: Node): readonly Node[] | undefined {
   }
 }
 
+/** From the inside out. */
+export function ancestorsOf({ parent }: Node): Node[] {
+  return parent ? [parent, ...ancestorsOf(parent)] : [];
+}
+
 export function isFunctionExpression(node: Node | null | undefined): node is AnyFunctionNode {
   return node?.type === 'FunctionExpression' || node?.type === 'ArrowFunctionExpression';
 }

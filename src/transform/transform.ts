@@ -1,5 +1,6 @@
 import type MagicString from 'magic-string';
 import type { Class, Node } from 'oxc-parser';
+import { findAdditions, reportAdditions } from './additions.js';
 import { rewriteClass, rewriteConstructorFunctions } from './classes.js';
 import { keepCopies } from './copies.js';
 import { Draft, literal } from './draft.js';
@@ -28,7 +29,9 @@ export function transformSource({ file, source, module, runtime, language }: Sou
   const draft = new Draft(file, source, program, runtime === undefined);
   for (const { arguments: given } of draft.freezes) draft.wrap(given[0]!, `${draft.module}.freezing((`, '))');
   for (const type of draft.classes) rewriteClass(draft, type as Class);
-  rewriteConstructorFunctions(draft);
+  const additions = findAdditions(draft);
+  rewriteConstructorFunctions(draft, additions);
+  reportAdditions(draft, additions);
   const hoisted = rewriteFunctions(draft);
   if (runtime !== undefined) keepCopies(draft);
 

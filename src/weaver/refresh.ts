@@ -14,13 +14,13 @@ import { reportAdded, reportGapsOf } from './diagnostics/report-gaps.js';
 import { attachDirectMembers } from './features/direct.js';
 import { watchPrototype } from './features/drift.js';
 import { weaveIntroductions } from './features/introductions.js';
-import { watchForAdditions } from './features/late-members.js';
+import { noteWoven, watchForAdditions } from './features/late-members.js';
 import { weaveMissing } from './features/missing.js';
 import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
 import { isCaptured, selfReferencesOf } from './source/self-references.js';
 
-/** Refreshes the targets and all that inherit from them, each after its ancestors. */
-export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction): void {
+/** Refreshes the targets and all that inherit from them, each after its ancestors. `only` is the one key that has changed. */
+export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction, only?: PropertyKey): void {
   const family = new Set<Follower>([
     ...targets,
     ...targets.flatMap((each) => (each instanceof WeaveTarget ? each.descendants() : [])),
@@ -29,12 +29,12 @@ export function refreshFamilies(targets: readonly Follower[], transaction: Weave
     (a, b) => a.depth - b.depth,
   );
   for (const { follower } of byDepth) {
-    if (follower instanceof WeaveTarget) refreshTarget(follower, transaction);
+    if (follower instanceof WeaveTarget) refreshTarget(follower, transaction, only);
     else follower.refresh(transaction);
   }
 }
 
-export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction): void {
+export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction, only?: PropertyKey): void {
   const { object, role, shadows } = target;
   const container = target.isClass ? undefined : markOf(object)?.plan;
   container?.remember(object);
@@ -61,6 +61,11 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   const withInherited =
     role !== 'object' || inheritedDeployments.length > 0 || !!target.dispatch || !!container?.undispatched.size;
   const withFields = ownDeployments.some((deployment) => !deployment.isMethodsOnly);
+  if (only !== undefined && target.isClass) {
+    weaveProperty(refresh, only, withFields);
+    updateOriginal(object, transaction);
+    return noteWoven(target, only);
+  }
   const keys = keysOf(object, withInherited);
   for (const key of [...(target.cells?.keys() ?? []), ...shadows.keys()]) keys.add(key);
   attachDirectMembers(target);

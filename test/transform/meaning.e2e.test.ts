@@ -62,6 +62,49 @@ const CASES: Record<string, Case> = {
     advised: 'named once plain steps',
   },
 
+  'methods that are added in a loop, by a helper, through a variable or from another file': {
+    files: {
+      'src/main.js': `
+        import { Client } from './client.js';
+        Object.assign(Client.prototype, { patch() { return 'patch'; } }).head = 1;
+        Client.prototype.trace ??= function () { return 'trace'; };
+        Client.create = () => new Client();
+        function mixIn(type, methods) { for (const key in methods) type.prototype[key] = methods[key]; }
+        mixIn(Client, { close() { return 'close'; } });
+        const client = Client.create(), { get } = client;
+        console.log(get(), client.post(), client.patch(), client.trace(), client.close(), client.head, Client.one());
+        for (const name of ['next']) Parser.prototype[name] = () => {};
+        new Parser().next();
+        function Parser() {}
+        var Token = function () {}
+        const Scope = function () {};
+        var tokens = Token.prototype;
+        tokens.text = function () { return 'text'; };
+        Object.assign(Scope.prototype, { enter() { return 'enter'; } });
+        console.log(new Token().text(), new Scope().enter(), Object.keys(Client.prototype));`,
+      'src/client.js': `
+        export class Client {}
+        ['get', 'post'].forEach((verb) => { Client.prototype[verb] = function () { return verb; }; });
+        for (const name of ['one']) Client[name] = () => name;`,
+    },
+    advised:
+      'Client.close Client.create Client.get Client.one Client.patch Client.post Client.trace Parser.next Scope.enter Token.text mixIn',
+  },
+
+  'methods that are defined read-only': {
+    files: {
+      'src/main.js': `
+        class Style { old() {} }
+        const es5 = { defineProperty: Object.defineProperty }, other = { assign() { return this === other; } };
+        console.log(es5.defineProperty(Style, 'parse', { value: () => 'parse' }) === Style, other.assign(Style));
+        Object.defineProperties(Style.prototype, { read: { value() { return 'read'; } }, old: { value: () => 'new' }, size: { value: 1 } });
+        console.log(Style.parse(), new Style().read(), new Style().old(), Object.getOwnPropertyDescriptors(Style.prototype));
+        try { Style.prototype['re' + 'ad'] = () => {}; } catch ({ name }) { console.log(name); }
+        try { Object.defineProperty(Style, 'parse', { value() {} }); } catch ({ name }) { console.log(name); }`,
+    },
+    advised: 'Style.old Style.parse Style.read',
+  },
+
   'the order of microtasks': {
     files: {
       'src/main.js': `
@@ -283,6 +326,21 @@ describe('transformed code means what it meant', () => {
     const { stdout, stderr } = await node([...REGISTER, 'src/main.js']);
     expect(stderr.trim()).toBe(advised);
     expect(stdout.trimEnd().split('\n')).toEqual(expected);
+  });
+
+  it('advises a method once when a function replaces it, wraps it and puts it back', async () => {
+    const { node } = app({
+      ...configFiles('Door.open'),
+      'src/main.js': `class Door { open() {} }
+        const set = (method) => { Door.prototype.open = method; console.log(method.name); new Door().open(); };
+        const { open } = Door.prototype;
+        set(function wrapped() { return open.call(this); });
+        set(function replaced() {});
+        set(open);`,
+    });
+    expect(linesOf(await node([...REGISTER, 'src/main.js']))).toEqual(
+      ['wrapped', 'replaced', 'open'].flatMap((name) => [name, '> Door.open']),
+    );
   });
 
   it('keeps the names and the lines in a stack trace, and with source maps the columns too', async () => {

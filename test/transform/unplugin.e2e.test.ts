@@ -52,7 +52,7 @@ describe.each(BUNDLERS)('heddle/unplugin for %s', (bundler) => {
     ]);
   });
 
-  it('builds functions whose text runs elsewhere', async () => {
+  it('builds functions and classes whose text runs elsewhere', async () => {
     const project = app({
       ...configFiles('function(*)', { use: 'pass' }),
       'src/main.ts': `
@@ -64,10 +64,13 @@ describe.each(BUNDLERS)('heddle/unplugin for %s', (bundler) => {
           return [arrow, inner];
           function inner(n: number) { return Object.seal([n])[0]; }
         }
-        console.log([recursive, freezes, named, ...outer()].map((fn) => (0, eval)('(' + fn + ')')(2)).join());`,
+        const patches = (n: number) => Object.defineProperty(Map.prototype, 'n', { value: () => n }).n();
+        console.log([recursive, freezes, named, patches, ...outer()].map((fn) => (0, eval)('(' + fn + ')')(2)).join());
+        class Sent { read = () => this.#read(); #read(): number { return 3; } }
+        console.log(new ((0, eval)('(' + Sent + ')'))().read());`,
     });
     expect((await bundle(project, bundler, 'src/main.ts')).status).toBe(0);
-    expect(await project.node(['dist/main.js'])).toEqual({ status: 0, stdout: '1,2,1,2,2\n', stderr: 'outer\n' });
+    expect(await project.node(['dist/main.js'])).toEqual({ status: 0, stdout: '1,2,1,2,2,2\n3\n', stderr: 'outer\n' });
   });
 
   it('fails the build on a file that cannot be transformed, with the file and the line', async () => {

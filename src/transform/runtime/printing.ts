@@ -12,11 +12,13 @@ const ADDED = / \/\*\$h\$<\*\/[^]*?(?:\/\*\$h\$>([^/]*)\*\/|$)/g;
 const WHOLE = /\/\*\$h\$=([^/]*)\*\//;
 /** The part of a declaration's text before its name, and the name. */
 const DECLARED = /^((?:async\s+)?function\b[\s*]*)([^\s(*]+)/;
+const RETURNED_CLASS = /^[^{]*\{\s*return\s*(class\b[^]*\})[\s;]*\}$/;
 
 type Declaration = 'named' | 'anonymous';
 
 const bodies = createPrivateWeakMap<AnyFunction>();
 const copies = createPrivateWeakMap<() => AnyFunction>();
+const classCopies = createPrivateWeakMap<AnyFunction>();
 const declarations = createPrivateWeakMap<Declaration>();
 let isInstalled = false;
 
@@ -27,6 +29,11 @@ export function printAs(entry: AnyFunction, body: AnyFunction, declaration?: Dec
 
 export function printAsCopy(fn: AnyFunction, copy: () => AnyFunction): void {
   copies.set(fn, copy);
+}
+
+/** To call `copy` would run the class's static code again, so the class is cut out of its text. */
+export function printClassAsCopy(type: object, copy: AnyFunction): void {
+  classCopies.set(type, copy);
 }
 
 export function installPrinting(): void {
@@ -46,6 +53,9 @@ export function installPrinting(): void {
 function textOf(fn: AnyFunction, print: (fn: AnyFunction) => string): string {
   const other = copies.get(fn)?.() ?? (wrapperInfo(fn)?.original as AnyFunction | undefined);
   if (other) return textOf(other, print);
+  const classCopy = classCopies.get(fn);
+  const copied = classCopy && RETURNED_CLASS.exec(print(classCopy))?.[1];
+  if (copied) return copied;
   const body = bodies.get(fn);
   if (!body) return withoutAddedCode(print(fn));
   const text = textOf(body, print);

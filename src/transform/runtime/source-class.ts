@@ -4,6 +4,7 @@ import type { Class } from '../../pointcut/index.js';
 import {
   addCell,
   enrollClass,
+  enrollMember,
   installEntries,
   instancePlanFor,
   recordFacts,
@@ -13,6 +14,7 @@ import {
 import type { InstancePlan } from '../../weaver/index.js';
 import { factsOf, inspectTarget, nameOf, readOwn, wrapperInfo } from '../../weaver/inspect.js';
 import type { ClassFacts, PrivateFacts } from '../facts.js';
+import { listenForAdditions } from './additions.js';
 import { early, recordParams, setName, SourceCell } from './cell.js';
 import { createCell } from './entries.js';
 import { FunctionScan } from './function-scan.js';
@@ -85,6 +87,16 @@ export class SourceClass {
       }
     });
   }
+
+  /** A library may add hundreds of methods in a loop, so each is woven by itself. */
+  readonly #added = (side: object, key: PropertyKey): void => {
+    if (this.#isBeingDecorated) return this.update();
+    internally(() => {
+      this.#recordMembers(side, typeof side === 'function', key);
+      if (this.#needsEntries) installEntries(side, createCell);
+      enrollMember(side, key);
+    });
+  };
 
   /** Called once the last decorator has run. */
   settle(current?: unknown): void {
@@ -162,6 +174,7 @@ export class SourceClass {
       sides.add(current);
     }
     this.#sides = [...sides];
+    for (const side of sides) listenForAdditions(side, this.#added);
 
     for (const side of own) {
       const isStatic = side === own.at(-1);
@@ -177,9 +190,9 @@ export class SourceClass {
     }
   }
 
-  #recordMembers(object: object, isStatic: boolean): void {
+  #recordMembers(object: object, isStatic: boolean, only?: PropertyKey): void {
     for (const member of this.#facts.members) {
-      if ((member.isStatic ?? false) !== isStatic) continue;
+      if ((member.isStatic ?? false) !== isStatic || (only ?? member.name) !== member.name) continue;
       const { value, set } = readOwn(object, member.name)?.descriptor ?? {};
       const fn = wrapperInfo(value ?? set)?.member.declared ?? value ?? set;
       if (typeof fn === 'function' && !factsOf(fn)?.paramNames) recordParams(fn, member.params);

@@ -1,9 +1,10 @@
 import { construct, functionForm, internally, type AnyFunction } from '../../intrinsics.js';
 import { enrollModule, recordFacts } from '../../weaver/index.js';
 import type { ClassFacts, FunctionFacts } from '../facts.js';
+import { adding, definers } from './additions.js';
 import { recordParams, setName, SourceCell } from './cell.js';
 import { freezing, inPlaceOf } from './entries.js';
-import { printAs, printAsCopy } from './printing.js';
+import { printAs, printAsCopy, printClassAsCopy } from './printing.js';
 import { SourceClass } from './source-class.js';
 
 /** A function declaration: what is known of it, its entry, its body, and the way to say what the entry calls. */
@@ -19,6 +20,9 @@ export class SourceModule {
   readonly construct = construct;
   readonly freezing = freezing;
   readonly inPlaceOf = inPlaceOf;
+  readonly adding = adding;
+  readonly definers = definers;
+  readonly printingClass = printClassAsCopy;
   readonly #path: string;
   readonly #cells: readonly SourceCell[];
 

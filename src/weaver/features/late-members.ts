@@ -7,11 +7,16 @@ import type { WeaveTarget } from '../core/target.js';
 type OnAdded = (target: WeaveTarget, added: readonly PropertyKey[]) => void;
 
 /** The keys that each prototype had when it was last woven. */
-let watched: Map<WeaveTarget, readonly PropertyKey[]> | undefined;
+let watched: Map<WeaveTarget, PropertyKey[]> | undefined;
 
 export function watchForAdditions(target: WeaveTarget, onAdded: OnAdded): void {
   if (!watched) void waitFor(resolved(undefined), () => internally(() => findAdditions(onAdded)));
   (watched ??= new Map()).set(target, ownKeys(target.object));
+}
+
+/** For a member that was woven as it was added. */
+export function noteWoven(target: WeaveTarget, key: PropertyKey): void {
+  watched?.get(target)?.push(key);
 }
 
 function findAdditions(onAdded: OnAdded): void {

@@ -94,6 +94,11 @@ export function enrollClass(
   });
 }
 
+/** Weaves a member that has just been written to a side of an enrolled class. */
+export function enrollMember(side: object, key: PropertyKey): void {
+  WeaveTransaction.weave((transaction) => refreshFamilies([targetFor(side)], transaction, key));
+}
+
 function removeEntries({ object, cells }: WeaveTarget): void {
   for (const [key, { entry, body }] of cells ?? []) {
     if (entry && readOwn(object, key)?.cell && Reflect.defineProperty(object, key, { value: body })) cells!.delete(key);
