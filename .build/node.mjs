@@ -15,6 +15,7 @@ const PROGRAMS = {
   'cli-process': 'src/cli/inspect/process.ts',
   'cli-hooks': 'src/cli/load/import-hooks.ts',
   'register-hooks': 'src/register/thread-hooks.ts',
+  'register-rewrite': 'src/register/rewrite.ts',
 };
 
 /** Only an ES module can await the config, so `heddle/register` has a source for each module system. */

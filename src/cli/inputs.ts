@@ -5,7 +5,7 @@ import { dirname, resolve } from 'node:path';
 import picomatch from 'picomatch';
 import { glob } from 'tinyglobby';
 import { findConfig } from '../config/find.js';
-import { SCRIPT_FILE } from '../transform/parse.js';
+import { SCRIPT_FILE } from '../transform/script-file.js';
 import { CommandError } from './command-error.js';
 import { relativePath } from './paths.js';
 import type { Request } from './report.js';

@@ -17,9 +17,12 @@ import {
   type Setup,
 } from '../transform/setup.js';
 import { weaver } from '../weaver/index.js';
+import { cacheSettingsFor } from './cache.js';
+import { childChecker, watchProcesses } from './children.js';
 import { installHooks } from './hooks.js';
+import { pinRegister } from './preloads.js';
 import { untransformedFiles } from './untransformed.js';
-import { inheritedConfig, passConfigOn, preloadInStringWorkers } from './workers.js';
+import { inheritedConfig, passConfigOn, watchWorkers } from './workers.js';
 
 export interface InstalledTransform {
   /** The default weaver has been given this. */
@@ -44,6 +47,7 @@ export function installTransform(
 export function installTransformSync(): void {
   if (installed || !isWanted()) return;
   const setup = readSetupSync(inheritedConfig());
+  watchChildren(setup, 'require');
   const finish = start(setup, true);
   installed = Promise.resolve(finish(requireReferences(setup.config, {})));
 }
@@ -54,7 +58,7 @@ async function install(
 ): Promise<InstalledTransform | undefined> {
   if (!isWanted()) return undefined;
   const setup = await readSetup(configPath ?? inheritedConfig());
-  preloadInStringWorkers();
+  watchChildren(setup, 'import');
   const finish = start(setup, warnsAtExit);
   return finish(await importReferences(setup.config, {}));
 }
@@ -63,6 +67,14 @@ function isWanted(): boolean {
   if (!isSwitchedOff()) requireNode();
   else if (isMainThread) announceOff();
   return !isSwitchedOff();
+}
+
+function watchChildren(setup: Setup, loadedBy: 'import' | 'require'): void {
+  pinRegister();
+  passConfigOn(setup.config.path);
+  const check = childChecker(setup);
+  watchProcesses(setup.config.path, check);
+  watchWorkers(check, loadedBy);
 }
 
 /** Installs the hooks, so that whatever the aspects import is transformed too. What it returns applies those aspects. */
@@ -83,9 +95,9 @@ function start(setup: Setup, warnsAtExit: boolean): (imported: ReadonlyMap<strin
   };
   Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: openModule });
   activate();
-  passConfigOn(file.path);
   const needsMaps = process.sourceMapsEnabled || Boolean(process.env.NODE_V8_COVERAGE);
-  installHooks({ configPath: file.path, weave: file.data.weave, needsMaps }, (required) =>
+  const cache = cacheSettingsFor(file.path);
+  installHooks({ configPath: file.path, weave: file.data.weave, needsMaps, cache }, (required) =>
     requireTransformed(
       filter,
       `imported by ${required}, an ES module that was given to require(), where this version of Node runs no hook`,

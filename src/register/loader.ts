@@ -1,14 +1,18 @@
+import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { RUNTIME_GLOBAL } from '../transform/facts.js';
 import { createFilter, type FileFilter, type WeaveSettings } from '../transform/filter.js';
-import { hasInlineMap, withInlineMap } from '../transform/source-map.js';
-import { transformSource } from '../transform/transform.js';
+import { mapUrlOf } from '../transform/map-comment.js';
+import { ownProgram } from '../transform/own-package.js';
+import { cached, type CacheSettings } from './cache.js';
+import type * as Rewriter from './rewrite.js';
 
 /** All that a loader needs, as data that can be sent to another thread. */
 export interface LoaderSettings {
   readonly configPath: string;
   readonly weave: WeaveSettings | undefined;
   readonly needsMaps: boolean;
+  readonly cache: CacheSettings | undefined;
 }
 
 /** What one of Node's load hooks gives. */
@@ -24,18 +28,25 @@ export const TRANSFORMED = `${RUNTIME_GLOBAL}(`;
 export class Loader {
   readonly #filter: FileFilter;
   readonly #needsMaps: boolean;
+  readonly #cache: CacheSettings | undefined;
 
-  constructor({ configPath, weave, needsMaps }: LoaderSettings) {
+  constructor({ configPath, weave, needsMaps, cache }: LoaderSettings) {
     this.#filter = createFilter(configPath, weave);
     this.#needsMaps = needsMaps;
+    this.#cache = cache;
   }
 
-  compile(file: string, source: string): string {
-    const module = this.#filter.moduleOf(file);
+  compile(file: string, source: string, module = this.#filter.moduleOf(file)): string {
     if (module === undefined || source.includes(TRANSFORMED)) return source;
-    const text = transformSource({ file, source, module });
-    const needsMap = this.#needsMaps || process.sourceMapsEnabled || hasInlineMap(source);
-    return needsMap ? withInlineMap(text, file) : text.toString();
+    const mapUrl = mapUrlOf(source);
+    const hasInlineMap = mapUrl?.startsWith('data:') ?? false;
+    const needsMap = this.#needsMaps || process.sourceMapsEnabled || hasInlineMap;
+    const make = (): string => loadRewriter().rewrite({ file, source, module }, needsMap);
+    // A map in a file of its own can change while the source does not.
+    const readsMap = needsMap && mapUrl !== undefined && !hasInlineMap;
+    return this.#cache && !readsMap
+      ? cached(this.#cache, JSON.stringify([file, module, needsMap]), source, make)
+      : make();
   }
 
   /** CommonJS may come with no source, and is then met again when Node compiles it. */
@@ -44,10 +55,19 @@ export class Loader {
     if (!url.startsWith('file:') || source == null || !/^(module|commonjs|typescript)/.test(format ?? 'module'))
       return loaded;
     const file = fileURLToPath(url);
-    if (this.#filter.moduleOf(file) === undefined) return loaded;
+    const module = this.#filter.moduleOf(file);
+    if (module === undefined) return loaded;
     return {
       ...loaded,
-      source: this.compile(file, typeof source === 'string' ? source : new TextDecoder().decode(source)),
+      source: this.compile(file, typeof source === 'string' ? source : new TextDecoder().decode(source), module),
     };
   }
+}
+
+let rewriter: typeof Rewriter | undefined;
+
+function loadRewriter(): typeof Rewriter {
+  return (rewriter ??= createRequire(import.meta.url)(
+    fileURLToPath(ownProgram('register-rewrite')),
+  ) as typeof Rewriter);
 }

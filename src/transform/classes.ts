@@ -9,7 +9,16 @@ import type { ClassFacts, MemberFacts } from './facts.js';
 import { constructorOf, rewriteFields, rewriteStatics } from './fields.js';
 import { lendsThis, rewriteConstructorFunction, rewriteMethod } from './writes.js';
 import { rewritePrivates } from './privates.js';
-import { ancestorsOf, findOwn, inferredName, isFunctionExpression, keyName, paramsOf, pathOf } from './syntax.js';
+import {
+  ancestorsOf,
+  findOwn,
+  firstBeside,
+  inferredName,
+  isFunctionExpression,
+  keyName,
+  paramsOf,
+  pathOf,
+} from './syntax.js';
 import { selfIn, siblingsOf, startOf, valueOf, variablesOf, type AnyFunctionNode } from './syntax.js';
 
 const ONCE =
@@ -68,6 +77,9 @@ export function rewriteConstructorFunctions(draft: Draft, additions: readonly Ad
     const steps = stepsAfter(write, statement, [name]).map((step) => ({ ...step, isDecoration: false }));
     const { handle, declaration } = describeFunction(draft, fn, name, steps, additions);
     draft.text.prependRight(statement.start, declaration);
+    // A declaration may be handed to other code before its first method, as to a plugin that adds more.
+    const isReplaced = steps.some(({ expression }) => findOwn(expression, (node) => replaces(node, name)).length > 0);
+    if (fn.type === 'FunctionDeclaration' && !isReplaced) insertAtTop(draft, statement, `${handle}.define(${name});`);
     reportSteps(draft, steps, handle, 'define');
   }
   // The rest get all their methods from a distance, so they are enrolled as soon as they exist.
@@ -78,10 +90,17 @@ export function rewriteConstructorFunctions(draft: Draft, additions: readonly Ad
     seen.add(fn);
     const { handle, declaration } = describeFunction(draft, fn, name, [], additions);
     const code = `;${declaration}${handle}.define(${name});`;
-    const user = [node, ...ancestorsOf(node)].find(({ parent }) => parent === statement.parent)!;
-    if (fn.type === 'FunctionDeclaration') draft.text.prependRight(Math.min(startOf(user), statement.start), code);
+    if (fn.type === 'FunctionDeclaration') insertAtTop(draft, statement, code);
     else draft.text.appendLeft(statement.end, code);
   }
+}
+
+function replaces(node: Node, typeName: string): boolean {
+  return node.type === 'AssignmentExpression' && pathOf(node.left) === `${typeName}.prototype`;
+}
+
+function insertAtTop(draft: Draft, statement: Node, code: string): void {
+  draft.text.prependRight(startOf(firstBeside(statement)!), code);
 }
 
 function describeFunction(

@@ -5,7 +5,7 @@
 
 import type { Class, Node } from 'oxc-parser';
 import { literal, type Draft } from './draft.js';
-import { ancestorsOf, findOwn, inferredName, keyName, pathOf, siblingsOf, startOf } from './syntax.js';
+import { ancestorsOf, findOwn, firstBeside, inferredName, keyName, pathOf, siblingsOf, startOf } from './syntax.js';
 import { variablesOf, walk, type AnyFunctionNode } from './syntax.js';
 
 export function keepCopies(draft: Draft): void {
@@ -18,7 +18,7 @@ export function keepCopies(draft: Draft): void {
     if (fn.type === 'FunctionDeclaration') {
       const statement = siblingsOf(fn) ? fn : fn.parent!;
       // It is hoisted, so this goes ahead of the first statement that could use it.
-      const first = siblingsOf(statement)?.find((each) => !('directive' in each && each.directive));
+      const first = firstBeside(statement);
       if (fn.id && first) draft.text.prependRight(startOf(first), `${printing}${draft.sourceOf(fn.id)},${copy});`);
     } else {
       const name = fn.id ? undefined : inferredName(fn);
@@ -31,7 +31,8 @@ export function keepCopies(draft: Draft): void {
 /** Each class has added code, and to copy them all would double a bundle. So only one that its file turns into text is. */
 function keepClassCopies(draft: Draft): void {
   const printed = new Set<string | undefined>();
-  if (draft.classes.length > 0) for (const each of draft.topLevel) walk(each, (node) => void (isPrinted(node) && printed.add(pathOf(node))));
+  if (draft.classes.length > 0)
+    for (const each of draft.topLevel) walk(each, (node) => void (isPrinted(node) && printed.add(pathOf(node))));
   for (const type of draft.classes as Class[]) {
     const isUsed = [type.id?.name, ...variablesOf(type)].some((name) => name !== undefined && printed.has(name));
     if (!isUsed || type.decorators.length > 0 || !canBeCopied(type)) continue;

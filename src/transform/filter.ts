@@ -4,7 +4,7 @@ import { HeddleError } from '../errors.js';
 import { pathGlob } from '../pointcut/index.js';
 import { Links } from './links.js';
 import { isOwnFile, isProtectedPackage } from './own-package.js';
-import { SCRIPT_FILE } from './parse.js';
+import { SCRIPT_FILE } from './script-file.js';
 
 /** The `weave` section of a config. */
 export interface WeaveSettings {

@@ -13,9 +13,13 @@ export function isOwnFile(file: string): boolean {
   return OWN_FOLDERS.some((folder) => file.startsWith(folder));
 }
 
+export const PROGRAM_FOLDER = join(base, 'dist/node');
+
 /** One of the files that the build makes to be run by their path. */
-export function ownProgram(name: 'cli-process' | 'cli-hooks' | 'register-hooks'): URL {
-  return pathToFileURL(join(base, 'dist/node', `${name}.cjs`));
+export function ownProgram(
+  name: 'cli-process' | 'cli-hooks' | 'register' | 'register-hooks' | 'register-rewrite',
+): URL {
+  return pathToFileURL(join(PROGRAM_FOLDER, `${name}.cjs`));
 }
 
 interface Manifest {

@@ -9,9 +9,6 @@ export interface ParsedSource {
 
 export type Language = 'jsx' | 'ts' | 'tsx';
 
-/** The files that can be parsed, by their extension. */
-export const SCRIPT_FILE = /(?<!\.d)\.[cm]?tsx?$|\.[cm]?jsx?$/;
-
 /**
  * Parses JavaScript or TypeScript, as an ES module or as CommonJS, with decorators of either convention.
  *

@@ -2,12 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import remapping, { type SourceMapInput } from '@jridgewell/remapping';
 import type MagicString from 'magic-string';
-
-const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
-
-export function hasInlineMap(source: string): boolean {
-  return mapUrlOf(source)?.startsWith('data:') ?? false;
-}
+import { mapUrlOf } from './map-comment.js';
 
 /** The map from the rewritten text to the file, or through an `earlier` map to what the file was compiled from. */
 export function mapOf(text: MagicString, file: string, earlier?: unknown): string {
@@ -22,10 +17,6 @@ export function withInlineMap(text: MagicString, file: string): string {
   const code = text.toString();
   const end = mapUrlOf(code) === undefined ? code.length : code.lastIndexOf('sourceMappingURL=') - '//# '.length;
   return `${code.slice(0, end)}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`;
-}
-
-function mapUrlOf(source: string): string | undefined {
-  return MAP_COMMENT.exec(source.slice(source.trimEnd().lastIndexOf('\n') + 1))?.[1];
 }
 
 function earlierMap(source: string, fileUrl: URL): object | undefined {

@@ -36,6 +36,11 @@ export function siblingsOf(node: Node): readonly Node[] | undefined {
   }
 }
 
+/** The first of a statement's siblings that runs. Hoisted functions exist by then. */
+export function firstBeside(statement: Node): Node | undefined {
+  return siblingsOf(statement)?.find((each) => !('directive' in each && each.directive));
+}
+
 /** From the inside out. */
 export function ancestorsOf({ parent }: Node): Node[] {
   return parent ? [parent, ...ancestorsOf(parent)] : [];

@@ -62,7 +62,7 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
     role !== 'object' || inheritedDeployments.length > 0 || !!target.dispatch || !!container?.undispatched.size;
   const withFields = ownDeployments.some((deployment) => !deployment.isMethodsOnly);
   if (only !== undefined && target.isClass) {
-    weaveProperty(refresh, only, withFields);
+    if (keysOf(object, true).has(only)) weaveProperty(refresh, only, withFields);
     updateOriginal(object, transaction);
     return noteWoven(target, only);
   }

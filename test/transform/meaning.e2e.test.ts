@@ -95,6 +95,12 @@ const CASES: Record<string, Case> = {
     files: {
       'src/main.js': `
         class Style { old() {} }
+        ((Type) => Object.defineProperty(Type, 'early', { value() {} }))(Sheet);
+        function Sheet() {}
+        Sheet.prototype.rule = function () {};
+        Sheet.early();
+        Object.defineProperty(Style.prototype, 'constructor', { value: Style });
+        console.log(Style.prototype.constructor === Style);
         const es5 = { defineProperty: Object.defineProperty }, other = { assign() { return this === other; } };
         console.log(es5.defineProperty(Style, 'parse', { value: () => 'parse' }) === Style, other.assign(Style));
         Object.defineProperties(Style.prototype, { read: { value() { return 'read'; } }, old: { value: () => 'new' }, size: { value: 1 } });
@@ -102,7 +108,7 @@ const CASES: Record<string, Case> = {
         try { Style.prototype['re' + 'ad'] = () => {}; } catch ({ name }) { console.log(name); }
         try { Object.defineProperty(Style, 'parse', { value() {} }); } catch ({ name }) { console.log(name); }`,
     },
-    advised: 'Style.old Style.parse Style.read',
+    advised: 'Sheet.early Style.old Style.parse Style.read',
   },
 
   'the order of microtasks': {

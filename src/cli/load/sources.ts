@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isOwnFile } from '../../transform/own-package.js';
-import { SCRIPT_FILE } from '../../transform/parse.js';
+import { SCRIPT_FILE } from '../../transform/script-file.js';
 import { findUp, isProjectFile, isTypeScript } from '../paths.js';
 import type { Request } from '../report.js';
 import { Compiler, type Format } from './compiler.js';

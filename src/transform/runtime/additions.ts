@@ -52,7 +52,11 @@ const DEFINERS = {
 
   defineProperty(target: object, key: PropertyKey, descriptor: PropertyDescriptor): object {
     const listener = listenerOf(target);
-    if (!listener || !isObject(descriptor) || typeof (descriptor.value ?? descriptor.get ?? descriptor.set) !== 'function')
+    if (
+      !listener ||
+      !isObject(descriptor) ||
+      typeof (descriptor.value ?? descriptor.get ?? descriptor.set) !== 'function'
+    )
       return native.defineProperty(target, key, descriptor);
     // A property is locked by default, and could not be woven then. So that comes last.
     const wasConfigurable = getOwnPropertyDescriptor(target, key)?.configurable;
@@ -66,7 +70,9 @@ const DEFINERS = {
 
   defineProperties(target: object, descriptors: Record<PropertyKey, PropertyDescriptor>): object {
     if (!listenerOf(target) || !isObject(descriptors)) return native.defineProperties(target, descriptors);
-    const keys = internally(() => ownKeys(descriptors).filter((key) => getOwnPropertyDescriptor(descriptors, key)?.enumerable));
+    const keys = internally(() =>
+      ownKeys(descriptors).filter((key) => getOwnPropertyDescriptor(descriptors, key)?.enumerable),
+    );
     for (let at = 0; at < keys.length; at++) DEFINERS.defineProperty(target, keys[at]!, descriptors[keys[at]!]!);
     return target;
   },
