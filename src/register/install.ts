@@ -137,6 +137,8 @@ function requireTransformed(filter: FileFilter, cause: string, fix: string): voi
 function reportIdle({ config }: Setup, isUsed: boolean): void {
   if (!isUsed)
     return warn(`${config.path}: no file in weave.include was loaded. It must name the files that Node runs.`);
+  // To verify weaves every class again, which is wasted on a process that is ending.
+  if (weaver.unmatched().length === 0) return;
   try {
     weaver.verify();
   } catch (error) {

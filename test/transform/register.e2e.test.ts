@@ -188,6 +188,22 @@ describe('heddle/register', () => {
 });
 
 describe('weave.include and weave.exclude', () => {
+  it("give a workspace's package one name, in the command too", async () => {
+    const { node, dir } = app({
+      ...configFiles('function(work)', { include: ['linked'] }),
+      'main.js': `import 'linked';`,
+      'node_modules/.keep': '',
+      'packages/linked/package.json': '{ "type": "module", "main": "index.js" }',
+      'packages/linked/index.js': 'export function work() {}',
+    });
+    symlinkSync(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'), 'junction');
+    const command = '../node_modules/heddle/dist/node/cli.cjs';
+    expect((await node([command, 'check', 'main.js'])).status).toBe(0);
+    expect((await node([command, 'explain', 'main.js'])).stdout.match(/^\S+(?= +functions)/gm)).toEqual([
+      'packages/linked/index.js',
+    ]);
+  });
+
   const cjs = (name: string) => `function ${name}() {} ${name}();`;
 
   it('take paths relative to the config, and packages by name, and nothing else in node_modules', async () => {

@@ -9,7 +9,7 @@ import { readConfig, type ConfigFile } from '../../config/read.js';
 import type { FileFilter } from '../../transform/filter.js';
 import { silenceGapWarnings } from '../../weaver/index.js';
 import { Application } from '../load/application.js';
-import { WORKING_FOLDER } from '../paths.js';
+import { relativePath, WORKING_FOLDER } from '../paths.js';
 import { compareText, labelOf, type Report, type Request, type TargetReport } from '../report.js';
 import { adviceReportOf, runningAdviceOf } from './advice-report.js';
 import { Classes } from './classes.js';
@@ -45,7 +45,8 @@ export async function inspect(request: Request, onImport: (file: string | undefi
   const listing = await containerListing();
   const containers = listing && (await surveyContainers(listing, bindings, classes, notes));
   const root = config ? dirname(config.path) : WORKING_FOLDER;
-  const surroundings = { application, bindings, classes, containers, root };
+  const moduleOf = (file: string): string => filter?.moduleOf(file) ?? relativePath(file, root);
+  const surroundings = { application, bindings, classes, containers, moduleOf };
   const found = internally(() => findSubjects(surroundings));
   const deployments = [
     ...new Set([...sharedDeployments(surroundings), ...found.flatMap((subject) => subject.deployments)]),

@@ -35,8 +35,8 @@ export interface Surroundings {
   readonly bindings: readonly Binding[];
   readonly classes: Classes;
   readonly containers: Containers | undefined;
-  /** The config's folder, from which `module()` names files. */
-  readonly root: string;
+  /** The path by which `module()` knows a file. */
+  readonly moduleOf: (file: string) => string;
 }
 
 export function weaversAmong(bindings: readonly Binding[]): Weaver[] {
@@ -75,7 +75,7 @@ function typeOf({ type }: Subject): Class | undefined {
 }
 
 function subjectOf(
-  { classes, root }: Surroundings,
+  { classes, moduleOf }: Surroundings,
   given: Class | undefined,
   obtain: () => object,
   more: Partial<Subject> = {},
@@ -94,7 +94,7 @@ function subjectOf(
   const deployments = deploymentsFor(object);
   // So that module() in a config's pointcut still finds a class that weave.include has left out.
   const file = type && deployments.length === 0 && !more.containerDeployments ? classes.fileOf(type) : undefined;
-  const module = file && relativePath(file, root);
+  const module = file && moduleOf(file);
   const context = contextOf(type ?? Object, false, tokens, module);
   const rows = type
     ? [...instanceRows(object, context, classes), ...staticRows(type, contextOf(type, true, tokens, module), classes)]
@@ -172,8 +172,8 @@ function isAdvised({ rows }: Subject): boolean {
   return rows.some(({ interceptors }) => interceptors.length > 0);
 }
 
-function moduleSubjects({ application, bindings, root }: Surroundings, enrolled: readonly TargetInfo[]): Subject[] {
-  const pathOf = new Map(application.files.map((file) => [relativePath(file, root), file]));
+function moduleSubjects({ application, bindings, moduleOf }: Surroundings, enrolled: readonly TargetInfo[]): Subject[] {
+  const pathOf = new Map(application.files.map((file) => [moduleOf(file), file]));
   const modules = new Map<string, { rows: Row[]; deployments: Set<Deployment> }>();
   const add = (module: string, state: MemberState, deployments: readonly Deployment[] = [], isQuiet = false): void => {
     if (!modules.has(module)) modules.set(module, { rows: [], deployments: new Set() });
@@ -196,7 +196,7 @@ function moduleSubjects({ application, bindings, root }: Surroundings, enrolled:
   for (const { file, name, value } of bindings) {
     const wrapper = wrapperInfo(value);
     if (!wrapper?.isDirect || wrapper.member.kind !== 'function') continue;
-    const module = relativePath(file, root);
+    const module = moduleOf(file);
     const label = name === 'default' ? wrapper.member.name || name : name;
     add(
       module,

@@ -63,7 +63,9 @@ const moduleSource = (id) => `
   export const create${id} = () => new Service${id}();`;
 
 const dir = mkdtempSync(join(tmpdir(), 'heddle-bench-'));
-const node = (...args) => execFileSync(process.execPath, args, { cwd: dir, encoding: 'utf8' });
+const cache = join(dir, 'cache');
+const env = { ...process.env, HEDDLE_CACHE: cache };
+const node = (...args) => execFileSync(process.execPath, args, { cwd: dir, env, encoding: 'utf8' });
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function write(path, text) {
@@ -91,17 +93,21 @@ function reportStartUp() {
   for (const id of ids) write(`src/module-${id}.js`, moduleSource(id));
   write('src/many.js', ids.map((id) => `import './module-${id}.js';`).join('\n'));
   write('src/none.js', '');
-  const commands = [['src/many.js'], [...REGISTER, 'src/many.js'], ['src/none.js'], [...REGISTER, 'src/none.js']];
+  const many = [...REGISTER, 'src/many.js'];
+  const commands = [['src/many.js'], many, many, ['src/none.js'], [...REGISTER, 'src/none.js']];
   const time = (args) => {
     const start = performance.now();
     node(...args);
     return performance.now() - start;
   };
-  const runs = Array.from({ length: RUNS }, () => commands.map(time));
-  const [plain, woven, bare, hooked] = commands.map((_, at) => Math.round(median(runs.map((run) => run[at]))));
+  const runs = Array.from({ length: RUNS }, () => {
+    rmSync(cache, { recursive: true, force: true });
+    return commands.map(time);
+  });
+  const [plain, cold, warm, bare, hooked] = commands.map((_, at) => Math.round(median(runs.map((run) => run[at]))));
   console.log(`Start-up with ${MODULES} modules, each a class of 9 methods and 2 functions (median of ${RUNS})`);
-  console.log(`  ${plain} ms plain, ${woven} ms transformed: ${woven - plain} ms added`);
-  console.log(`  ${hooked - bare} ms of that is loading heddle/register itself`);
+  console.log(`  ${plain} ms plain, ${cold} ms with an empty cache, ${warm} ms with a warm one`);
+  console.log(`  ${hooked - bare} ms of those is loading heddle/register itself`);
 }
 
 try {
