@@ -63,6 +63,30 @@ describe('a returned promise', () => {
     expect(api.chained()).toBe(api);
   });
 
+  it("keeps its functions' own members, and is seen to end through a getter that awaits it", async () => {
+    class Command extends Promise<number> {
+      pipe = Object.assign((to: string) => to, { stderr: () => 'stderr' });
+      override then(onValue?: any, onError?: any): any {
+        return Promise.resolve(3).then(onValue, onError);
+      }
+      get exitCode(): Promise<number> {
+        return this.then((code: number) => code);
+      }
+    }
+    const seen: unknown[] = [];
+    const { target } = weave(
+      { run: () => new Command(() => {}) },
+      afterReturning('*', (_, code) => void seen.push(code)),
+      after('*', () => void seen.push('after')),
+    );
+    const command = target.run();
+    expect([command.pipe('out'), command.pipe.stderr(), command.pipe.length]).toEqual(['out', 'stderr', 1]);
+    await tick();
+    expect(seen).toEqual([]);
+    expect(await command.exitCode).toBe(3);
+    expect(seen.sort()).toEqual([3, 'after']);
+  });
+
   it('is reported once if its rejection goes unhandled', async () => {
     const { target } = weave(
       { load: async () => refuse() },

@@ -1,9 +1,10 @@
 /** Carries the extra members of a method's promise, such as `cancel`, over to the promise that the caller gets instead. */
 
 import { apply, defineProperty, getOwnPropertyDescriptor, getPrototypeOf } from '../../intrinsics.js';
-import { internally, ownKeys } from '../../intrinsics.js';
+import { internally, ownKeys, type AnyFunction } from '../../intrinsics.js';
 import { ignore, isThenable, nativePrototype, nativeThen, resolved } from './promises.js';
 
+const NativeProxy = Proxy;
 const STANDARD_MEMBERS: readonly PropertyKey[] = ['constructor', 'then', 'catch', 'finally'];
 
 export function hasExtras(promise: Promise<unknown>): boolean {
@@ -24,7 +25,7 @@ export function isLazy(promise: Promise<unknown>): boolean {
 }
 
 /**
- * `derived` must be a new native promise. Its extra members act on `original`, and `call` stands around each call of
+ * `derived` must be a new native promise. Its extra members act on `original`, and `call` stands around each use of
  * one. Where it has no `then` of its own, it gets the standard one.
  */
 export function keepExtras(
@@ -75,16 +76,20 @@ function forward(
     enumerable: getOwnPropertyDescriptor(original, key)?.enumerable ?? false,
     configurable: true,
     get(): unknown {
-      const value: unknown = Reflect.get(original, key);
+      let value: unknown;
+      // A getter may await the original, as a method may.
+      call(() => void (value = Reflect.get(original, key)));
       if (isThenable(value)) markHandled();
       if (typeof value !== 'function') return value;
-      return (...args: unknown[]): unknown =>
+      const invoke = (method: AnyFunction, _: unknown, args: unknown[]): unknown =>
         call(() => {
-          const result: unknown = apply(value, original, args);
+          const result: unknown = apply(method, original, args);
           const isAnotherWay = result !== original && typeof result === 'object' && result !== null;
           if (isAnotherWay || args.some((arg) => typeof arg === 'function')) markHandled();
           return result === original ? derived : result;
         });
+      // The function may have members of its own, as in `pipe.stderr()`.
+      return new NativeProxy(value as AnyFunction, { apply: invoke });
     },
     set: (value: unknown) => void Reflect.set(original, key, value),
   });
