@@ -1,26 +1,27 @@
 /** Works out a target's advice afresh, and changes its properties to match. Every weave and unweave ends here. */
 
 import { arrange } from '../advice/chain/interceptor.js';
+import { parentsOf } from '../advice/lineage.js';
 import { selectFrom, type Deployment } from './core/deployment.js';
 import { markOf } from './core/marks.js';
 import { contextOf, MemberInfo } from './core/member-info.js';
 import { checkTiming } from './core/plan-chain.js';
 import type { Refresh } from './core/plan-member.js';
 import { keysOf } from './core/properties.js';
-import { union, WeaveTarget, type Follower } from './core/target.js';
+import { targetOf, union, WeaveTarget, type Follower } from './core/target.js';
 import { WeaveTransaction } from './core/transaction.js';
 import { weaveProperty } from './core/weave-property.js';
 import { reportAdded, reportGapsOf } from './diagnostics/report-gaps.js';
 import { attachDirectMembers } from './features/direct.js';
 import { watchPrototype } from './features/drift.js';
 import { weaveIntroductions } from './features/introductions.js';
-import { watchForAdditions } from './features/late-members.js';
+import { noteWoven, watchForAdditions } from './features/late-members.js';
 import { weaveMissing } from './features/missing.js';
 import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
 import { isCaptured, selfReferencesOf } from './source/self-references.js';
 
-/** Refreshes the targets and all that inherit from them, each after its ancestors. */
-export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction): void {
+/** Refreshes the targets and all that inherit from them, each after its ancestors. `only` is the one key that has changed. */
+export function refreshFamilies(targets: readonly Follower[], transaction: WeaveTransaction, only?: PropertyKey): void {
   const family = new Set<Follower>([
     ...targets,
     ...targets.flatMap((each) => (each instanceof WeaveTarget ? each.descendants() : [])),
@@ -29,12 +30,12 @@ export function refreshFamilies(targets: readonly Follower[], transaction: Weave
     (a, b) => a.depth - b.depth,
   );
   for (const { follower } of byDepth) {
-    if (follower instanceof WeaveTarget) refreshTarget(follower, transaction);
+    if (follower instanceof WeaveTarget) refreshTarget(follower, transaction, only);
     else follower.refresh(transaction);
   }
 }
 
-export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction): void {
+export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction, only?: PropertyKey): void {
   const { object, role, shadows } = target;
   const container = target.isClass ? undefined : markOf(object)?.plan;
   container?.remember(object);
@@ -61,6 +62,11 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   const withInherited =
     role !== 'object' || inheritedDeployments.length > 0 || !!target.dispatch || !!container?.undispatched.size;
   const withFields = ownDeployments.some((deployment) => !deployment.isMethodsOnly);
+  if (only !== undefined && target.isClass) {
+    if (keysOf(object, true).has(only)) weaveProperty(refresh, only, withFields);
+    updateOriginal(object, transaction);
+    return noteWoven(target, only);
+  }
   const keys = keysOf(object, withInherited);
   for (const key of [...(target.cells?.keys() ?? []), ...shadows.keys()]) keys.add(key);
   attachDirectMembers(target);
@@ -80,10 +86,18 @@ function weaveAdded(target: WeaveTarget, added: readonly PropertyKey[]): void {
 }
 
 /** A reference to a wrapper follows later changes, and one to a plain method cannot. So such methods are wrapped at once. */
-function capturedIn({ role, type, sources }: WeaveTarget, deployments: readonly Deployment[]): Refresh['isCaptured'] {
+function capturedIn(
+  { object, role, type, sources, cells }: WeaveTarget,
+  deployments: readonly Deployment[],
+): Refresh['isCaptured'] {
   if (role !== 'prototype' || !(sources.length > 0 || deployments.some(({ isDeep }) => isDeep))) return undefined;
   const references = selfReferencesOf(type!);
-  return (key) => isCaptured(references, key);
+  // Code that is given the object may take any method. Those of a library's base class are too many to wrap on that chance.
+  const exposed =
+    references.isHandedOut && !cells
+      ? [object, ...parentsOf(object).filter((each) => targetOf(each)?.sources.length)]
+      : [];
+  return (key) => isCaptured(references, key) || exposed.some((each) => Object.hasOwn(each, key));
 }
 
 /** Weaves what others have added to a class or replaced in it, if they have. */
