@@ -8,7 +8,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { root, run } from './support/project.js';
 
 /** A ceiling against growth, for the whole entry. The integration suite checks the sizes of single imports. */
-const MAX_GZIPPED = 56_000;
+const MAX_GZIPPED = 62_000;
 
 const { outputFiles, metafile } = await build({
   absWorkingDir: root,
@@ -27,9 +27,9 @@ const PROGRAM = `
   heddle.weave(Greeter, heddle.around('[gh]reet', (jp) => jp.proceed() + '!'));
   new Greeter().greet('world');`;
 
-it('the root entry bundles for a browser with only reflect-metadata', () => {
+it('the root entry bundles for a browser with only picomatch and reflect-metadata', () => {
   const packages = Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/([^/]+)/.exec(path)?.[1] ?? []);
-  expect([...new Set(packages)].sort()).toEqual(['reflect-metadata']);
+  expect([...new Set(packages)].sort()).toEqual(['picomatch', 'reflect-metadata']);
 });
 
 it('the bundle does not outgrow its ceiling', () => {

@@ -5,26 +5,11 @@ const MAX_COMBINATIONS = 256;
 const MAX_NESTING = 64;
 const CLASS = /\[[!^]?(?:\\.|\[:[a-z]+:\]|[^\]\\[])*\]/sy;
 const CLASS_ITEM = /\[:([a-z]+):\]|(\\.|[^])(?:-(\\.|[^[]))?/gs;
-const POSIX_CLASSES = new Map([
-  ['alnum', 'a-zA-Z0-9'],
-  ['alpha', 'a-zA-Z'],
-  ['ascii', '\0-\x7f'],
-  ['blank', ' \t'],
-  ['cntrl', '\0-\x1f\x7f'],
-  ['digit', '0-9'],
-  ['graph', '!-~'],
-  ['lower', 'a-z'],
-  ['print', ' -~'],
-  ['punct', '!-/:-@[-`{-~'],
-  ['space', ' \t-\r'],
-  ['upper', 'A-Z'],
-  ['word', 'a-zA-Z0-9_'],
-  ['xdigit', 'a-fA-F0-9'],
-]);
+const POSIX_CLASSES = 'alnum alpha ascii blank cntrl digit graph lower print punct space upper word xdigit'.split(' ');
 
 /** One character of a name: a literal, a class or `?`. `*` alone stands for many. */
-type Atom = { readonly literal: string } | { readonly set: readonly Range[]; readonly negated: boolean } | '?' | '*';
-type Range = { readonly from: string; readonly to: string };
+type Atom = { readonly literal: string } | { readonly set: readonly SetItem[]; readonly negated: boolean } | '?' | '*';
+export type SetItem = { readonly from: string; readonly to: string } | { readonly posix: string };
 
 /** The offset of the `]` that closes the character class opened at `at`. */
 export function classEnd(text: string, at: number): number | undefined {
@@ -82,20 +67,13 @@ export function parseGlob(glob: string, fail: Fail): Piece[] {
     if (body.startsWith('Symbol.')) fail(open, 'brackets match one character', `Quote a symbol's name: "[${body}]".`);
     if (/\\\w/.test(body.replaceAll('\\\\', ''))) fail(open, 'a glob has no \\w or \\d', 'Write [a-z] or [0-9].');
     at = close + 1;
-    return { set: rangesOf(body, open), negated };
-  }
-
-  function rangesOf(body: string, open: number): Range[] {
-    return [...body.matchAll(CLASS_ITEM)].flatMap(([, posix, first = '', last = first]) => {
-      if (posix)
-        return rangesOf(
-          POSIX_CLASSES.get(posix) ?? fail(open, `[:${posix}:] is unknown`, 'Write a range: [a-z].'),
-          open,
-        );
+    const set = Array.from(body.matchAll(CLASS_ITEM), ([, posix, first = '', last = first]): SetItem => {
+      if (posix && !POSIX_CLASSES.includes(posix)) fail(open, `[:${posix}:] is unknown`, 'Write a range: [a-z].');
       const [from, to] = [first.slice(-1), last.slice(-1)];
       if (from > to) fail(open, 'this range runs backwards', `Write [${last}-${first}].`);
-      return { from, to };
+      return posix ? { posix } : { from, to };
     });
+    return { set, negated };
   }
 
   const pieces = sequence(0);

@@ -1,12 +1,28 @@
-import { choicesOf, parseGlob, type Piece } from './glob-syntax.js';
+import picomatch from 'picomatch';
+import { choicesOf, parseGlob, type Piece, type SetItem } from './glob-syntax.js';
 import { failIn } from './syntax-error.js';
 
 export type NameTest = (name: string) => boolean;
 
+/** picomatch's defaults are for paths. With these it reads `[!_]` and `$` as a name glob should. */
+const OPTIONS: picomatch.PicomatchOptions = {
+  fastpaths: false,
+  dot: true,
+  posix: true,
+  nonegate: true,
+  noextglob: true,
+  strictBrackets: true,
+  literalBrackets: false,
+  windows: false,
+};
+
 /** Takes the places in a sequence that have been reached, in rising order, to those that one more step reaches. */
 type Advance<Items> = (reached: readonly number[], items: Items) => readonly number[];
 
-/** Matches a glob against a whole name, which is read once from left to right. A regular expression could backtrack without bound. */
+/**
+ * Matches a glob against a whole name. picomatch backtracks without bound over several stars or braces, so it is given
+ * only the character classes, and the name is read once from left to right.
+ */
 export function nameGlob(glob: string): NameTest {
   return piecesTest(parseGlob(glob, failIn(glob)));
 }
@@ -67,7 +83,10 @@ function advanceOver(piece: Piece): Advance<string> {
     const choices = piece.choices.map((choice) => inTurn(choice.map(advanceOver)));
     return (reached, name) => [...new Set(choices.flatMap((choice) => choice(reached, name)))].sort((a, b) => a - b);
   }
-  return one((char: string) => piece.set.some(({ from, to }) => from <= char && char <= to) !== piece.negated);
+  let regex: RegExp | undefined;
+  // picomatch keeps "/" out of a negated class, so it is given the plain class, which is negated here.
+  const compile = (): RegExp => new RegExp(picomatch.parse(`[${piece.set.map(itemSource).join('')}]`, OPTIONS).output);
+  return one((char: string) => (regex ??= compile()).test(char) !== piece.negated);
 }
 
 function inTurn<Items>(steps: readonly Advance<Items>[]): Advance<Items> {
@@ -96,6 +115,14 @@ function expand(pieces: readonly Piece[]): Piece[][] {
     else for (const alternative of alternatives) alternative.push(piece);
   }
   return alternatives;
+}
+
+function itemSource(item: SetItem): string {
+  return 'posix' in item ? `[:${item.posix}:]` : `${escape(item.from)}-${escape(item.to)}`;
+}
+
+function escape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
 function literalOf(piece: Piece): string | undefined {

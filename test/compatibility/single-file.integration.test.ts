@@ -84,10 +84,11 @@ describe('tree-shaking', () => {
     return (await build({ stdin, bundle: true, minify: true, format: 'esm', write: false })).outputFiles[0]!.text;
   }
 
+  // The last is what release 0.1.0 took.
   it.each([
     ["{ HeddleError } from 'heddle'", 6_000],
     ["{ retry } from 'heddle/aspects'", 30_000],
-    ["{ before, weave } from 'heddle'", 50_000],
+    ["{ before, weave } from 'heddle'", 58_000],
   ])('%s is at most %i bytes, minified and gzipped', async (what, limit) => {
     expect(gzipSync(await bundled(`export ${what};`)).length).toBeLessThanOrEqual(limit);
   });

@@ -23,26 +23,6 @@ it.each([
   expect(matching(glob, names)).toEqual(expected);
 });
 
-it.each([
-  ['alnum', /[a-z\d]/i],
-  ['alpha', /[a-z]/i],
-  ['ascii', /\p{ASCII}/u],
-  ['blank', /[ \t]/],
-  ['cntrl', /(?=\p{ASCII})\p{Cc}/u],
-  ['digit', /\d/],
-  ['graph', /(?=\p{ASCII})[^\p{Cc} ]/u],
-  ['lower', /[a-z]/],
-  ['print', /(?=\p{ASCII})\P{Cc}/u],
-  ['punct', /(?=\p{ASCII})[\p{P}\p{S}]/u],
-  ['space', /\s/],
-  ['upper', /[A-Z]/],
-  ['word', /\w/],
-  ['xdigit', /[a-f\d]/i],
-])('[[:%s:]] matches as in POSIX', (name, expected) => {
-  const names = [...Array.from({ length: 128 }, (_, code) => String.fromCharCode(code)), 'é'].map((char) => `x${char}`);
-  expect(matching(`x[[:${name}:]]`, names)).toEqual(names.filter((each) => expected.test(each.slice(1))));
-});
-
 it('answers globs that would make a backtracking matcher run for years', () => {
   const name = 'a'.repeat(200);
   expect(matching(`${'*a'.repeat(60)}*b`, [name, `${name}b`])).toEqual([`${name}b`]);

@@ -262,7 +262,7 @@ describe('weave.include and weave.exclude', () => {
     expect(linesOf(await node(MAIN))).toEqual(advised.map((name) => `> ${name}`));
   });
 
-  it.each(['heddle', 'reflect-metadata'])('refuse %s, on which the weaver runs', async (name) => {
+  it.each(['heddle', 'picomatch'])('refuse %s, on which the weaver runs', async (name) => {
     const { node } = app({ ...configFiles('*', { include: [name] }), 'src/main.js': '' });
     expect(complaintOf(await node(MAIN))).toContain(`Heddle itself runs on ${name}`);
   });
