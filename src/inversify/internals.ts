@@ -162,10 +162,7 @@ export const originals = new WeakMap<object, object>();
 
 /** A copy of a binding as it would be without hooks. A snapshot's copy has the hooks' functions. */
 export function unhooked(binding: Binding): Binding {
-  const entries = Object.entries(originals.get(binding) ?? binding);
-  const copy = entries.map(([key, value]) => [
-    key,
-    (typeof value === 'function' && originals.get(value as object)) || value,
-  ]);
+  const entries: [string, unknown][] = Object.entries(originals.get(binding) ?? binding);
+  const copy = entries.map(([key, value]) => [key, (typeof value === 'function' && originals.get(value)) || value]);
   return { ...Object.fromEntries(copy), scope: binding.scope } as Binding;
 }
