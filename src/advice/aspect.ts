@@ -201,7 +201,9 @@ function refuseForeign(given: unknown): void {
   );
 }
 
-thisCopy.isAspect = isAspect;
+// One copy's @Aspect on a class would otherwise pass over the methods that have the other's @Before.
+thisCopy.isAspect = (given) =>
+  isAspect(given) || (typeof given === 'function' && (notesOf(given as Class)?.adviceMethods.length ?? 0) > 0);
 
 function notAnAspect(given: unknown): HeddleError {
   refuseForeign(given);

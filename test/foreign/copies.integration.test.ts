@@ -62,6 +62,16 @@ it("a copy refuses the other's aspects, and both can weave one class", async () 
   expect(lines).toEqual(['ERR_ASPECT', 'app', 'library']);
 });
 
+it('an aspect whose advice is marked by both copies is refused', async () => {
+  const lines = await withTwoCopies(`
+    class Guard { audit() {} authorize() {} }
+    decorate(app.Before('*'), Guard, 'audit');
+    decorate(library.Before('*'), Guard, 'authorize');
+    app.Aspect()(Guard);
+    try { app.weave(class { run() {} }, Guard); } catch (error) { console.log(error.code); }`);
+  expect(lines).toEqual(['ERR_ASPECT']);
+});
+
 it('after jest.resetModules(), the package starts afresh and is no second copy', async () => {
   const app = project({
     'package.json': '{ "jest": { "transform": {} } }',

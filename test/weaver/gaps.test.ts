@@ -307,6 +307,18 @@ describe('under deep', () => {
     expect(build('on*')).toEqual([false, 'guard:onDone']);
   });
 
+  it('an old-style method that the constructor binds and hands out stays that very function', () => {
+    const { mark, take } = recorder();
+    function View(this: any) {
+      this.show = this.show.bind(this);
+      this.listener = this.show;
+    }
+    View.prototype.show = function () {};
+    const view = new (weave(View as any, { aspects: mark('guard', 'show'), deep: true }).target)();
+    view.show();
+    expect([view.show === view.listener, take()]).toEqual([true, ['guard:show']]);
+  });
+
   it("advice runs once through a spy, and stays after the spy's restore", () => {
     const { mark, take } = recorder();
     @Weave({ aspects: [mark('guard')], deep: true })

@@ -129,8 +129,15 @@ export class InstancePlan {
     const keys = (this.state.rebound ??= this.#reboundKeys());
     for (let at = 0; at < keys.length; at++) {
       const value: unknown = Reflect.getOwnPropertyDescriptor(object, keys[at]!)?.value;
-      if (typeof value === 'function' && value.name === `bound ${String(keys[at])}`) boundCopies.add(value);
+      if (typeof value !== 'function') continue;
+      // A method that is assigned to a prototype, as in ES5, has no name.
+      const isAnonymous = value.name === 'bound ' && this.#methodName(keys[at]!) === '';
+      if (isAnonymous || value.name === `bound ${String(keys[at])}`) boundCopies.add(value);
     }
+  }
+
+  #methodName(key: PropertyKey): string | undefined {
+    return (readProperty(this.prototype!, key)?.descriptor.value as AnyFunction | undefined)?.name;
   }
 
   #reboundKeys(): PropertyKey[] {

@@ -1,6 +1,6 @@
 /** What a class's code does with its own members, as far as that lets a call go past a wrapper. */
 
-import { lineageOf } from '../../advice/lineage.js';
+import { lineageOf, sideOf } from '../../advice/lineage.js';
 import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { declarationsOf, type Declarations } from './declarations.js';
@@ -12,7 +12,7 @@ export interface SelfReferences {
   /** During construction: the members that are called, and those whose value is passed on. */
   readonly called: ReadonlySet<string>;
   readonly taken: ReadonlySet<string>;
-  /** Those whose value is passed on after construction. */
+  /** The methods that are passed on after construction. */
   readonly takenLater: ReadonlySet<string>;
   /** The members that are bound or wrapped in their own place. */
   readonly rebound: ReadonlySet<string>;
@@ -26,7 +26,7 @@ export interface SelfReferences {
   readonly assignedLater: ReadonlyMap<string, boolean>;
 }
 
-const NOTHING = read([], []);
+const NOTHING = read([], [], {});
 const known = new WeakMap<Class, SelfReferences>();
 
 /** Construction is the constructors and field initialisers of the class and its ancestors, and the methods that they call. */
@@ -41,12 +41,12 @@ export function selfReferencesOf(type: Class): SelfReferences {
     const getters = declarations.flatMap(({ members }) =>
       members.flatMap(({ name, form }) => (form === 'get' ? name : [])),
     );
-    known.set(type, (found = code.length > 0 ? read(code, getters) : NOTHING));
+    known.set(type, (found = code.length > 0 ? read(code, getters, sideOf(type)) : NOTHING));
   }
   return found;
 }
 
-function read(given: Declarations['code'], getters: readonly string[]): SelfReferences {
+function read(given: Declarations['code'], getters: readonly string[], prototype: object): SelfReferences {
   const code = given.map(([name, tokens]) => [name, spellOutThis(tokens)] as const);
   const [called, taken, rebound] = [new Set(['constructor']), new Set<string>(), new Set<string>()];
   const [takenLater, assignedEarly] = [new Set<string>(), new Set<string>()];
@@ -58,7 +58,8 @@ function read(given: Declarations['code'], getters: readonly string[]): SelfRefe
     tokens.forEach(({ text }, at) => {
       if (!isThis(text) || tokens[at + 1]?.text !== '.') return;
       const name = tokens[at + 2]!.text;
-      if (tokens[at + 3]?.text !== '=') return void (isPassedOn(tokens, at) && takenLater.add(name));
+      if (tokens[at + 3]?.text !== '=')
+        return void (name in prototype && isPassedOn(tokens, at) && takenLater.add(name));
       const value = expressionAt(tokens, at + 4);
       if (wrapsItself(name, value)) rebound.add(name);
       else assignedLater.set(name, assignedLater.get(name) || functionIn(value) !== undefined);
@@ -109,6 +110,7 @@ function read(given: Declarations['code'], getters: readonly string[]): SelfRefe
 
 /** Whether the value of the `this.name` at an index goes anywhere, and is not only tested. */
 function isPassedOn(tokens: Tokens, at: number): boolean {
+  if (tokens[at + 3]?.text === '(') return false;
   const [before, after] = [textOf(tokens, at - 2, at), textOf(tokens, at + 3, at + 6)];
   if (/^\??\./.test(after)) return /^\??\.bind\b/.test(after);
   if (/(!|typeof|[=!]=)$/.test(before) || (before === 'if(' && /^[)|]/.test(after))) return false;

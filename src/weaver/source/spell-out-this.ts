@@ -4,6 +4,10 @@ import { isIdentifier, type SourceToken } from './tokens.js';
 /** Rewrites a function's other ways to reach a member as `this.name`: `self.name`, `this['name']` and `this.name ??= …`. */
 export function spellOutThis(tokens: Tokens): Tokens {
   const text = (at: number): string => tokens[at]?.text ?? ';';
+  // Most functions have none of them.
+  const isPlain = (at: number): boolean =>
+    text(at + 1) === '.' && !(text(at + 5) === '=' && '?|'.includes(text(at + 3)));
+  if (tokens.every((token, at) => token.text !== 'this' || isPlain(at))) return tokens;
   const aliases = new Set<string>();
   const spelled: SourceToken[] = [];
   for (let at = 0; at < tokens.length; at++) {
