@@ -6,14 +6,13 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { withoutRegister } from '../register/preloads.js';
 import { ownProgram } from '../transform/own-package.js';
 import { CommandError } from './command-error.js';
 import type { Answer, Report, Request } from './report.js';
 
 const ENTRY = fileURLToPath(ownProgram('cli-process'));
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
-/** That process applies the transform itself, after its own hooks, which would undo an earlier one. */
-const PRELOAD = /(?:^|\s)(?:--import|--require|-r)[=\s]+("?)heddle\/register\1(?=\s|$)/g;
 const HAS_GROUPS = process.platform !== 'win32';
 
 export async function runInspection(request: Request, timeoutSeconds: number): Promise<Report> {
@@ -40,7 +39,8 @@ async function runProcess(folder: string, timeoutSeconds: number): Promise<strin
   const child = spawn(process.execPath, [ENTRY, folder], {
     stdio: ['ignore', process.stderr, process.stderr],
     detached: HAS_GROUPS,
-    env: { ...process.env, NODE_OPTIONS: process.env.NODE_OPTIONS?.replace(PRELOAD, '') },
+    // That process applies the transform itself, after its own hooks, which would undo an earlier one.
+    env: { ...process.env, NODE_OPTIONS: withoutRegister(process.env.NODE_OPTIONS) },
   });
   let stopped: string | undefined;
   const stop = (why: string): void => {

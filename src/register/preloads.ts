@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { ownProgram } from '../transform/own-package.js';
 
 const PRELOAD = /(?<=^|\s)(--import|--require|-r)[= ]+("[^"]*"|\S+)/g;
-const REGISTER = /heddle[\\/]register$|[\\/]dist[\\/]node[\\/]register\.[cm]js$/;
+const REGISTER = /heddle[\\/]register$|[\\/]dist[\\/]+node[\\/]+register\.[cm]js$/;
 const BY_NAME = /^(--import=|--require=)?heddle\/register$/;
 
 /** The modules that these flags and the value of `NODE_OPTIONS` name. */
@@ -19,6 +19,10 @@ export function preloadsOf(flags: readonly string[], nodeOptions = ''): string[]
 
 export function isRegister(preload: string): boolean {
   return REGISTER.test(preload);
+}
+
+export function withoutRegister(nodeOptions: string | undefined): string | undefined {
+  return nodeOptions?.replace(PRELOAD, (whole, _, name: string) => (isRegister(unquoted(name)) ? '' : whole));
 }
 
 /** Node looks for a preload from the working folder, so a child in another one needs Heddle's by its path. */

@@ -15,7 +15,7 @@ export interface Addition {
 
 /** Any object may be a class, but to ask at run time has a price. So these are the writes that read as if to one. */
 export function findAdditions(draft: Draft): Addition[] {
-  const aliases = new Map(draft.prototypes.flatMap((node) => variablesOf(node).map((name) => [name, node] as const)));
+  const aliases = new Map(draft.prototypes.flatMap((node) => aliasesOf(node).map((name) => [name, node] as const)));
   const classNames = new Set(
     draft.classes.flatMap((type) => [('id' in type && type.id && pathOf(type.id)) || '', ...variablesOf(type)]),
   );
@@ -43,6 +43,14 @@ export function reportAdditions(draft: Draft, additions: readonly Addition[]): v
     else draft.wrap(owner, `${draft.module}.adding(`, ')');
     draft.rewritten.add(node);
   }
+}
+
+/** As in `const proto = X.prototype`, `const proto = X.prototype = {}` and `X.prototype = proto`. */
+function aliasesOf(prototype: Node): string[] {
+  const { parent } = prototype;
+  if (parent?.type !== 'AssignmentExpression' || parent.left !== prototype) return variablesOf(prototype);
+  const value = valueOf(parent);
+  return [...variablesOf(value), ...(value.type === 'Identifier' ? [value.name] : [])];
 }
 
 function ownerOf(node: Node): Node | undefined {

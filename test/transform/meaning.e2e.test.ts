@@ -78,6 +78,11 @@ const CASES: Record<string, Case> = {
         function Parser() {}
         var Token = function () {}
         const Scope = function () {};
+        function Lexer() {}
+        const lexer = {};
+        Lexer.prototype = lexer;
+        lexer.lex = function () {};
+        new Lexer().lex();
         var tokens = Token.prototype;
         tokens.text = function () { return 'text'; };
         Object.assign(Scope.prototype, { enter() { return 'enter'; } });
@@ -88,7 +93,7 @@ const CASES: Record<string, Case> = {
         for (const name of ['one']) Client[name] = () => name;`,
     },
     advised:
-      'Client.close Client.create Client.get Client.one Client.patch Client.post Client.trace Parser.next Scope.enter Token.text mixIn',
+      'Client.close Client.create Client.get Client.one Client.patch Client.post Client.trace Lexer.lex Parser.next Scope.enter Token.text mixIn',
   },
 
   'methods that are defined read-only': {
