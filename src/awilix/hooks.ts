@@ -2,7 +2,7 @@
 
 import { isAspect } from '../advice/index.js';
 import { ASPECT, aspectRegistered, currentFrame, currentScope, deliver, hookMethods } from '../container/index.js';
-import { prepareClass, provide, ResolutionFrame, runFrame, scopeOf } from '../container/index.js';
+import { checkResolvedLater, prepareClass, provide, ResolutionFrame, runFrame, scopeOf } from '../container/index.js';
 import type { Caching, ContainerAdapter, RegisteredAspect } from '../container/index.js';
 import { createPrivateWeakMap } from '../weaver/index.js';
 import { classOf, familyOf, kindOf, lifetimeOf, ownRegistrations } from './internals.js';
@@ -71,15 +71,16 @@ function inFrame(container: Container, name: unknown, work: (frame: ResolutionFr
 function wrap(name: Name, given: Resolver): Resolver {
   const resolver = unwrapped(given);
   function resolve(this: Resolver, container: Container): unknown {
-    const make = (): unknown => resolver.resolve.call(this, container);
-    if (!scopeOf(adapter, container).isWoven) return make();
+    if (!scopeOf(adapter, container).isWoven) return resolver.resolve.call(this, container);
     // It may be a scope that was made before weaving.
     hook(container);
     const run = (frame: ResolutionFrame): unknown =>
       provide(frame, cachingOf(frame.container as Container, name, this, false), () => {
         const type = classOf(resolver);
         if (type) prepareClass(type, frame);
-        return make();
+        const owner = this.lifetime === 'SINGLETON' ? ownerOf(container, name, this) : container;
+        if (owner === container) return resolver.resolve.call(this, container);
+        return lend(container, name, owner, (lent) => resolver.resolve.call(this, lent));
       });
     const frame = waiting?.token === name ? waiting : undefined;
     waiting = undefined;
@@ -87,6 +88,24 @@ function wrap(name: Name, given: Resolver): Resolver {
   }
   originals.set(resolve, resolver);
   return { ...given, resolve };
+}
+
+/** Unless Awilix is strict, a singleton gets the cradle of the scope that first asks for it, and may keep that. */
+function lend(scope: Container, singleton: Name, owner: Container, make: (lent: Container) => unknown): unknown {
+  let isMade = false;
+  const resolve: Container['resolve'] = (name, options) => {
+    const value = scope.resolve(name, options);
+    return isMade ? checkResolvedLater(value, singleton, scopeOf(adapter, owner), scope) : value;
+  };
+  const made = make(Object.assign(Object.create(scope) as Container, { resolve, cradle: cradleFor(scope, resolve) }));
+  isMade = true;
+  return made;
+}
+
+function cradleFor({ cradle }: Container, resolve: (name: Name) => unknown): object {
+  const replacement = new Proxy(cradle, { get: (_, name) => resolve(name) });
+  cradles.add(cradle).add(replacement);
+  return replacement;
 }
 
 function describe(resolver: Resolver, container: Container): RegisteredAspect<Container> {
@@ -106,9 +125,7 @@ function hook(container: Container, isNew = false): void {
   if (parent) hook(parent);
   const own: RegisteredAspect<Container>[] = [];
   aspects.set(container, own);
-  const cradle = new Proxy(container.cradle, { get: (_, name) => container.resolve(name) });
-  cradles.add(container.cradle).add(cradle);
-  container.cradle = cradle;
+  container.cradle = cradleFor(container, (name) => container.resolve(name));
 
   hookMethods(container, ({ resolve, register, build, createScope }) => ({
     resolve(name, options) {

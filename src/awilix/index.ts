@@ -17,8 +17,8 @@ export { ASPECT, type WovenContainer } from '../container/index.js';
  *
  * @example
  * ```ts
- * container.register(ASPECT, asClass(Authorization).scoped());
  * weaveContainer(container);
+ * container.register(ASPECT, asClass(Authorization).scoped());
  * ```
  */
 export function weaveContainer<Container extends { createScope(): object }>(

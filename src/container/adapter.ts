@@ -6,6 +6,8 @@ export interface ContainerAdapter<Container extends object = object> {
   readonly scopedWord: string;
   /** Set if the container builds aspects in its own time. Then `build` only fetches one, at the first call that needs it. */
   readonly buildsAspects?: boolean;
+  /** Whether it has built this aspect class, which may be named only in `@Advise` or `@Weave`. */
+  hasBuilt?(container: Container, type: Class): boolean;
   parentOf(container: Container): Container | undefined;
   /** The aspects registered in this very container. One registration is always described by the same object. */
   aspectsOf(container: Container): readonly RegisteredAspect<Container>[];

@@ -1,7 +1,14 @@
 import { classWithPrototype, isAspect, learnClass, visible, type ResolvedAspect } from '../advice/index.js';
 import { isBuiltIn } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
-import { ContainerPlan, MatchTracker, WeakCollection, WeaveTransaction, type Deployment } from '../weaver/index.js';
+import {
+  ContainerPlan,
+  LazyAspect,
+  MatchTracker,
+  WeakCollection,
+  WeaveTransaction,
+  type Deployment,
+} from '../weaver/index.js';
 import type { ContainerAdapter } from './adapter.js';
 import { AspectBinding } from './aspect-binding.js';
 
@@ -29,14 +36,18 @@ export class Activation {
     this.empty = new BindingSet([], [this]);
   }
 
-  /** For an aspect class that was given to a class or a weaver, if it is container-scoped here. It selects nothing more. */
+  /** For an aspect class that was given to a class or a weaver, if it is container-scoped or built here. It selects nothing more. */
   bindingOf(aspect: ResolvedAspect): AspectBinding | undefined {
     const container = this.#container.deref();
-    if (!this.#ofClasses.has(aspect) && container && this.adapter.isScoped(container, aspect.type!)) {
-      const options = { container: 0, depth: 0, sequence: 0, tracker: undefined, isActive: () => this.weavings > 0 };
-      this.#ofClasses.set(aspect, Object.assign(new AspectBinding(aspect, options), { isKnownScoped: true }));
-    }
-    return this.#ofClasses.get(aspect);
+    if (this.#ofClasses.has(aspect) || !container) return this.#ofClasses.get(aspect);
+    const { adapter } = this;
+    const isKnownScoped = adapter.isScoped(container, aspect.type!);
+    if (!isKnownScoped && !adapter.hasBuilt?.(container, aspect.type!)) return undefined;
+    const options = { container: 0, depth: 0, sequence: 0, tracker: undefined, isActive: () => this.weavings > 0 };
+    const binding = Object.assign(new AspectBinding(aspect, options), { isKnownScoped });
+    if (!isKnownScoped) binding.onlyInstance = new LazyAspect(aspect, () => adapter.build(container, aspect.type!));
+    this.#ofClasses.set(aspect, binding);
+    return binding;
   }
 }
 

@@ -4,7 +4,7 @@ import { HeddleError } from '../errors.js';
 import { isObject, isPlainObject } from '../intrinsics.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { PendingObject, recordOf, ResolvedObject, type Held } from './resolved-object.js';
-import type { Scope } from './scope.js';
+import { scopeOf, type Scope } from './scope.js';
 
 /** How far a shared object's properties are searched for resolved objects. */
 const MAX_SEARCHED = 1000;
@@ -23,7 +23,9 @@ export function checkSharing(shared: Held, scope: Scope, container: object): voi
     if (each instanceof ResolvedObject) {
       for (const binding of new Set([...bindings.activeBindings, ...each.bindings])) {
         const signature = each.selectedBy(binding);
-        if (signature && isForeign(binding)) throw sharedError(binding, signature, each, record ?? each);
+        if (!signature || !isForeign(binding)) continue;
+        if (rootOf(scope) !== rootOf(each.home)) throw takenError(binding, signature, each);
+        throw sharedError(binding, signature, each, record ?? each);
       }
     } else if (!each.hasCome) {
       const known = each.foreign.list();
@@ -44,6 +46,8 @@ export function checkArrival(pending: PendingObject): void {
 export function refuseScopedAspects(object: unknown, container: object): void {
   const record = isObject(object) ? recordOf(object) : undefined;
   if (!(record instanceof ResolvedObject)) return;
+  const scope = scopeOf(record.home.adapter, container);
+  if (!record.home.isWithin(scope)) checkSharing(record, scope, container);
   for (const binding of record.bindings)
     if (binding.isScoped(record.home.adapter, container)) refuseIfSelected(record, binding);
 }
@@ -79,6 +83,18 @@ function withHeld(held: readonly Held[]): Set<Held> {
   const all = new Set(held);
   for (const { holds } of all) for (const each of holds) all.add(each);
   return all;
+}
+
+function rootOf(scope: Scope): Scope {
+  return scope.parent ? rootOf(scope.parent) : scope;
+}
+
+function takenError({ aspect }: AspectBinding, signature: string, { typeName }: ResolvedObject): HeddleError {
+  return new HeddleError(
+    'ERR_ASPECT',
+    `${aspect.name} selects ${signature}, but this ${typeName} is shared with another application, and cannot have the ` +
+      'advice of both. Close or unweave the other first, or give each its own object, as a factory does.',
+  );
 }
 
 function sharedError(

@@ -11,7 +11,14 @@ import {
   currentScope,
   hookMethods,
 } from '../container/index.js';
-import { moveDependencies, provideStep, ResolutionFrame, runFrame, scopeOf } from '../container/index.js';
+import {
+  checkResolvedLater,
+  moveDependencies,
+  provideStep,
+  ResolutionFrame,
+  runFrame,
+  scopeOf,
+} from '../container/index.js';
 import type { ContainerAdapter, Step } from '../container/index.js';
 import { aspectsOf, buildClass, isScoped } from './aspects.js';
 import {
@@ -25,7 +32,15 @@ import {
   noteService,
 } from './internals.js';
 import { originals, ownerOf, serviceOf, unhooked } from './internals.js';
-import type { Binding, BindingService, Container, Getters, Handle } from './internals.js';
+import type {
+  Activation,
+  ActivationService,
+  Binding,
+  BindingService,
+  Container,
+  Getters,
+  Handle,
+} from './internals.js';
 import { currentResolver, resolveAs, resolveAsyncAs } from './resolver.js';
 
 export const adapter: ContainerAdapter<Handle> = {
@@ -45,6 +60,7 @@ export const adapter: ContainerAdapter<Handle> = {
         (own) => (checkRoute(own.constructor as new () => Container), containerHooks(own)),
       ),
       hookMethods(Object.getPrototypeOf(serviceOf(handle)) as BindingService, serviceHooks),
+      hookMethods(Object.getPrototypeOf(handle.services!.activationService) as ActivationService, activationHooks),
     ];
     handle.services!.planResultCacheService.clearCache();
     return () => releases.forEach((release) => release());
@@ -108,6 +124,31 @@ function serviceHooks({ getNonParentBindings, set, clone }: BindingService): Par
   };
 }
 
+function activationHooks({ get }: ActivationService): Partial<ActivationService> {
+  return {
+    get(token) {
+      const activations = get.call(this, token);
+      const owner = activations && ownerOf(currentResolver() ?? undefined, token);
+      if (!owner) return activations;
+      // It is not told which binding it runs for, so the one that lives longest decides.
+      const bindings = bindingsOf(owner, token);
+      const binding = bindings.find(({ scope }) => scope === 'Singleton') ?? bindings[0]!;
+      return Array.from(activations, (each) => weavingResult(each, binding, owner));
+    },
+  };
+}
+
+/** An activation may put another object in the place of the one that it is given. */
+function weavingResult(given: Activation, binding: Binding, owner: Handle): Activation {
+  const activation = (originals.get(given) as Activation | undefined) ?? given;
+  const hook: Activation = (context, value) => {
+    const result = activation(contextFor(context, binding, owner), value);
+    return result === value ? value : provideFrom(binding, owner, { dependencies: [value], make: () => result });
+  };
+  originals.set(hook, activation);
+  return hook;
+}
+
 function hookBinding(binding: Binding, service: BindingService): void {
   if (originals.has(binding)) return;
   const own = unhooked(binding);
@@ -138,16 +179,28 @@ function hookBinding(binding: Binding, service: BindingService): void {
     );
   } else {
     const key = (['value', 'factory', 'provider'] as const).find((each) => each in own)!;
-    replace(key, (context: Container) => provide({ make: () => call(key, [contextFor(context, owner)]) }));
+    replace(key, (context: Container) => provide({ make: () => call(key, [contextFor(context, binding, owner)]) }));
   }
-  if (own.cache) hookCache(binding, own, owner);
+  if (!own.cache) return;
+  hookCache(binding, own, owner);
+  Object.defineProperty(binding, 'onActivation', {
+    get: () => own.onActivation && weavingResult(own.onActivation, binding, owner),
+    set: (activation: Activation) => (own.onActivation = activation),
+  });
 }
 
 /** A factory keeps its context, and resolves through it long after the container has returned. */
-function contextFor(context: Container, owner: Handle): object {
+function contextFor(context: Container, binding: Binding, owner: Handle): Container {
   const handle = currentResolver() ?? owner;
   if (currentResolver() === null) return context;
-  return { ...context, ...gettersFor((name, _, args) => enter(handle, name, () => context[name](...args))) };
+  const check = (value: unknown): unknown =>
+    checkResolvedLater(value, binding.serviceIdentifier, scopeOf(adapter, owner), handle);
+  const getters = gettersFor((name, _, args) => {
+    const result = enter(handle, name, () => context[name](...args));
+    if (handle === owner || binding.scope !== 'Singleton' || !unhooked(binding).cache?.isRight) return result;
+    return name.endsWith('Async') ? (result as Promise<unknown>).then(check) : check(result);
+  });
+  return { ...context, ...getters };
 }
 
 /** A singleton comes from its binding's cache, and has to be checked for each container that gets it. */

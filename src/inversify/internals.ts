@@ -24,6 +24,13 @@ export interface Binding {
   value?: unknown;
   factory?: unknown;
   provider?: unknown;
+  onActivation?: Activation | undefined;
+}
+
+export type Activation = (context: Container, value: unknown) => unknown;
+
+export interface ActivationService {
+  get(this: ActivationService, token: unknown): Iterable<Activation> | undefined;
 }
 
 export interface BindingService {
@@ -37,6 +44,7 @@ export interface BindingService {
 
 /** What a plugin is given. */
 interface Services {
+  readonly activationService: ActivationService;
   readonly bindingService: BindingService;
   readonly planResultCacheService: { clearCache(): void };
 }
@@ -64,7 +72,7 @@ export function checkContainer(given: unknown): Container {
   if (isContainer(given)) return given;
   throw new HeddleError(
     'ERR_UNWEAVABLE',
-    `weaveContainer() needs a container of Inversify 7 or 8, but got ${show(given)}.`,
+    `weaveContainer() needs a container of Inversify 7.6 or later, but got ${show(given)}.`,
   );
 }
 
@@ -112,7 +120,7 @@ export function containerOf({ container }: Handle): Container {
 function unsupported(cause: string): HeddleError {
   return new HeddleError(
     'ERR_UNWEAVABLE',
-    `This version of Inversify cannot be woven: ${cause}. Use Inversify 7.11 or 8, or upgrade Heddle.`,
+    `This version of Inversify cannot be woven: ${cause}. Use Inversify 7.6 to 8, or upgrade Heddle.`,
   );
 }
 

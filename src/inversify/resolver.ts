@@ -1,6 +1,6 @@
 /** Keeps track of which container is resolving. Inversify does not tell a binding, which its children share. */
 
-import type { AsyncLocalStorage } from 'node:async_hooks';
+import { UnderWay } from '../container/index.js';
 import { HeddleError } from '../errors.js';
 import type { Handle } from './internals.js';
 
@@ -9,14 +9,13 @@ interface Resolution {
 }
 
 let running: Resolution | undefined;
-const unfinished = new Set<Resolution>();
-let storage: AsyncLocalStorage<Resolution> | undefined;
+const unfinished = new UnderWay<Resolution>();
 
 /** It is `null` for one that is not woven, and `undefined` outside any resolution. */
 export function currentResolver(): Handle | null | undefined {
-  if (running || unfinished.size === 0) return running?.handle;
-  if (storage) return unfinished.has(storage.getStore()!) ? storage.getStore()!.handle : undefined;
-  const handles = new Set([...unfinished].map(({ handle }) => handle));
+  if (running || unfinished.tasks.size === 0) return running?.handle;
+  if (unfinished.canTell) return unfinished.current?.handle;
+  const handles = new Set([...unfinished.tasks].map(({ handle }) => handle));
   if (handles.size === 1) return [...handles][0];
   throw new HeddleError(
     'ERR_ASPECT',
@@ -35,17 +34,6 @@ export function resolveAs<Result>(handle: Handle | null, work: () => Result): Re
 }
 
 /** For `getAsync`, which runs constructors after it has waited. */
-export async function resolveAsyncAs(handle: Handle | null, work: () => unknown): Promise<unknown> {
-  // An import would keep this entry from bundling for a browser.
-  const hooks = (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.('node:async_hooks');
-  storage ??= hooks?.AsyncLocalStorage && new hooks.AsyncLocalStorage();
-  const resolution = { handle };
-  unfinished.add(resolution);
-  try {
-    return await resolveAs(handle, () => (storage ? storage.run(resolution, work) : work()));
-  } finally {
-    unfinished.delete(resolution);
-    // Before Node 24, every await in the process pays for a context that is on.
-    if (unfinished.size === 0) storage?.disable?.();
-  }
+export function resolveAsyncAs(handle: Handle | null, work: () => unknown): Promise<unknown> {
+  return unfinished.run({ handle }, () => resolveAs(handle, work));
 }

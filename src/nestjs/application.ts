@@ -7,6 +7,7 @@ import {
   provideStep,
   refuseScopedAspects,
   scopeOf,
+  UnderWay,
 } from '../container/index.js';
 import { isObject } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
@@ -24,6 +25,7 @@ export class Application {
   #perRequest: Wrapper[] = [];
   #neededByThose = new Set<Wrapper>();
   readonly #requests = new WeakMap<object, Promise<Map<Wrapper, unknown>>>();
+  readonly #loading = new UnderWay<object>();
   /** Nest may pass over an alias, and go straight to what it stands for. */
   readonly #aliases = new WeakMap<Wrapper, unknown[]>();
   /** The objects that have been made while start-up lasts. */
@@ -35,6 +37,7 @@ export class Application {
 
   /** Goes round Nest's creation of the first modules' instances, or of a lazy module's. */
   async load(modules: Modules, injector: Injector, create: () => Promise<unknown>): Promise<unknown> {
+    this.aspects.declare(modules);
     if (injector.options?.preview) return this.aspects.load(modules, injector).then(create);
     const wrappers = wrappersIn(modules).filter(({ token }) => token !== OPTIONS);
     for (const alias of wrappers.filter(({ isAlias }) => isAlias))
@@ -45,16 +48,24 @@ export class Application {
       this.finish(host.instance, context, wrapper);
     }
     await this.aspects.load(modules, injector);
-    // Routes are taken from a request-scoped class, and required advice is checked, before it has any instance.
-    for (const wrapper of wrappers) {
-      // A factory usually gives an object of the class that is its token.
-      const { token, inject } = wrapper;
-      const type = classOf(targetOf(wrapper)) ?? (inject && typeof token === 'function' && (token as Class));
-      if (type && type.prototype) expectClass(type, frameIn(this.#contextOf(wrapper.host!), wrapper.token));
-    }
+    for (const wrapper of wrappers) this.expect(wrapper, wrapper.host!);
     await create();
+    this.verify();
+  }
 
+  /** Routes are taken from a request-scoped class, and required advice is checked, before it has any instance. */
+  expect(wrapper: Wrapper, module: Module): void {
+    // A factory usually gives an object of the class that is its token.
+    const { token, inject } = wrapper;
+    const type = classOf(targetOf(wrapper)) ?? (inject && typeof token === 'function' && (token as Class));
+    if (type && type.prototype && isWoven(this.aspects.root))
+      expectClass(type, frameIn(this.#contextOf(module), token));
+  }
+
+  /** Follows the start-up, and each lazy module or middleware that comes after it. */
+  verify(): void {
     const { root } = this.aspects;
+    if (!isWoven(root)) return;
     for (const object of this.#early ?? []) refuseScopedAspects(object, root);
     this.#early = undefined;
     const injected = neededTokens(scopeOf(adapter, root)).flatMap(({ token }) => providersOf(root, token));
@@ -62,7 +73,7 @@ export class Application {
       (each) => !each.isDependencyTreeStatic(),
     );
     this.#neededByThose = withDependencies(this.#perRequest);
-    return this.aspects.verify();
+    this.aspects.verify();
   }
 
   /** The context of an object that is about to be made. For a request's, it waits until what advice needs has been built. */
@@ -75,8 +86,14 @@ export class Application {
       parent,
       request: { injector, contextId, hostId, failures },
     });
-    if (this.#perRequest.length === 0 || this.#neededByThose.has(wrapper!)) return contextWith();
-    if (!this.#requests.has(contextId)) this.#requests.set(contextId, this.#loadFor(injector, contextId));
+    // What those are built from, or ask a ModuleRef for, cannot wait for them.
+    if (this.#perRequest.length === 0 || this.#neededByThose.has(wrapper!) || this.#loading.current)
+      return contextWith();
+    if (!this.#requests.has(contextId))
+      this.#requests.set(
+        contextId,
+        this.#loading.run({}, () => this.#loadFor(injector, contextId)),
+      );
     return this.#requests.get(contextId)!.then(contextWith);
   }
 

@@ -1,7 +1,14 @@
 /** Finds an application's aspects, has Nest build them before all that they do not need, and applies them. */
 
-import { classesOf, isAspect, isAspectClass, resolveAspects, type AspectLike } from '../advice/index.js';
-import { weaveAnyContainer, type WovenContainer } from '../container/index.js';
+import {
+  classesOf,
+  isAspect,
+  isAspectClass,
+  requirePointcuts,
+  resolveAspects,
+  type AspectLike,
+} from '../advice/index.js';
+import { scopeOf, weaveAnyContainer, type WovenContainer } from '../container/index.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/index.js';
 import { adapter, transientError, type Context } from './contexts.js';
@@ -12,7 +19,14 @@ import { aspectsIn, OPTIONS } from './options.js';
 export class Aspects {
   readonly root: Context;
   readonly #providers = new Map<Class, Wrapper>();
-  readonly #applied = new Set<Class | undefined>();
+  /** The classes and objects that were given, or have been applied. */
+  readonly #applied = new Set<unknown>();
+  readonly #given = new Set<Class | undefined>();
+  /** The aspects that values and factories are, beside the first of each class. They wait for the options. */
+  readonly #objects: object[] = [];
+  /** The classes that have no pointcut, and so are for `@Advise`. */
+  readonly #unpointed: Class[] = [];
+  #hasOptions = false;
   readonly #weavings: WovenContainer<Context>[];
   #isClosed = false;
 
@@ -21,7 +35,16 @@ export class Aspects {
     this.#weavings = [weaveAnyContainer(adapter, this.root, [])];
   }
 
-  /** Applies those that show before anything is built. */
+  /** Notes those that show before anything is built. */
+  declare(modules: Modules): void {
+    for (const wrapper of wrappersIn(modules)) {
+      const type = declaredAspectOf(wrapper);
+      if (type) this.#add(type, wrapper);
+      if (!wrapper.metatype) this.notice(wrapper.instance, wrapper);
+    }
+  }
+
+  /** Builds and applies those, and what the options give. */
   async load(modules: Modules, injector: Injector): Promise<void> {
     const given: AspectLike[] = [];
     for (const module of modules.values())
@@ -29,22 +52,36 @@ export class Aspects {
     const declared = wrappersIn(modules).filter(declaredAspectOf);
     for (const wrapper of declared) this.#add(declaredAspectOf(wrapper)!, wrapper);
     await Promise.all(declared.map((wrapper) => loadIn(injector, wrapper, STATIC_CONTEXT)));
-    // A class that is given too, perhaps with a config's pointcut, runs only as it is given.
-    for (const { type, identity } of resolveAspects(given)) this.#applied.add(type ?? classesOf(identity)[0]);
+    for (const { type, identity } of resolveAspects(given)) {
+      this.#applied.add(identity);
+      // A class that is given too, perhaps with a config's pointcut, runs only as it is given.
+      this.#given.add(type ?? aspectClassOf(identity));
+    }
+    this.#hasOptions = true;
     this.#apply(given);
   }
 
-  /** Applies what a factory has given, if that turns out to be an aspect. */
+  /** Applies a value, or what a factory has given, if that is an aspect. */
   notice(object: unknown, wrapper: Wrapper): void {
+    if (wrapper.isAlias || !isAspectObject(object)) return;
     const type = aspectClassOf(object);
-    if (!type || this.#providers.has(type) || declaredAspectOf(wrapper)) return;
-    this.#add(type, wrapper);
-    this.#apply([]);
+    const first = type && this.#providers.get(type);
+    if (type && !first) this.#add(type, wrapper);
+    else if (first && (first.token === wrapper.token || first.instance === object || !first.isDependencyTreeStatic()))
+      return;
+    else if (!this.#isClosed) this.#objects.push(object);
+    else if (this.#isNew(object)) throw tooLate(resolveAspects(object)[0]!.name);
+    if (this.#hasOptions) this.#apply([]);
   }
 
   /** Ends the start-up. Nest now takes its handlers, which a later aspect would miss. */
   verify(): void {
     this.#isClosed = true;
+    const plans = scopeOf(adapter, this.root).activation!.plans.list();
+    for (const type of this.#unpointed.splice(0)) {
+      const isNamed = plans.some(({ state }) => state.scopedAspects.some((aspect) => aspect.type === type));
+      if (!isNamed) requirePointcuts(resolveAspects(type));
+    }
     this.#weavings[0]!.verify();
   }
 
@@ -81,15 +118,34 @@ export class Aspects {
     this.#providers.set(type, wrapper);
   }
 
+  #isNew(aspect: object): boolean {
+    const parts = resolveAspects(aspect);
+    const type = typeof aspect === 'function' ? (aspect as Class) : aspectClassOf(aspect);
+    return !(type && this.#given.has(type)) && parts.some(({ identity }) => !this.#applied.has(identity));
+  }
+
   #apply(given: readonly AspectLike[]): void {
-    const found = [...this.#providers.keys()].filter((type) => this.#applied.size < this.#applied.add(type).size);
+    const found: AspectLike[] = [];
+    for (const aspect of [...this.#providers.keys(), ...this.#objects.splice(0)]) {
+      if (!this.#isNew(aspect)) continue;
+      const parts = resolveAspects(aspect);
+      for (const { identity } of parts) this.#applied.add(identity);
+      const advice = parts.flatMap((each) => each.advice);
+      if (typeof aspect !== 'function' || advice.length === 0 || advice.some(({ matcher }) => matcher))
+        found.push(aspect);
+      else this.#unpointed.push(aspect as Class);
+    }
     if (given.length + found.length > 0)
       this.#weavings.push(weaveAnyContainer(adapter, this.root, [...given, ...found]));
   }
 }
 
+function isAspectObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !adapter.isLeftAlone!(value) && isAspect(value);
+}
+
 function aspectClassOf(value: unknown): Class | undefined {
-  const classes = typeof value === 'object' && value && !adapter.isLeftAlone!(value) ? classesOf(value) : [];
+  const classes = isAspectObject(value) ? classesOf(value) : [];
   return classes.some(isAspectClass) ? classes[0] : undefined;
 }
 

@@ -30,15 +30,18 @@ export const adapter: ContainerAdapter<Context> = {
   parentOf: (context) => context.parent,
   aspectsOf: () => [],
   isScoped: (context, type) => context.aspects.get(type)?.isDependencyTreeStatic() === false,
+  hasBuilt: (context, type) => context.aspects.has(type),
   build(context, type) {
     const wrapper = context.aspects.get(type);
     if (!wrapper) throw new Error('its provider has been replaced by something that is not one');
     // So that an aspect which selects one of these is warned of.
     const dependencies = [...withDependencies([wrapper])].filter((each) => each.isDependencyTreeStatic());
-    noteDependencies(
-      currentFrame()!,
-      dependencies.map(({ instance }) => instance),
-    );
+    const frame = currentFrame();
+    if (frame)
+      noteDependencies(
+        frame,
+        dependencies.map(({ instance }) => instance),
+      );
     return instanceIn(context, wrapper);
   },
   canResolve: (context, token) => providersOf(context, token).length > 0,
@@ -84,7 +87,7 @@ function instanceIn({ request }: Context, wrapper: Wrapper): unknown {
   if (isResolved) return instance;
   throw new HeddleError(
     'ERR_ASPECT',
-    `Advice needs ${name} before Nest has built it. Move the call out of the constructor or factory, into onModuleInit.`,
+    `Advice needs ${name} before Nest has built it. Move the call out of the constructor or factory. If a request-scoped factory made the object, use its class as the token.`,
   );
 }
 

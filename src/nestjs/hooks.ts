@@ -1,5 +1,5 @@
 /**
- * No public hook of Nest runs before a constructor, or may fail the start-up. So this hooks three methods on its shared
+ * No public hook of Nest runs before a constructor, or may fail the start-up. So this hooks four methods on its shared
  * prototypes. An application without `HeddleModule` passes straight through.
  */
 
@@ -10,17 +10,18 @@ import { hookMethods } from '../container/index.js';
 import type { Class } from '../pointcut/index.js';
 import { Application } from './application.js';
 import { checkMethods, classOf, isNestsOwn, STATIC_CONTEXT, unsupported } from './internals.js';
-import type { Injector, Loader, Modules, Reference } from './internals.js';
+import type { Injector, Loader, Modules, Module, Reference, Wrapper } from './internals.js';
 import { OPTIONS } from './options.js';
 
 export const applications = new WeakMap<Modules, Application>();
+const middlewareHosts = new WeakMap<Wrapper, Module>();
 
 /** They stay, since a module that has been declared may be started any number of times. */
 export function installHooks(): void {
   const prototypes: object[] = [InstanceLoader.prototype, NestInjector.prototype, ModuleRef.prototype];
   const [loader, injector, reference] = prototypes as [Loader, Injector, Reference];
   checkMethods(loader, 'createInstances');
-  checkMethods(injector, 'instantiateClass', 'loadProvider', 'loadPrototype', 'getContextId');
+  checkMethods(injector, 'instantiateClass', 'loadProvider', 'loadMiddleware', 'loadPrototype', 'getContextId');
   checkMethods(reference, 'instantiateClass');
   hookMethods(loader, loaderHooks);
   hookMethods(injector, injectorHooks);
@@ -47,9 +48,9 @@ function loaderHooks({ createInstances }: Loader): Partial<Loader> {
   };
 }
 
-function injectorHooks({ instantiateClass }: Injector): Partial<Injector> {
+function injectorHooks({ instantiateClass, loadMiddleware }: Injector): Partial<Injector> {
   const instantiate: Injector['instantiateClass'] = async function (args, wrapper, ...rest) {
-    const module = wrapper.host!;
+    const module = hostOf(wrapper)!;
     const application = applications.get(module.container.getModules())!;
     const given = (rest[1] ?? STATIC_CONTEXT) as { contextId?: object };
     const contextId = given.contextId ?? given;
@@ -74,12 +75,24 @@ function injectorHooks({ instantiateClass }: Injector): Partial<Injector> {
     return instance;
   };
   return {
+    async loadMiddleware(wrapper, all, module, ...rest) {
+      middlewareHosts.set(wrapper, module);
+      const application = applications.get(module.container.getModules());
+      application?.expect(wrapper, module);
+      await loadMiddleware.call(this, wrapper, all, module, ...rest);
+      application?.verify();
+    },
     instantiateClass(args, wrapper, ...rest) {
-      const isWoven = wrapper.host && applications.has(wrapper.host.container.getModules());
+      const host = hostOf(wrapper);
+      const isWoven = host && applications.has(host.container.getModules());
       const isLeft = !isWoven || !wrapper.metatype || wrapper.token === OPTIONS || isNestsOwn(wrapper);
       return (isLeft ? instantiateClass : instantiate).call(this, args, wrapper, ...rest);
     },
   };
+}
+
+function hostOf(wrapper: Wrapper): Module | undefined {
+  return wrapper.host ?? middlewareHosts.get(wrapper);
 }
 
 function referenceHooks({ instantiateClass }: Reference): Partial<Reference> {

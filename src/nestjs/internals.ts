@@ -13,6 +13,7 @@ export { STATIC_CONTEXT };
 export interface Wrapper {
   readonly id: string;
   readonly token: unknown;
+  /** Middleware has none. */
   readonly host: Module | undefined;
   readonly instance: unknown;
   readonly inject: readonly unknown[] | null | undefined;
@@ -46,6 +47,7 @@ export interface Injector {
   getContextId(contextId: object, wrapper: Wrapper): object;
   loadPrototype(wrapper: Wrapper, collection: Module['providers']): void;
   loadProvider(wrapper: Wrapper, module: Module, ...context: unknown[]): Promise<unknown>;
+  loadMiddleware(this: Injector, wrapper: Wrapper, all: unknown, module: Module, ...rest: unknown[]): Promise<unknown>;
   instantiateClass(this: Injector, args: unknown[], wrapper: Wrapper, ...rest: unknown[]): Promise<unknown>;
 }
 

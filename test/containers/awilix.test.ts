@@ -112,3 +112,19 @@ it('leaves containers, cradles and unknown names alone, and refuses what is no c
   expect(take()).toEqual([]);
   expect(failure('ERR_UNWEAVABLE', () => weaveContainer({} as never))).toMatch(/needs an Awilix container/);
 });
+
+it("refuses a scope's aspect to a singleton that keeps that scope's cradle", () => {
+  const container = weave(createContainer()).register({
+    repo: asClass(Repo).scoped(),
+    clock: asFunction(() => ({ now: () => 1 })),
+    keeper: asFunction((cradle) => (name: string) => cradle[name]).singleton(),
+  });
+  container.register(ASPECT, asClass(Audit).scoped());
+  for (const user of ['ann', 'bob']) {
+    const { cradle } = container.createScope().register({ user: asValue(user) });
+    cradle.repo.find();
+    expect(failure('ERR_ASPECT', () => cradle.keeper('repo'))).toMatch(/singleton "keeper"/);
+    expect(cradle.keeper('clock').now()).toBe(1);
+  }
+  expect(take()).toEqual(['ann', 'bob']);
+});

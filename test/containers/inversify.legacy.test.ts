@@ -41,6 +41,48 @@ describe.each([
       return child;
     };
 
+    it('weaves what an activation puts in the place of an object', async () => {
+      const container = new Container();
+      container
+        .bind<object>('early')
+        .toConstantValue({})
+        .onActivation(() => new Repo());
+      container.bind('outer').toDynamicValue(() => ({}));
+      container.onActivation('outer', () => new Repo());
+      weave(container, mark('seen', 'find'));
+      container
+        .bind<object>('late')
+        .toDynamicValue(() => ({}))
+        .inSingletonScope()
+        .onActivation(async () => new Repo());
+      container
+        .bind('same')
+        .to(Repo)
+        .onActivation((_, repo) => repo);
+      container.snapshot();
+      container.restore();
+      for (const each of [request(container, 'ann'), container])
+        for (const token of ['early', 'outer', 'late', 'same']) (await each.getAsync<Repo>(token)).find();
+      expect(take()).toHaveLength(8);
+    });
+
+    it("refuses a request's aspect to a factory that every request shares", async () => {
+      const container = new Container();
+      container.bind(Repo).toSelf();
+      container.bind(ASPECT).to(Audit).inRequestScope();
+      container.bind<inversify8.Factory<Repo>>('now').toFactory((context) => () => context.get(Repo));
+      container.bind<inversify8.Factory<Repo>>('later').toFactory((context) => () => context.getAsync(Repo));
+      container.bind('own').toDynamicValue((context) => () => context.get(Repo));
+      weave(container);
+      for (const user of ['ann', 'bob']) {
+        const child = request(container, user);
+        expect(failure('ERR_ASPECT', child.get<() => Repo>('now'))).toMatch(/singleton "now"/);
+        await expect(child.get<() => Repo>('later')()).rejects.toThrow(/singleton "later"/);
+        child.get<() => Repo>('own')().find();
+      }
+      expect(take()).toEqual(['ann', 'bob']);
+    });
+
     it('keeps properties, names, optional dependencies and lifecycle methods, and advises those', async () => {
       @injectable()
       class Service {

@@ -13,7 +13,7 @@ import {
   Optional,
   Scope,
 } from '@nestjs/common';
-import type { ArgumentsHost, ModuleMetadata } from '@nestjs/common';
+import type { ArgumentsHost, MiddlewareConsumer, ModuleMetadata } from '@nestjs/common';
 import {
   APP_FILTER,
   BaseExceptionFilter,
@@ -25,7 +25,7 @@ import {
 } from '@nestjs/core';
 import { Injector } from '@nestjs/core/injector/injector.js';
 import { Test, type TestingModuleBuilder } from '@nestjs/testing';
-import { Aspect, Before, before, type JoinPoint } from 'heddle';
+import { Advise, Aspect, Before, before, type JoinPoint } from 'heddle';
 import { authorize, CallError, injected, Transactional } from 'heddle/aspects';
 import { HeddleModule } from 'heddle/nestjs';
 import { memoryAdapter } from 'heddle/testing';
@@ -86,6 +86,7 @@ class WhoAsks {
 describe('aspects', () => {
   @Module({ providers: [Audit] })
   class Again {}
+  const noting = before('place', () => void calls.push('audit'));
 
   it.each<[string, ModuleMetadata, object[]?]>([
     ['a class', { providers: [Audit] }],
@@ -96,9 +97,64 @@ describe('aspects', () => {
     ['a class in two modules', { imports: [Again], providers: [Audit] }],
     ['a class that is given too', { providers: [Audit] }, [Audit]],
     ['a class that is only given', {}, [Audit]],
+    [
+      'a class that a factory hands on',
+      { providers: [Audit, { provide: 'a', useFactory: (a) => a, inject: [Audit] }] },
+    ],
+    ['a function', { providers: [{ provide: 'audit', useValue: noting }] }],
+    ['a function from a factory', { providers: [{ provide: 'audit', useFactory: () => noting }] }],
+    ['a function that is given too', { providers: [{ provide: 'audit', useValue: noting }] }, [noting]],
   ])('%s runs once', async (_, metadata, aspects) => {
     (await compile({ ...metadata, providers: [Orders, ...(metadata.providers ?? [])] }, aspects)).get(Orders).place();
     expect(calls).toEqual(['audit']);
+  });
+
+  it('of one class all run, if they are values or factories under different tokens', async () => {
+    const providers = [
+      { provide: 'a', useValue: new Audit() },
+      { provide: 'b', useValue: new Audit() },
+      { provide: 'c', useFactory: () => new Audit() },
+    ];
+    (await compile({ providers: [Orders, ...providers] })).get(Orders).place();
+    expect(calls).toEqual(['audit', 'audit', 'audit']);
+  });
+
+  describe('that have no pointcut', () => {
+    @Aspect()
+    @Injectable()
+    class Signed {
+      constructor(@Inject('user') private user: string) {}
+      @Before()
+      note() {
+        calls.push(this.user);
+      }
+    }
+    @Injectable()
+    class Letters {
+      @Advise(Signed)
+      send() {}
+    }
+    const user = { provide: 'user', useFactory: (request: { user: string }) => request.user, inject: [REQUEST] };
+
+    it('serve @Advise, each in its own application', async () => {
+      const start = (useValue: string) => compile({ providers: [Letters, Signed, { provide: 'user', useValue }] });
+      for (const module of [await start('ann'), await start('bob')]) module.get(Letters).send();
+      expect(calls).toEqual(['ann', 'bob']);
+    });
+
+    it('serve @Advise for each request, and not on a shared object', async () => {
+      const scoped = { provide: Letters, useClass: Letters, scope: Scope.REQUEST };
+      const module = await compile({ providers: [scoped, Signed, user] });
+      for (const user of ['ann', 'bob']) (await inRequest(module, Letters, { user })).send();
+      expect(calls).toEqual(['ann', 'bob']);
+      await expect(compile({ providers: [Letters, Signed, user] })).rejects.toMatchObject(
+        refusal('ERR_ASPECT', /Make Letters request-scoped/),
+      );
+    });
+
+    it('are refused if nothing names them', async () => {
+      await expect(compile({ providers: [Signed, user] })).rejects.toMatchObject(refusal('ERR_ASPECT', /no pointcut/));
+    });
   });
 
   it('are built before the providers that they do not need, so that start-up is advised', async () => {
@@ -185,6 +241,32 @@ describe('a request-scoped aspect', () => {
     const module = await compile({ providers: [Session, FromSession, Cart] });
     for (const cart of await Promise.all(['ann', 'bob'].map((user) => inRequest(module, Cart, { user })))) cart.buy();
     expect(calls).toEqual(['ann', 'bob']);
+  });
+
+  it.each([
+    ['its own request', (request: object) => ContextIdFactory.getByRequest(request)],
+    ['a new context', () => ContextIdFactory.create()],
+  ])('may need a factory that resolves in %s', async (_, contextIdOf) => {
+    @Injectable({ scope: Scope.REQUEST })
+    class Directory {}
+    @Aspect()
+    @Injectable()
+    class Named {
+      constructor(@Inject('user') private user: string) {}
+      @Before('place')
+      note() {
+        calls.push(this.user);
+      }
+    }
+    const useFactory = vi.fn(async (reference: ModuleRef, request: { user: string }) => {
+      await reference.resolve(Directory, contextIdOf(request));
+      return request.user;
+    });
+    const user = { provide: 'user', useFactory, inject: [ModuleRef, REQUEST] };
+    const module = await compile({ providers: [scoped, Directory, Named, user] });
+    for (const each of await Promise.all(['ann', 'bob'].map((user) => inRequest(module, Orders, { user }))))
+      each.place();
+    expect([calls, useFactory.mock.calls.length]).toEqual([['ann', 'bob'], 2]);
   });
 
   it('serves what ModuleRef.create() makes for a request, and refuses what it makes for none', async () => {
@@ -275,6 +357,18 @@ describe('providers', () => {
     expect(calls).toEqual(['audit']);
   });
 
+  it('that another application has are refused where advice selects them', async () => {
+    const providers = [{ provide: Orders, useValue: new Orders() }];
+    const first = await compile({ providers });
+    await compile({ providers }, [record('other')]);
+    await expect(compile({ providers }, [record('place')])).rejects.toMatchObject(
+      refusal('ERR_ASPECT', /shared with another application/),
+    );
+    await first.close();
+    (await compile({ providers }, [record('place')])).get(Orders).place();
+    expect(calls).toEqual(['Orders.place']);
+  });
+
   it('of an application without the module are left alone', async () => {
     await compile({ providers: [Orders, Audit] });
     (await Test.createTestingModule({ providers: [Orders, Audit] }).compile()).get(Orders).place();
@@ -360,6 +454,33 @@ describe('start-up', () => {
     expect(failure('ERR_ASPECT', () => HeddleModule.forRoot([Audit] as never))).toMatch(/got an array/);
     expect(failure('ERR_ASPECT', () => HeddleModule.forRootAsync({} as never))).toMatch(/needs useFactory/);
   });
+});
+
+it('middleware is woven, in any scope', async () => {
+  @Injectable()
+  class Shared {
+    @Transactional({ adapter: injected('db') })
+    async use(_: unknown, __: unknown, next: () => void) {
+      next();
+    }
+  }
+  @Injectable({ scope: Scope.REQUEST })
+  class Own {
+    use(_: unknown, __: unknown, next: () => void) {
+      next();
+    }
+  }
+  @Module({ providers: [{ provide: 'db', useFactory: () => memoryAdapter() }] })
+  class Routes {
+    configure(consumer: MiddlewareConsumer) {
+      consumer.apply(Shared).forRoutes('/').apply(Own).exclude('other').forRoutes('/');
+    }
+  }
+  const app = (await compile({ imports: [Routes] }, [record('Shared.use || Own.use')])).createNestApplication();
+  onTestFinished(() => app.close());
+  await app.listen(0, '127.0.0.1');
+  await fetch(await app.getUrl());
+  expect([calls, app.get('db').commits]).toEqual([['Shared.use', 'Own.use'], 1]);
 });
 
 describe('a CallError', () => {
