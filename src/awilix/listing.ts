@@ -7,7 +7,12 @@ import { classOf, isContainer, kindOf, type Container, type Name } from './inter
 export const listing: ContainerListing<Container> = {
   adapter,
   root: undefined,
-  containerFor: (value) => (isContainer(value) ? value : undefined),
+  containerFor(value) {
+    if (!isContainer(value)) return undefined;
+    // This shows the aspects of one that nothing has woven.
+    adapter.attach(value);
+    return value;
+  },
   isRegistered: () => true,
   createChild: (container) => container.createScope(),
   faultOf: () => undefined,

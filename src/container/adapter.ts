@@ -58,6 +58,8 @@ export interface ContainerListing<Container extends object = object> {
   providedBy(container: Container): Provided<Container>[];
   isRegistered(container: Container, token: unknown): boolean;
   createChild(container: Container): Container;
+  /** The aspect classes that it has, that have no pointcut, and that no class woven so far names. */
+  unplacedAspects?(container: Container): Class[];
   /** Why the container could not build the class, as far as that shows without trying. */
   faultOf(container: Container, type: Class): string | undefined;
 }

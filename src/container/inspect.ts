@@ -19,6 +19,8 @@ export interface ContainerInfo {
   resolvedClasses(others: readonly object[]): Class[];
   /** Its aspect classes, each with whether every child builds its own. */
   aspectClasses(): { readonly aspect: ResolvedAspect; readonly isScoped: boolean }[];
+  /** The aspect classes that it builds for the `@Advise` or `@Weave` of the classes woven so far. */
+  namedAspects(): Set<Class | undefined>;
   isWithin(other: object): boolean;
   /** The tokens of `injected` that it lacks. */
   missingTokens(): ReturnType<typeof missingTokens>;
@@ -47,6 +49,10 @@ export function inspectContainer(adapter: ContainerAdapter, container: object): 
       scope.bindings.activeBindings
         .filter(({ aspect }) => aspect.type)
         .map((binding) => ({ aspect: binding.aspect, isScoped: binding.isScoped(adapter, container) })),
+    namedAspects: () =>
+      new Set(
+        scope.nearestActivation!.plans.list().flatMap(({ state }) => state.scopedAspects.map(({ type }) => type)),
+      ),
     isWithin: (other) => scope.isWithin(scopeOf(adapter, other)),
     missingTokens: () => missingTokens(scope, container),
     buildAspects: () => void currentScope(adapter, container, container),

@@ -8,7 +8,7 @@ import {
   resolveAspects,
   type AspectLike,
 } from '../advice/index.js';
-import { scopeOf, weaveAnyContainer, type WovenContainer } from '../container/index.js';
+import { inspectContainer, weaveAnyContainer, type WovenContainer } from '../container/index.js';
 import { HeddleError } from '../errors.js';
 import type { Class } from '../pointcut/index.js';
 import { adapter, transientError, type Context } from './contexts.js';
@@ -77,12 +77,14 @@ export class Aspects {
   /** Ends the start-up. Nest now takes its handlers, which a later aspect would miss. */
   verify(): void {
     this.#isClosed = true;
-    const plans = scopeOf(adapter, this.root).activation!.plans.list();
-    for (const type of this.#unpointed.splice(0)) {
-      const isNamed = plans.some(({ state }) => state.scopedAspects.some((aspect) => aspect.type === type));
-      if (!isNamed) requirePointcuts(resolveAspects(type));
-    }
+    requirePointcuts(resolveAspects(this.unplaced()));
     this.#weavings[0]!.verify();
+  }
+
+  /** The classes that would never run: they have no pointcut, and no `@Advise` names them. */
+  unplaced(): Class[] {
+    const named = inspectContainer(adapter, this.root).namedAspects();
+    return this.#unpointed.filter((type) => !named.has(type));
   }
 
   unweave(): void {

@@ -16,6 +16,7 @@ export const listing: ContainerListing<Context> = {
   isRegistered: () => true,
   createChild: (parent) => ({ ...parent, parent }),
   faultOf: () => undefined,
+  unplacedAspects: ({ modules }) => applications.get(modules)!.aspects.unplaced(),
   providedBy: (root) => wrappersIn(root.modules).flatMap((wrapper) => providedBy(root, wrapper)),
 
   async start(values) {

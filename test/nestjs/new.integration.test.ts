@@ -1,7 +1,7 @@
 /** An application as `nest new` makes it, with Heddle added and no setting changed. */
 
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { beforeAll, describe, expect, inject, it } from 'vitest';
 import { emptyFolder } from '../support/install.js';
 import { run } from '../support/project.js';
@@ -19,13 +19,16 @@ const ASPECT = `import { Injectable } from '@nestjs/common';
   }`;
 
 describe.each([
-  ['11, with Jest', '11.0.16', [], ''],
-  ['12, with Vitest', '12.0.15', ['--no-observe', '--skip-skills'], '.js'],
-])('nest new %s', (_, version, flags, extension) => {
+  ['11, with Jest', '11.0.16', [], '', undefined],
+  ['12, with Vitest', '12.0.15', ['--no-observe', '--skip-skills'], '.js', undefined],
+  // Jest can require NestJS 12, which is ESM, only from Node 24 on.
+  ['12, with Jest', '12.0.15', ['--no-observe', '--skip-skills', '--type=cjs'], '', 'node@24'],
+])('nest new %s', (_, version, flags, extension, node) => {
   const folder = emptyFolder();
   const dir = join(folder.dir, 'app');
   const succeed = async (command: string, args: string[], cwd = dir) => {
     const { status, stdout, stderr } = await run(command, args, cwd, {
+      PATH: join(folder.dir, 'node/node_modules/.bin') + delimiter + process.env.PATH,
       NODE_OPTIONS: '',
       NO_COLOR: '1',
       FORCE_COLOR: '0',
@@ -37,6 +40,7 @@ describe.each([
     folder.write({ [`app/${path}`]: change(readFileSync(join(dir, path), 'utf8')) });
 
   beforeAll(async () => {
+    if (node) await succeed('npm', ['install', '--prefer-offline', '--no-audit', '--prefix=node', node], folder.dir);
     const options = ['--skip-install', '--skip-git', '--package-manager=npm', ...flags];
     await succeed('npx', ['--yes', '--prefer-offline', `@nestjs/cli@${version}`, 'new', 'app', ...options], folder.dir);
     await succeed('npm', ['install', '--prefer-offline', '--no-audit', inject('tarball')]);

@@ -29,7 +29,10 @@ export interface Containers {
   readonly woven: readonly WovenContainer[];
   /** The names of those that have aspects registered, and that nothing weaves. */
   readonly forgotten: readonly string[];
-  readonly unbuildable: readonly Unbuildable[];
+  /** The aspects that could not run. Ask once the offers have been woven, since their classes have advice too. */
+  unbuildable(): Unbuildable[];
+  /** Whether one of them builds an aspect class for the classes that name it. */
+  builds(type: Class | undefined): boolean;
 }
 
 export interface Unbuildable {
@@ -52,7 +55,8 @@ export async function surveyContainers(
   return {
     woven: all.flatMap(({ woven }) => woven),
     forgotten: all.flatMap(({ forgotten }) => forgotten),
-    unbuildable: all.flatMap(({ unbuildable }) => unbuildable),
+    unbuildable: () => all.flatMap((each) => each.unbuildable()),
+    builds: (type) => all.some((each) => each.builds(type)),
   };
 }
 
@@ -79,7 +83,6 @@ async function survey(
   const infoOf = (container: object): ReturnType<typeof inspectContainer> => inspectContainer(adapter, container);
   const containers = [...names.keys()].filter((container) => infoOf(container).isWoven);
   const woven: WovenContainer[] = [];
-  const unbuildable: Unbuildable[] = [];
   for (const container of containers) {
     const [name, info] = [names.get(container)!, infoOf(container)];
     const note: Note = (what, error) =>
@@ -101,14 +104,6 @@ async function survey(
       if (!isListed && !listing.isRegistered(container, visible(type))) offers.push({ type, tokens: [visible(type)] });
     }
     const aspects = info.aspectClasses();
-    for (const { aspect, isScoped } of aspects) {
-      // A request's aspect may need what only the request registers.
-      const fault = isScoped ? undefined : listing.faultOf(container, aspect.type!);
-      if (fault) unbuildable.push({ name: aspect.name, reason: `In the ${name}, ${fault}.` });
-    }
-    for (const { advice, token } of info.missingTokens()) {
-      unbuildable.push({ name: advice.name, reason: `In the ${name}, nothing is registered as ${showToken(token)}.` });
-    }
     const weave = (object: object, offer: Offer): void => {
       info.weave(object, offer, offer.object !== undefined);
       // A container-scoped aspect means that requests resolve from children.
@@ -123,9 +118,26 @@ async function survey(
     !infoOf(container).hasResolved;
   return {
     woven,
-    unbuildable,
+    unbuildable: () => containers.flatMap((each) => unbuildableIn(listing, each, names.get(each)!)),
+    builds: (type) => containers.some((each) => infoOf(each).namedAspects().has(type)),
     forgotten: [...names].filter(([container]) => isForgotten(container)).map(([, name]) => name),
   };
+}
+
+function unbuildableIn(listing: ContainerListing, container: object, label: string): Unbuildable[] {
+  const info = inspectContainer(listing.adapter, container);
+  const because = ({ name }: { name: string }, fault: string | undefined): Unbuildable[] =>
+    fault ? [{ name, reason: `In the ${label}, ${fault}.` }] : [];
+  // A request's aspect may need what only the request registers.
+  const shared = info.aspectClasses().filter(({ isScoped }) => !isScoped);
+  const unplaced = listing.unplacedAspects?.(container) ?? [];
+  return [
+    ...shared.flatMap(({ aspect }) => because(aspect, listing.faultOf(container, aspect.type!))),
+    ...info
+      .missingTokens()
+      .flatMap(({ advice, token }) => because(advice, `nothing is registered as ${showToken(token)}`)),
+    ...unplaced.flatMap((type) => because(type, 'it has no pointcut, and no @Advise names it')),
+  ];
 }
 
 async function offersOf(
