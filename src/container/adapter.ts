@@ -8,6 +8,8 @@ export interface ContainerAdapter<Container extends object = object> {
   readonly buildsAspects?: boolean;
   /** Whether it has built this aspect class, which may be named only in `@Advise` or `@Weave`. */
   hasBuilt?(container: Container, type: Class): boolean;
+  /** Set if one request is shown as several containers. It gives the same object for them all. */
+  requestOf?(container: Container): object | undefined;
   parentOf(container: Container): Container | undefined;
   /** The aspects registered in this very container. One registration is always described by the same object. */
   aspectsOf(container: Container): readonly RegisteredAspect<Container>[];

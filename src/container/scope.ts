@@ -14,6 +14,7 @@ export class Scope {
   readonly adapter: ContainerAdapter;
   readonly parent: Scope | undefined;
   readonly depth: number;
+  readonly request: object | undefined;
   /** The registrations that have been seen here, and the factories among them that have not run yet. */
   seen: readonly RegisteredAspect[] = NONE;
   unbuilt: readonly { readonly registered: RegisteredAspect; readonly sequence: number }[] = NONE;
@@ -41,8 +42,9 @@ export class Scope {
   #bindings = UNWOVEN;
   #lastNoted: object | undefined;
 
-  constructor(adapter: ContainerAdapter, parent: Scope | undefined) {
+  constructor(adapter: ContainerAdapter, parent: Scope | undefined, request: object | undefined) {
     this.adapter = adapter;
+    this.request = request;
     this.parent = parent;
     this.depth = parent ? parent.depth + 1 : 0;
   }
@@ -89,6 +91,11 @@ export class Scope {
     return this.nearestActivation !== undefined;
   }
 
+  /** Whether they are one, or are parts of one request. */
+  isOneWith(other: Scope | undefined): boolean {
+    return this === other || (this.request !== undefined && this.request === other?.request);
+  }
+
   isWithin(other: Scope): boolean {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
@@ -111,7 +118,7 @@ export class Scope {
 
   /** The container, this one or above, whose scope this is. */
   containerIn(family: object | undefined): object | undefined {
-    return !family || scopes.get(family) === this ? family : this.containerIn(this.adapter.parentOf(family));
+    return !family || this.isOneWith(scopes.get(family)) ? family : this.containerIn(this.adapter.parentOf(family));
   }
 }
 
@@ -119,7 +126,10 @@ export function scopeOf(adapter: ContainerAdapter, container: object): Scope {
   let scope = scopes.get(container);
   if (!scope) {
     const parent = adapter.parentOf(container);
-    scopes.set(container, (scope = new Scope(adapter, parent && scopeOf(adapter, parent))));
+    scopes.set(
+      container,
+      (scope = new Scope(adapter, parent && scopeOf(adapter, parent), adapter.requestOf?.(container))),
+    );
   }
   return scope;
 }

@@ -1,6 +1,7 @@
 /** The rule on shared objects: one that several containers hand out can get only the aspect instances that they all have. */
 
-import { HeddleError } from '../errors.js';
+import { tokensOf } from '../advice/index.js';
+import { HeddleError, showToken } from '../errors.js';
 import { isObject, isPlainObject } from '../intrinsics.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { PendingObject, recordOf, ResolvedObject, type Held } from './resolved-object.js';
@@ -17,16 +18,20 @@ export function checkSharing(shared: Held, scope: Scope, container: object): voi
   let isAllFromAbove = true;
   for (const each of withHeld([shared])) {
     isAllFromAbove &&= each.home !== scope && scope.isWithin(each.home);
-    if (each.home === scope) continue;
+    if (scope.isOneWith(each.home)) continue;
+    const isUnrelated = rootOf(scope) !== rootOf(each.home);
     const isForeign = (binding: AspectBinding): boolean =>
-      scope.ownerOf(binding) !== each.home.ownerOf(binding) || binding.isScoped(scope.adapter, container);
+      isUnrelated ||
+      scope.ownerOf(binding) !== each.home.ownerOf(binding) ||
+      binding.isScoped(scope.adapter, container);
     if (each instanceof ResolvedObject) {
       for (const binding of new Set([...bindings.activeBindings, ...each.bindings])) {
         const signature = each.selectedBy(binding);
         if (!signature || !isForeign(binding)) continue;
-        if (rootOf(scope) !== rootOf(each.home)) throw takenError(binding, signature, each);
+        if (isUnrelated) throw takenError(binding, signature, each);
         throw sharedError(binding, signature, each, record ?? each);
       }
+      if (!scope.isWithin(each.home)) checkInjected(each, scope);
     } else if (!each.hasCome) {
       const known = each.foreign.list();
       const added = bindings.activeBindings.filter((binding) => !known.includes(binding) && isForeign(binding));
@@ -34,6 +39,25 @@ export function checkSharing(shared: Held, scope: Scope, container: object): voi
     }
   }
   if (isAllFromAbove) record?.pass(bindings);
+}
+
+/** An object's advice has the values of `injected` from its home, which must not be another request's or application's. */
+function checkInjected(record: ResolvedObject, scope: Scope): void {
+  const { adapter, container } = record.home;
+  if (!container) return;
+  for (const advice of record.plan?.state.injecting ?? []) {
+    const binding = record.bindings.find(({ aspect }) => aspect.advice.includes(advice));
+    if (binding && !record.selectedBy(binding)) continue;
+    for (const token of tokensOf(advice.declaration)) {
+      const owner = adapter.ownerOf(container, token);
+      if (!owner || scope.isWithin(scopeOf(adapter, owner))) continue;
+      throw new HeddleError(
+        'ERR_ASPECT',
+        `This ${record.typeName} was first resolved for another request or application, so ${advice.name} would use that ` +
+          `one's ${showToken(token)}. Give each its own ${record.typeName}, or register the token where both share it.`,
+      );
+    }
+  }
 }
 
 /** Refuses a pending object, now that it has come, if it was shared in the meantime with an aspect that selects it. */

@@ -28,6 +28,7 @@ export const adapter: ContainerAdapter<Context> = {
   scopedWord: 'request-scoped',
   buildsAspects: true,
   parentOf: (context) => context.parent,
+  requestOf: (context) => context.request?.hostId,
   aspectsOf: () => [],
   isScoped: (context, type) => context.aspects.get(type)?.isDependencyTreeStatic() === false,
   hasBuilt: (context, type) => context.aspects.has(type),
@@ -54,11 +55,18 @@ export const adapter: ContainerAdapter<Context> = {
         `Export one, and import its module into ${context.module?.name}.`,
     );
   },
-  ownerOf: () => undefined,
+  ownerOf(context, token) {
+    const isOwn = context.request && providersOf(context, token).some((each) => !each.isDependencyTreeStatic());
+    return isOwn ? context : rootOf(context);
+  },
   isContainerPrototype: () => false,
   isLeftAlone: (object) => isNestsObject(object) || throwsWhenRead(object),
   attach: () => () => {},
 };
+
+function rootOf(context: Context): Context {
+  return context.parent ? rootOf(context.parent) : context;
+}
 
 export function frameIn(context: Context, token: unknown): ResolutionFrame {
   return new ResolutionFrame(context, scopeOf(adapter, context), token, undefined);

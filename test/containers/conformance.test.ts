@@ -286,6 +286,18 @@ describe.each(drivers)('$name', ({ name, start }) => {
       return Orders;
     }
 
+    it("is never an earlier request's, on an object that a factory hands out again", async () => {
+      const pooled = new (orders())();
+      const app = await start({
+        providers: {
+          orders: { factory: () => pooled, lifetime: 'request' },
+          db: { type: class {}, lifetime: 'request' },
+        },
+      });
+      await app.request('ann')('orders');
+      await expect(app.request('bob')('orders')).rejects.toMatchObject(code('ERR_ASPECT', /that one's "db"/));
+    });
+
     it.each(['singleton', 'request'] as const)(
       "is a %s from the container that resolved the call's object",
       async (lifetime) => {

@@ -269,6 +269,15 @@ describe('a request-scoped aspect', () => {
     expect([calls, useFactory.mock.calls.length]).toEqual([['ann', 'bob'], 2]);
   });
 
+  it("serves an object that one of its request's factories hands on", async () => {
+    @Module({ providers: [scoped], exports: [Orders] })
+    class Feature {}
+    const chosen = { provide: 'chosen', useFactory: (orders: Orders) => orders, inject: [Orders] };
+    const module = await compile({ imports: [Feature], providers: [chosen, WhoAsks] });
+    for (const user of ['ann', 'bob']) (await inRequest(module, 'chosen', { user })).place();
+    expect(calls).toEqual(['ann', 'bob']);
+  });
+
   it('serves what ModuleRef.create() makes for a request, and refuses what it makes for none', async () => {
     const module = await compile({ providers: [WhoAsks] });
     const contextId = ContextIdFactory.create();
@@ -404,6 +413,26 @@ describe('injected(token)', () => {
     for (const token of ['a', 'a', 'b']) await module.get(token).pay();
     expect([first.commits, second.commits]).toEqual([2, 1]);
     await expect(module.get(Bank).pay()).rejects.toMatchObject(refusal('ERR_ASPECT', /may mean/));
+  });
+
+  it("is never another request's or another application's", async () => {
+    const [forRequests, forApplications] = [new Bank(), new Bank()];
+    const db = { provide: 'db', useFactory: () => memoryAdapter() };
+    const pooled = { provide: Bank, useFactory: () => forRequests, scope: Scope.REQUEST };
+    const module = await compile({ providers: [pooled, { ...db, scope: Scope.REQUEST }] });
+    await (await inRequest(module, Bank, {})).pay();
+    await expect(inRequest(module, Bank, {})).rejects.toMatchObject(refusal('ERR_ASPECT', /that one's "db"/));
+    const providers = [{ provide: Bank, useValue: forApplications }, db];
+    await compile({ providers });
+    await expect(compile({ providers })).rejects.toMatchObject(refusal('ERR_ASPECT', /that one's "db"/));
+  });
+
+  it('serves an object that requests share, if they share the token too', async () => {
+    const [bank, db] = [new Bank(), memoryAdapter()];
+    const pooled = { provide: Bank, useFactory: () => bank, scope: Scope.REQUEST };
+    const module = await compile({ providers: [pooled, { provide: 'db', useValue: db }] });
+    for (const request of [{}, {}]) await (await inRequest(module, Bank, request)).pay();
+    expect(db.commits).toBe(2);
   });
 
   it("is refused if it is a request's, and the object is not", async () => {

@@ -86,5 +86,9 @@ describe.each([
       RETRIED: 'plcae',
     });
     expect(broken).toMatchObject({ status: 1, stdout: expect.stringContaining('plcae') });
+    const lacking = await app.node(['node_modules/heddle/dist/node/cli.cjs', 'check', 'root.module.ts'], {
+      ADAPTER: 'absent',
+    });
+    expect(lacking).toMatchObject({ status: 1, stdout: expect.stringContaining('registered as "absent"') });
   });
 });
