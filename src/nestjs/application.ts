@@ -118,7 +118,7 @@ export class Application {
     if (wrapper?.forwardRef && !wrapper.inject) unwrapFields(object);
     const tokens = [...(wrapper?.forwardRef ? [wrapper.token] : []), ...(this.#aliases.get(wrapper!) ?? [])];
     for (const token of tokens) provideStep(frameIn(context, token), { make: () => object });
-    if (wrapper?.inject) this.aspects.notice(object, wrapper);
+    if (wrapper && (wrapper.inject || !context.request)) this.aspects.notice(object, wrapper);
     if (context.request) return;
     if (this.#early) this.#early.push(object);
     else refuseScopedAspects(object, context);

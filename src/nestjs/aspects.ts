@@ -22,7 +22,7 @@ export class Aspects {
   /** The classes and objects that were given, or have been applied. */
   readonly #applied = new Set<unknown>();
   readonly #given = new Set<Class | undefined>();
-  /** The aspects that values and factories are, beside the first of each class. They wait for the options. */
+  /** The aspects that are objects, beside the first provider's of each class. They wait for the options. */
   readonly #objects: object[] = [];
   /** The classes that have no pointcut, and so are for `@Advise`. */
   readonly #unpointed: Class[] = [];
@@ -61,14 +61,13 @@ export class Aspects {
     this.#apply(given);
   }
 
-  /** Applies a value, or what a factory has given, if that is an aspect. */
+  /** Applies what a provider has given, if that is an aspect which is not yet known. */
   notice(object: unknown, wrapper: Wrapper): void {
     if (wrapper.isAlias || !isAspectObject(object)) return;
     const type = aspectClassOf(object);
     const first = type && this.#providers.get(type);
     if (type && !first) this.#add(type, wrapper);
-    else if (first && (first.token === wrapper.token || first.instance === object || !first.isDependencyTreeStatic()))
-      return;
+    else if (first && isRepeatOf(first, wrapper, object)) return;
     else if (!this.#isClosed) this.#objects.push(object);
     else if (this.#isNew(object)) throw tooLate(resolveAspects(object)[0]!.name);
     if (this.#hasOptions) this.#apply([]);
@@ -140,6 +139,12 @@ export class Aspects {
     if (given.length + found.length > 0)
       this.#weavings.push(weaveAnyContainer(adapter, this.root, [...given, ...found]));
   }
+}
+
+/** Whether a provider gives the aspect that the first provider of its class does, and no other instance to run beside it. */
+function isRepeatOf(first: Wrapper, wrapper: Wrapper, object: object): boolean {
+  const areClasses = classOf(first) !== undefined && classOf(wrapper) !== undefined;
+  return areClasses || first.token === wrapper.token || first.instance === object || !first.isDependencyTreeStatic();
 }
 
 function isAspectObject(value: unknown): value is object {

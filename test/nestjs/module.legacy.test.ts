@@ -115,8 +115,8 @@ describe('aspects', () => {
       { provide: 'b', useValue: new Audit() },
       { provide: 'c', useFactory: () => new Audit() },
     ];
-    (await compile({ providers: [Orders, ...providers] })).get(Orders).place();
-    expect(calls).toEqual(['audit', 'audit', 'audit']);
+    (await compile({ providers: [Orders, ...providers, Audit] })).get(Orders).place();
+    expect(calls).toEqual(['audit', 'audit', 'audit', 'audit']);
   });
 
   describe('that have no pointcut', () => {
@@ -499,13 +499,15 @@ it('middleware is woven, in any scope', async () => {
       next();
     }
   }
-  @Module({ providers: [{ provide: 'db', useFactory: () => memoryAdapter() }] })
+  @Module({ providers: [Own, { provide: 'db', useFactory: () => memoryAdapter() }] })
   class Routes {
     configure(consumer: MiddlewareConsumer) {
       consumer.apply(Shared).forRoutes('/').apply(Own).exclude('other').forRoutes('/');
     }
   }
-  const app = (await compile({ imports: [Routes] }, [record('Shared.use || Own.use')])).createNestApplication();
+  const app = (
+    await compile({ imports: [Routes] }, [record('Shared.use'), record('Own.use', { required: true })])
+  ).createNestApplication();
   onTestFinished(() => app.close());
   await app.listen(0, '127.0.0.1');
   await fetch(await app.getUrl());
