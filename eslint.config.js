@@ -64,7 +64,16 @@ export default defineConfig(
   engine('pointcut', ['advice', 'weaver', 'decorators']),
   engine('advice', ['weaver', 'decorators']),
   engine('weaver', ['decorators']),
-  engine('weaver/{core,source}', ['features', 'diagnostics', 'refresh', 'deploy', 'weave', 'weaver', 'decorators']),
+  engine('weaver/{core,source}', [
+    'features',
+    'diagnostics',
+    'refresh',
+    'unaffected',
+    'deploy',
+    'weave',
+    'weaver',
+    'decorators',
+  ]),
   engine('decorators', []),
   restrict([`src/{${OUTER}}/**`], entriesOnly('pointcut', 'advice', 'weaver', 'decorators', 'container')),
   {

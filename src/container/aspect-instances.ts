@@ -1,7 +1,7 @@
 /** Decides which container builds an aspect class, and builds it. */
 
 import { HeddleError, messageOf } from '../errors.js';
-import { LazyAspect, type ShapePlan } from '../weaver/index.js';
+import { LazyAspect } from '../weaver/index.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { ResolutionFrame, runFrame } from './frame.js';
 import { warnOfOwnDependency, warnOfShorterLived } from './dependency-warnings.js';
@@ -11,17 +11,11 @@ import { resolvedIn } from './sharing.js';
 
 /** An aspect that is built for each request is made of the same things each time, so only the first builds are looked into. */
 const CHECKED_BUILDS = 32;
-const needed = new WeakMap<ShapePlan, readonly AspectBinding[]>();
 
 /** The aspect classes that select something in the object. */
 export function classesFor(record: ResolvedObject): readonly AspectBinding[] {
-  let bindings = needed.get(record.planned);
-  if (!bindings)
-    needed.set(
-      record.planned,
-      (bindings = record.bindings.filter((each) => each.aspect.type && record.selectedBy(each))),
-    );
-  return bindings;
+  record.planned.needed ??= record.bindings.filter((each) => each.aspect.type && record.selectedBy(each));
+  return record.planned.needed as readonly AspectBinding[];
 }
 
 /** The instance for objects that belong to `home`. There is none if its container is not `resolver` or above that. */

@@ -1,9 +1,10 @@
 import { classWithPrototype, isAspect, learnClass, visible, type ResolvedAspect } from '../advice/index.js';
-import { isBuiltIn } from '../intrinsics.js';
+import { isBuiltIn, isClass } from '../intrinsics.js';
 import type { Class } from '../pointcut/index.js';
 import { ContainerPlan, MatchTracker, WeakCollection, WeaveTransaction, type Deployment } from '../weaver/index.js';
 import type { ContainerAdapter } from './adapter.js';
 import { AspectBinding } from './aspect-binding.js';
+import { namesOfToken } from './tokens.js';
 
 /** Tokens may be made for each request, so the plans that are kept for them are bounded. */
 const MAX_PLANS_OF_A_CLASS = 256;
@@ -11,6 +12,7 @@ const MAX_PLANS_OF_A_CLASS = 256;
 /** What a container has for as long as any `weaveContainer` call on it stands. */
 export class Activation {
   weavings = 0;
+  readonly requests = { isAny: false };
   readonly adapter: ContainerAdapter;
   readonly tracker = new MatchTracker();
   /** The plans that have to be refreshed when it loses an aspect. */
@@ -47,6 +49,7 @@ export class BindingSet {
   readonly #extended = new WeakMap<AspectBinding | Activation, BindingSet>();
   /** By prototype, and then by tokens. There are none for what is left alone. */
   readonly #plans = new WeakMap<object, Map<string, ContainerPlan> | null>();
+  readonly #lastPlans = new WeakMap<Class, { readonly token: unknown; readonly plan: ContainerPlan | undefined }>();
 
   constructor(bindings: readonly AspectBinding[], activations: readonly Activation[]) {
     this.bindings = bindings;
@@ -68,6 +71,10 @@ export class BindingSet {
     return true;
   }
 
+  get hasRequests(): () => boolean {
+    return testOf(this.activations.at(-1)!.requests);
+  }
+
   isScoped(aspect: ResolvedAspect): boolean {
     return (
       !this.activeBindings.some((each) => each.aspect.type === aspect.type) &&
@@ -75,7 +82,16 @@ export class BindingSet {
     );
   }
 
-  planForClass(type: Class, tokens: readonly string[]): ContainerPlan | undefined {
+  planForClass(type: Class, token: unknown): ContainerPlan | undefined {
+    const last = this.#lastPlans.get(type);
+    if (last !== undefined && last.token === token) return last.plan;
+    const plan = this.#findPlan(type, namesOfToken(token));
+    // A constructor function may be given another prototype.
+    if (isClass(type) && typeof token !== 'object') this.#lastPlans.set(type, { token, plan });
+    return plan;
+  }
+
+  #findPlan(type: Class, tokens: readonly string[]): ContainerPlan | undefined {
     const prototype = type.prototype as object;
     const plans = this.#plans.get(prototype);
     if (plans === null) return undefined;
@@ -123,6 +139,11 @@ export class BindingSet {
     for (const activation of this.activations) activation.plans.add(plan.reference);
     return plan;
   }
+}
+
+/** A weaver keeps it for good, so it must refer to nothing else. */
+function testOf(requests: Activation['requests']): () => boolean {
+  return () => requests.isAny;
 }
 
 function keyOf(tokens: readonly string[]): string {

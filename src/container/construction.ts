@@ -8,7 +8,6 @@ import { instanceFor } from './aspect-instances.js';
 import { currentFrame, interrupt, type ResolutionFrame } from './frame.js';
 import { injectedIn, prepareInjection } from './injection.js';
 import { aspectAmong, bindingsOf } from './resolved-object.js';
-import { namesOfToken } from './tokens.js';
 
 /**
  * Weaves a class before its constructor runs, so that the methods which that calls or hands out are advised. Without
@@ -16,7 +15,7 @@ import { namesOfToken } from './tokens.js';
  */
 export function prepareClass(type: Class, frame: ResolutionFrame, isCertain = true): void {
   internally(() => {
-    const plan = frame.bindingsFor(frame.home).planForClass(type, namesOfToken(frame.token));
+    const plan = frame.bindingsFor(frame.home).planForClass(type, frame.token);
     plan?.catchUp();
     plan?.noteBuiltLater();
     if (isCertain) frame.constructing = plan;
@@ -25,7 +24,7 @@ export function prepareClass(type: Class, frame: ResolutionFrame, isCertain = tr
 
 /** Weaves a class whose objects will be built later, so that `verify()` knows of it. */
 export function expectClass(type: Class, frame: ResolutionFrame): void {
-  internally(() => frame.bindingsFor(frame.home).planForClass(type, namesOfToken(frame.token))?.matchDeclaredFields());
+  internally(() => frame.bindingsFor(frame.home).planForClass(type, frame.token)?.matchDeclaredFields());
 }
 
 /** Stands in for the mark of the object that a frame is constructing. */

@@ -1,8 +1,8 @@
 /** Weaves what each step of a resolution gives. */
 
 import { isAnyTokenNeeded, isPromise, keepExtras, waitFor } from '../advice/index.js';
-import { internally, isClass, isObject } from '../intrinsics.js';
-import { removeMark, setMark, type ContainerPlan } from '../weaver/index.js';
+import { engine, getPrototypeOf, internally, isClass, isObject } from '../intrinsics.js';
+import { ownMarkOf, removeMark, setMark, type ContainerPlan } from '../weaver/index.js';
 import { inspectTarget } from '../weaver/inspect.js';
 import { classesFor, instanceFor, tooLate } from './aspect-instances.js';
 import { warnOfShorterLived } from './dependency-warnings.js';
@@ -77,6 +77,7 @@ function deliverInjected(object: object, frame: ResolutionFrame, above: readonly
 
 /** Weaves what a frame has come up with, and returns what its consumer should get. */
 export function deliver(value: unknown, frame: ResolutionFrame): unknown {
+  if (frame.constructing && deliverNew(value, frame.constructing, frame)) return value;
   if (typeof value === 'function' ? !hasMethods(value) : typeof value !== 'object' || value === null) return value;
   if (frame.scope.adapter.isLeftAlone?.(value as object)) return value;
   const isFresh = frame.constructing !== undefined;
@@ -89,6 +90,27 @@ export function deliver(value: unknown, frame: ResolutionFrame): unknown {
   // What is left alone, such as an aspect or an array, may still hold what is not.
   else if (frame.holds && frame.outer) (frame.outer.holds ??= []).push(...frame.holds);
   return object;
+}
+
+/** A short cut for nearly every resolution: a new object of the class that was prepared, after very many like it. */
+function deliverNew(value: unknown, plan: ContainerPlan, frame: ResolutionFrame): boolean {
+  const { home, scope, outer } = frame;
+  if (!plan.isFull || home !== scope || plan.source !== scope.bindings || isAnyTokenNeeded()) return false;
+  if (typeof value !== 'object' || !value || pendingObjects.has(value)) return false;
+  engine.depth++;
+  try {
+    if (getPrototypeOf(value) !== plan.prototype || ownMarkOf(value)) return false;
+    plan.noteBoundCopies(value);
+    const record = new ResolvedObject(home, plan, plan.planFor(value, true), frame.holds ?? NONE);
+    buildAspects(record, frame);
+    apply(value, record, undefined);
+    if (!scope.hasResolvedItself) noteResolution(frame);
+    if (outer?.holds) outer.holds.push(record);
+    else if (outer) outer.holds = [record];
+    return true;
+  } finally {
+    engine.depth--;
+  }
 }
 
 function weavable(object: object, frame: ResolutionFrame): object {
@@ -184,15 +206,21 @@ function weaveResolved(
     if (scope.isWithin(home))
       borrowed.set(scope, (borrowed.get(scope) ?? new Set<ResolvedObject>()).add(known ?? record!));
   }
-  for (const binding of classesFor(record!)) {
-    const aspect = instanceFor(binding, home, container);
-    if (!aspect) throw tooLate(binding, record!.selectedBy(binding) as string);
-    if (!aspect.instance && !home.adapter.buildsAspects) buildLater(aspect);
-  }
+  buildAspects(record!, frame);
   if (isAnyTokenNeeded()) prepareInjection(home, record!.wovenBy, container);
   if (record !== known) apply(object, record!, known);
   if (!scope.hasResolvedItself) noteResolution(frame);
   return known ?? record;
+}
+
+function buildAspects(record: ResolvedObject, { container }: ResolutionFrame): void {
+  const { home } = record;
+  const bindings = classesFor(record);
+  for (let at = 0; at < bindings.length; at++) {
+    const aspect = instanceFor(bindings[at]!, home, container);
+    if (!aspect) throw tooLate(bindings[at]!, record.selectedBy(bindings[at]!) as string);
+    if (!aspect.instance && !home.adapter.buildsAspects) buildLater(aspect);
+  }
 }
 
 function noteResolution({ container, scope }: ResolutionFrame): void {

@@ -39,7 +39,6 @@ export class Scope {
   #own: readonly AspectBinding[] = NONE;
   #inherited: BindingSet | undefined;
   #bindings = UNWOVEN;
-  #lastNoted: object | undefined;
 
   constructor(adapter: ContainerAdapter, parent: Scope | undefined) {
     this.adapter = adapter;
@@ -99,14 +98,17 @@ export class Scope {
   }
 
   notePlan(plan: ContainerPlan): void {
-    if (plan.reference === this.#lastNoted) return;
-    this.#lastNoted = plan.reference;
+    if (plan.notedBy === this.id) return;
     if ((this.plans ??= new WeakCollection()).add(plan.reference)) this.parent?.notePlan(plan);
+    plan.notedBy = this.id;
   }
 
   noteResolution(): void {
     this.hasResolvedItself = true;
-    for (let above = this.parent; above; above = above.parent) above.hasActiveChildren = true;
+    for (let above = this.parent; above; above = above.parent) {
+      above.hasActiveChildren = true;
+      if (above.#activation) above.#activation.requests.isAny = true;
+    }
   }
 
   /** The container, this one or above, whose scope this is. */

@@ -40,7 +40,10 @@ export function weaveAnyContainer<Container extends object>(
   const undo = (transaction: WeaveTransaction): void => {
     isActive = false;
     for (const stop of stops) stop();
-    if (--activation.weavings === 0) scope.activation = undefined;
+    if (--activation.weavings === 0) {
+      scope.activation = undefined;
+      activation.requests.isAny = false;
+    }
     scope.own = scope.isWoven ? scope.own.filter((binding) => binding.isActive) : [];
     if (!scope.isWoven) {
       Object.assign(scope, { seen: [], unbuilt: [], instances: undefined, container: undefined, injected: undefined });

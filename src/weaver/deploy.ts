@@ -3,7 +3,8 @@
 import type { Deployment } from './core/deployment.js';
 import type { WeaveTarget } from './core/target.js';
 import type { WeaveTransaction } from './core/transaction.js';
-import { refreshFamilies } from './refresh.js';
+import { refreshFamilies, watchClass } from './refresh.js';
+import { isUnaffected } from './unaffected.js';
 
 /** A weaver: it has deployments, which apply to the targets that are enrolled in it. */
 export interface SharedHost {
@@ -18,7 +19,13 @@ export function deploy(deployment: Deployment, hosts: readonly Host[], transacti
     if (!('targets' in host)) host.followAncestors();
     transaction.assign(host, 'deployments', [...host.deployments, deployment]);
   }
-  refreshHosts(hosts, transaction);
+  const isAffected = (target: WeaveTarget): boolean => {
+    if (!isUnaffected(target, deployment)) return true;
+    watchClass(target, target.allDeployments());
+    return false;
+  };
+  const affected = (host: Host): WeaveTarget[] => ('targets' in host ? host.targets.filter(isAffected) : [host]);
+  refreshFamilies(hosts.flatMap(affected), transaction);
 }
 
 export function undeploy(
@@ -27,10 +34,6 @@ export function undeploy(
   transaction: WeaveTransaction,
 ): void {
   for (const host of hosts) host.deployments = host.deployments.filter((each) => !deployments.includes(each));
-  refreshHosts(hosts, transaction);
-}
-
-function refreshHosts(hosts: readonly Host[], transaction: WeaveTransaction): void {
   refreshFamilies(
     hosts.flatMap((host) => ('targets' in host ? host.targets : host)),
     transaction,

@@ -68,6 +68,7 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
     return noteWoven(target, only);
   }
   const keys = keysOf(object, withInherited);
+  if (transaction.isWeaving) transaction.assign(target, 'keyCount', keys.size);
   for (const key of [...(target.cells?.keys() ?? []), ...shadows.keys()]) keys.add(key);
   attachDirectMembers(target);
   for (const key of keys) weaveProperty(refresh, key, withFields);
@@ -76,9 +77,14 @@ export function refreshTarget(target: WeaveTarget, transaction: WeaveTransaction
   if (target.isIntact) transaction.assign(target, 'isIntact', watchPrototype(target));
   if (!transaction.isWeaving) return;
   reportGapsOf(refresh);
-  // Under deep, each construction catches up in good time.
-  if (role === 'prototype' && ownDeployments.length > 0 && !ownDeployments.some(({ isDeep }) => isDeep))
-    watchForAdditions(target, weaveAdded);
+  watchClass(target, ownDeployments);
+}
+
+/** Has the class looked at again once the running code has finished, in case that adds methods. */
+export function watchClass(target: WeaveTarget, deployments: readonly Deployment[]): void {
+  // Under deep, each construction catches the prototype up in good time.
+  const isCaughtUp = target.role === 'prototype' && deployments.some(({ isDeep }) => isDeep);
+  if (target.isClass && deployments.length > 0 && !isCaughtUp) watchForAdditions(target, weaveAdded);
 }
 
 function weaveAdded(target: WeaveTarget, added: readonly PropertyKey[]): void {

@@ -2,7 +2,7 @@
 
 import { Aspect, Before, Weave, type JoinPoint } from 'heddle';
 import { weaveContainer } from 'heddle/tsyringe';
-import { Lifecycle, predicateAwareClassFactory } from 'tsyringe';
+import { instancePerContainerCachingFactory, Lifecycle, predicateAwareClassFactory } from 'tsyringe';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { failure, recorder, warningsOf } from '../support/index.js';
 import { fresh, needs } from './support.js';
@@ -133,4 +133,31 @@ describe("a request's aspect", () => {
     const warnings = await warningsOf(() => ['ann', 'bob'].map((user) => request(user).resolve(Resource).getFizz()));
     expect(warnings).toEqual([expect.stringContaining('Guard keeps one user for good')]);
   });
+});
+
+it("refuses a request's aspect on a static method, which has no request", () => {
+  const users: string[] = [];
+  @Aspect()
+  class WhoAsks {
+    constructor(private user = 'nobody') {}
+    @Before('*Fizz*')
+    note() {
+      users.push(this.user);
+    }
+  }
+  @Weave(WhoAsks)
+  class Fizzes {
+    static countFizzes() {}
+    getFizz() {}
+  }
+  const root = fresh();
+  root.register(WhoAsks, {
+    useFactory: instancePerContainerCachingFactory((each) => new WhoAsks(each.resolve('user'))),
+  });
+  const weaving = weaveContainer(root);
+  root.createChildContainer().registerInstance('user', 'ann').resolve(Fizzes).getFizz();
+  expect(failure('ERR_ASPECT', () => Fizzes.countFizzes())).toMatch(/!static/);
+  weaving.unweave();
+  Fizzes.countFizzes();
+  expect(users).toEqual(['ann', 'nobody']);
 });

@@ -121,7 +121,7 @@ const proceed = (jp: ProceedingCall, args?: unknown[]): unknown => {
   return inner(jp.target, args === undefined ? jp.args : checkArgs(args, jp), jp.facts);
 };
 
-function checkArgs(args: unknown, { signature }: ProceedingCall): unknown[] {
+export function checkArgs(args: unknown, { signature }: ProceedingCall): unknown[] {
   if (isArray(args)) return args;
   throw new HeddleError(
     'ERR_ASPECT',

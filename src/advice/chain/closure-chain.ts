@@ -24,7 +24,7 @@ interface BodyOutcome {
   outcome: unknown;
 }
 
-const NO_OUTCOME = Symbol();
+export const NO_OUTCOME = Symbol();
 
 export function closureWrapper(chain: Chain, gate: Gate): AnyFunction {
   const { body, isBuiltIn, constructs } = chain;

@@ -3,17 +3,18 @@
  * a fixed number of arguments, so that V8 can inline the advice and drop the join point. The rules are in outcomes.ts.
  */
 
-import { Call, ProceedingCall } from './call.js';
+import { Call, checkArgs, ProceedingCall } from './call.js';
 import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
-import { stepsFrom } from './closure-chain.js';
+import { closureWrapper, NO_OUTCOME, stepsFrom } from './closure-chain.js';
 import { generateFunction, mayGenerate } from './code-generation.js';
-import { apply, call, construct, copyArgs, sourceOf, type AnyFunction } from '../../intrinsics.js';
+import { apply, call, construct, copyArgs, internally, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Interceptor } from './interceptor.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
-import { isPromise, rejected, waitFor } from './promises.js';
+import { isPromise, isThenable, rejected, waitFor } from './promises.js';
+import { whenSettled } from './settlement.js';
 
-type Factory = (chain: Chain, gate: Gate) => AnyFunction;
+export type Factory = (chain: Chain, gate: Gate) => AnyFunction;
 
 interface Entry {
   factory: Factory | undefined;
@@ -21,10 +22,61 @@ interface Entry {
   readonly next: Map<number, Entry>;
 }
 
+/** Holds the wrapper for the first other number of arguments that a call has had. That has one of these in turn. */
+class OtherArity {
+  /** Only declared: V8 takes a property that is written once for a constant. */
+  declare wrapper: AnyFunction | undefined;
+  declare readonly chain: Chain;
+
+  constructor(chain: Chain) {
+    this.chain = chain;
+  }
+
+  create(arity: number): void {
+    internally(() => {
+      // The first wrapper has checked that the chain still holds.
+      const chain = { ...this.chain, arity, dependsOn: undefined, constructs: undefined };
+      const gate = { current: chain, forward: () => undefined };
+      this.wrapper = (generatedFactory(chain) ?? closureWrapper)(chain, gate);
+    });
+  }
+}
+
+/** V8 inlines no function into itself, so each around advice below the first needs a `proceed` of its own. */
+const PROCEEDING_CALL = `
+  const proceed = (jp, args) => { const { inner } = jp; return inner(jp.target, args === undefined ? jp.args : checkArgs(args, jp), jp.facts); };
+  class ProceedingCall {
+    constructor(target, args, facts, inner) {
+      this.target = target; this.args = args; this.name = facts.name; this.kind = facts.kind;
+      this.typeName = facts.typeName; this.signature = facts.signature; this.facts = facts; this.inner = inner;
+    }
+    get proceed() { return proceed.bind(undefined, this); }
+  }
+  Object.setPrototypeOf(ProceedingCall.prototype, Call.prototype);
+  new ProceedingCall(undefined, [], {}, () => {});
+  return ProceedingCall;`;
+const proceedingCalls: (typeof ProceedingCall | undefined)[] = [ProceedingCall];
+/** An advice that meets more than four classes of join point becomes slow itself. */
+const MAX_PROCEEDING_CALLS = 4;
+
+function proceedingCallFor({ interceptors }: Chain, at: number): typeof ProceedingCall {
+  const depth =
+    interceptors.slice(0, at).filter(({ advice }) => advice.kind === 'around').length % MAX_PROCEEDING_CALLS;
+  return (
+    (proceedingCalls[depth] ??= generateFunction('advice', { Call, checkArgs }, PROCEEDING_CALL)) ?? ProceedingCall
+  );
+}
+
+function rethrow(error: unknown): never {
+  throw error;
+}
+
 /** All that generated code can see. */
 const RUNTIME = {
   Call,
-  ProceedingCall,
+  OtherArity,
+  NO_OUTCOME,
+  proceedingCallFor,
   apply,
   call,
   construct,
@@ -37,8 +89,11 @@ const RUNTIME = {
   onPromise,
   onThrow,
   isPromise,
+  isThenable,
   rejected,
+  rethrow,
   waitFor,
+  whenSettled,
   stepsFrom,
 };
 const MAX_ARITY = 8;
@@ -54,11 +109,10 @@ let generated = 0;
 const idsBySource = new Map<string, number>();
 const idsByFunction = new WeakMap<AnyFunction, number>();
 
-function canGenerate({ interceptors, arity, timing, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
+function canGenerate({ interceptors, arity, generator, isBuiltIn, readPrevious, facts }: Chain): boolean {
   return (
     arity <= MAX_ARITY &&
     interceptors.length <= MAX_INTERCEPTORS &&
-    timing !== 'typed' &&
     !generator &&
     !isBuiltIn &&
     !readPrevious &&
@@ -67,17 +121,23 @@ function canGenerate({ interceptors, arity, timing, generator, isBuiltIn, readPr
 }
 
 /** Gives nothing for a chain that needs closures, or where code generation is forbidden. */
-export function generatedWrapper(chain: Chain, gate: Gate): AnyFunction | undefined {
+export function generatedFactory(chain: Chain, isShared = true): Factory | undefined {
   if (!mayGenerate() || !canGenerate(chain)) return undefined;
   const shape = shapeOf(chain);
   const entry = entryFor(shape, chain.interceptors, generated < MAX_SPECIALISED) ?? entryFor(shape, undefined, true)!;
-  return (entry.factory ??= generate(shape))?.(chain, gate);
+  // The shared code is made in either case, so that a later request finds it there.
+  entry.factory ??= generate(shape);
+  return isShared ? entry.factory : generateFunction<Factory>('advice', RUNTIME, factorySource(shape));
 }
 
 /** The cache's entry for that shape, with that advice or with any. It is found by numbers, as a string is slow to build. */
 function entryFor(shape: Shape, interceptors: readonly Interceptor[] | undefined, mayAdd: boolean): Entry | undefined {
-  const { arity, isAsync, isPlain, hasDependency, constructs } = shape;
-  let entry = follow(cache, arity * 16 + +isAsync * 8 + +isPlain * 4 + +hasDependency * 2 + +constructs, mayAdd);
+  const { arity, isAsync, isPlain, isTyped, hasDependency, constructs } = shape;
+  let entry = follow(
+    cache,
+    arity * 32 + +isTyped * 16 + +isAsync * 8 + +isPlain * 4 + +hasDependency * 2 + +constructs,
+    mayAdd,
+  );
   for (let at = 0; entry && at < shape.interceptors.length; at++) {
     const { kind, receiver } = shape.interceptors[at]!;
     const advice = interceptors ? sourceId(interceptors[at]!.advice.fn) : -1;

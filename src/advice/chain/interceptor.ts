@@ -19,7 +19,7 @@ export interface AspectInstanceFactory {
   /** Where one instance serves every target, this has it from the first call on. */
   readonly sole?: { readonly instance: object | undefined };
   /** A weaver's factory has these. The first makes it give a resolved object its container's instance from then on. */
-  readonly followContainers?: () => void;
+  readonly followContainers?: (isPerRequest?: () => boolean) => void;
   readonly fault?: () => Error | undefined;
 }
 

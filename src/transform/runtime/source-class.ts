@@ -147,11 +147,12 @@ export class SourceClass {
 
   holdsFunction(instance: object): void {
     internally(() => {
-      this.#recordMembers(instance, false);
-      weaveInstance(instance);
+      this.#plan = weaveInstance(instance, this.#plan, this.#recordFields);
       if (this.#needsEntries) installEntries(instance, createCell);
     });
   }
+
+  readonly #recordFields = (instance: object): void => this.#recordMembers(instance, false);
 
   #learn(type: Class): void {
     const { name, ownName, params, privateState } = this.#facts;

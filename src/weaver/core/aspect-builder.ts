@@ -22,10 +22,20 @@ export class AspectBuilder {
     const lazy = new LazyAspect(aspect, () => (this.build ? this.build(type) : construct(aspect)));
     const sole = new SoleInstance();
     let followsContainers = false;
+    let isPerRequest: (() => boolean) | undefined;
+    const ownInstance = (receiver: unknown): object => {
+      if (typeof receiver !== 'function' || !isPerRequest?.()) return lazy.get();
+      throw new HeddleError(
+        'ERR_ASPECT',
+        `${aspect.name} is built for each request, and a static method belongs to none, so it would act for the wrong one. ` +
+          'Make it an instance method, or add && !static(*) to the pointcut.',
+      );
+    };
     const factory = (receiver: unknown): object =>
-      followsContainers ? (markOf(receiver)?.aspectOf(type) ?? lazy.get()) : (sole.instance ??= lazy.get());
-    const followContainers = (): void => {
+      followsContainers ? (markOf(receiver)?.aspectOf(type) ?? ownInstance(receiver)) : (sole.instance ??= lazy.get());
+    const followContainers = (test?: () => boolean): void => {
       followsContainers = true;
+      isPerRequest = test ?? isPerRequest;
       sole.instance = undefined;
     };
     const fault = (): HeddleError | undefined => (lazy.instance || this.build ? undefined : needsArguments(aspect));

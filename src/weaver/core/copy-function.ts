@@ -11,7 +11,7 @@ export function copyFunction(wrapper: AnyFunction, model: AnyFunction): void {
   const prototype = Reflect.getPrototypeOf(model);
   if (prototype !== Function.prototype) Reflect.setPrototypeOf(wrapper, prototype);
   for (const key of Reflect.ownKeys(model)) {
-    if (isSloppyExtra(model, key) || (key === 'length' && model.length === wrapper.length)) continue;
+    if (isSloppyExtra(model, key) || ((key === 'length' || key === 'name') && model[key] === wrapper[key])) continue;
     const descriptor = Reflect.getOwnPropertyDescriptor(model, key)!;
     const isState = descriptor.writable && key !== 'prototype' && key !== 'name' && key !== PROMISIFIED;
     Reflect.defineProperty(
@@ -33,7 +33,7 @@ export function copyName(wrapper: AnyFunction, model: AnyFunction): void {
   const prototype = Reflect.getPrototypeOf(model);
   if (prototype !== Function.prototype) Reflect.setPrototypeOf(wrapper, prototype);
   if (model.length !== wrapper.length) Reflect.defineProperty(wrapper, 'length', { value: model.length });
-  Reflect.defineProperty(wrapper, 'name', { value: model.name });
+  if (model.name !== wrapper.name) Reflect.defineProperty(wrapper, 'name', { value: model.name });
 }
 
 /** Gives a function what others have put on its wrapper in the belief that it was the function. */

@@ -1,5 +1,6 @@
 import { isOutdated, type Chain, type Gate } from '../../advice/chain/chain.js';
 import { compile } from '../../advice/chain/compile.js';
+import type { Factory } from '../../advice/chain/generated-chain.js';
 import { sameInterceptors, type Interceptor } from '../../advice/chain/interceptor.js';
 import { isPromise } from '../../advice/chain/promises.js';
 import { whenSettled } from '../../advice/chain/settlement.js';
@@ -45,6 +46,20 @@ interface AdvisedCall {
 }
 
 const NONE: readonly never[] = [];
+
+/** No literal, for the reason that `InstanceChain` gives. */
+class BareFunction implements Unwrapped {
+  declare readonly original: AnyFunction;
+  declare readonly body: AnyFunction;
+  declare readonly declared: AnyFunction | undefined;
+  readonly interceptors = NONE;
+  readonly isBare = true;
+
+  constructor(fn: AnyFunction, declared: AnyFunction | undefined) {
+    this.original = this.body = fn;
+    this.declared = declared;
+  }
+}
 
 export function shadowOf(fn: unknown): Shadow | undefined {
   return typeof fn === 'function' ? (wrappers.get(fn) as Shadow | undefined) : undefined;
@@ -97,6 +112,18 @@ export class Shadow implements Gate {
     this.dispatcher = dispatcher;
     this.member = chain.facts.member as MemberInfo;
     this.#parent = this.place === 'inherited' ? chain.dependsOn : undefined;
+    return wrapper;
+  }
+
+  /** `install` for a new shadow of an instance's bare function, whose `compiler` gives the wrapper its name. */
+  installBare(chain: Chain, compiler: Factory): AnyFunction {
+    const { body, facts } = chain;
+    const wrapper = compiler(chain, this);
+    wrappers.set(wrapper, this);
+    this.current = this.chain = chain;
+    this.wrapper = wrapper;
+    this.member = facts.member as MemberInfo;
+    this.unwrapped = new BareFunction(body, this.member.declared);
     return wrapper;
   }
 

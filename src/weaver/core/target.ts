@@ -66,6 +66,8 @@ export class WeaveTarget {
   isWoven = false;
   /** Whether objects of this very class have been built other than by a container. Only `deep` can tell. */
   isBuiltDirectly = false;
+  /** How many keys, its own and inherited, a class had when it was last refreshed. */
+  keyCount = -1;
   /** Tests that nobody has changed the prototype since it was last refreshed. */
   isIntact: (() => boolean) | undefined;
 
@@ -99,7 +101,10 @@ export class WeaveTarget {
   }
 
   get isDeep(): boolean {
-    return this.deployments.some((deployment) => deployment.isDeep);
+    // Every construction under deep asks, and Array's methods may be woven.
+    const { deployments } = this;
+    for (let at = 0; at < deployments.length; at++) if (deployments[at]!.isDeep) return true;
+    return false;
   }
 
   /** The deployments given to it or to its weavers. */

@@ -146,7 +146,7 @@ export function reportAdded(target: WeaveTarget, keys: readonly PropertyKey[], w
   // The command reports them as it finds them.
   if (isSilent) return;
   const deployments = target.allDeployments();
-  const members = membersOf(target.object, contextOf(target.type, false)).filter(
+  const members = membersOf(target.object, contextOf(target.type, target.role === 'static')).filter(
     ({ member }) => member.kind === 'method' && keys.includes(member.key),
   );
   const uses = deployments.flatMap(({ advisors }) => advisors.map(({ interceptor }) => interceptor));

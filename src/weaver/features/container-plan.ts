@@ -28,6 +28,8 @@ import { answersMissing } from './missing.js';
 /** A container's deployments. Once it is unweaved, its objects are like any others. */
 export interface ContainerSource extends DeploymentSource {
   readonly isOver: boolean;
+  /** Says whether the woven container's children have resolved anything. */
+  readonly hasRequests: () => boolean;
   /** Says whether each container has an instance of its own of an aspect class that was given to a class or a weaver. */
   isScoped(aspect: ResolvedAspect): boolean;
 }
@@ -49,6 +51,9 @@ interface ContainerState extends PlanState {
   readonly selected: WeakMap<Deployment, string | false>;
 }
 
+/** Each member gets code of its own only once, since every request may bring new advice. */
+const hasOwnCode = new WeakSet<Shadow>();
+
 /** How one set of a container's aspects weaves the objects of one class that were resolved under the same tokens. */
 export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   declare state: ContainerState;
@@ -56,6 +61,8 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   readonly tokens: readonly string[];
   /** Set by the container once some of its objects may have other aspects than these. */
   isSuperseded = false;
+  /** The id of the scope that has noted it last. */
+  notedBy = 0;
   /** The target of the class, if the plan has touched that. */
   #target: WeaveTarget | undefined;
   /** The methods that the constructor hands out, and that had no wrapper until this plan gave them one. */
@@ -98,7 +105,9 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   #compile(shadow: Shadow, slot: number): AnyFunction {
     return internally(() => {
       const chain = this.chainFor(shadow);
-      const wrapper = compile(chain);
+      // V8 cannot see through a dispatcher, so it inlines the method only into code that no other method uses.
+      const wrapper = compile(chain, undefined, hasOwnCode.has(shadow));
+      hasOwnCode.add(shadow);
       this.state.wrappers[slot] = { from: shadow.chain!, wrapper };
       return wrapper;
     });
@@ -164,7 +173,10 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
   }
 
   protected override interceptorsFor(object: object, chain: Chain): Chain['interceptors'] {
-    return chain.interceptors.map((each) => boundTo(object, each));
+    const { interceptors } = chain;
+    return interceptors.some(({ aspect }) => aspect.type)
+      ? interceptors.map((each) => boundTo(object, each))
+      : interceptors;
   }
 
   protected override update(transaction: WeaveTransaction): void {
@@ -246,7 +258,7 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
     if (!instanceOf?.followContainers) return false;
     const isScoped = this.source.isScoped(aspect);
     if (isScoped || this.source.deployments.some(({ aspects }) => aspects[0]!.type === aspect.type))
-      instanceOf.followContainers();
+      instanceOf.followContainers(isScoped ? this.source.hasRequests : undefined);
     return isScoped;
   }
 

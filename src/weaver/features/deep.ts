@@ -14,7 +14,7 @@ import { targetFor, targetOf, targetsFor, type WeaveTarget } from '../core/targe
 import { WeaveTransaction } from '../core/transaction.js';
 import { catchUp, refreshFamilies, refreshTarget } from '../refresh.js';
 import { redirectRecords } from './foreign-records.js';
-import { weaveInstance } from './instances.js';
+import { weaveInstance, type InstancePlan } from './instances.js';
 import { replaceClass } from './subclass-stand-in.js';
 
 const proxies = new WeakMap<Class, Class>();
@@ -48,6 +48,8 @@ class Construction {
   readonly #type: Class;
   readonly #target: WeaveTarget;
   readonly #wrappers = new WeakMap<Selection, AnyFunction>();
+  /** Of its own objects. A subclass's would keep that alive. */
+  #plan: InstancePlan | undefined;
 
   constructor(type: Class) {
     this.#type = type;
@@ -67,7 +69,10 @@ class Construction {
   }
 
   finish(instance: object): object {
-    return internally(() => (this.#target.isDeep && weaveInstance(instance), instance));
+    if (!this.#target.isDeep) return instance;
+    const plan = internally(() => weaveInstance(instance, this.#plan));
+    if (plan !== this.#plan && plan?.context.type === this.#type) this.#plan = plan;
+    return instance;
   }
 
   /** Code compiled to ES5 calls a constructor on an object that exists already. */

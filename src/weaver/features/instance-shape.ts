@@ -1,4 +1,6 @@
 import 'reflect-metadata';
+import { lineageOf } from '../../advice/lineage.js';
+import type { Class } from '../../pointcut/member.js';
 import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import { copyMetadata } from '../core/copy-function.js';
 import { MARK } from '../core/marks.js';
@@ -29,6 +31,8 @@ export class InstanceShape {
   /** Whether none of them has properties or metadata of its own. */
   isBare = true;
   readonly #properties: OwnProperty[] = [];
+  /** How many of them are strings. */
+  readonly #names: number;
   readonly #context: Context;
 
   /** Runs no getter, and keeps no reference to the object or its functions. */
@@ -48,6 +52,7 @@ export class InstanceShape {
       this.isPlain &&= !behind && fn === declared;
       if (fn !== declared || !descriptor.writable || Object.hasOwn(fn, 'prototype')) this.unusual.add(key);
     }
+    this.#names = this.#properties.filter(({ key }) => typeof key === 'string').length;
   }
 
   get isEmpty(): boolean {
@@ -66,16 +71,16 @@ export class InstanceShape {
     return `${kind} ${name} ${kind === 'method' ? this.#properties.find((each) => each.key === key)!.source : ''}`;
   }
 
-  /** `keys` are the object's, from `ownKeysOf`. */
-  fits(object: object, keys: readonly PropertyKey[]): boolean {
+  /** `keys` are the object's. With `onlyNames`, its symbols are known to be those of every other. */
+  fits(object: object, keys: readonly PropertyKey[], onlyNames: boolean): boolean {
     const properties = this.#properties;
-    if (!this.isPlain || keys.length !== properties.length) return false;
-    for (let at = 0; at < keys.length; at++) {
+    if (!this.isPlain || keys.length !== (onlyNames ? this.#names : properties.length)) return false;
+    for (let at = 0; at < properties.length; at++) {
       const { key, isAccessor, source, name } = properties[at]!;
-      if (keys[at] !== key) return false;
+      if (at < keys.length && keys[at] !== key) return false;
       const value: unknown = isAccessor
         ? Reflect.getOwnPropertyDescriptor(object, key)?.value
-        : Reflect.get(object, key);
+        : (object as Record<PropertyKey, unknown>)[key];
       const fn = functionIn(value, object);
       if (fn ? isAccessor || sourceOf(fn) !== source || fn.name !== name : source !== undefined) return false;
     }
@@ -88,6 +93,13 @@ export function ownKeysOf(object: object): PropertyKey[] {
   const names = Object.getOwnPropertyNames(object);
   const symbols = Object.getOwnPropertySymbols(object);
   return symbols.length === 0 ? names : [...names, ...symbols.filter((key) => key !== MARK)];
+}
+
+/** Whether its objects all start out with the same symbols, as the class never gives `this` away or indexes it. */
+export function hasFixedSymbols(type: Class | undefined): boolean {
+  const isClosed = (each: Class): boolean =>
+    isClass(each) && !/\bthis\b(?!\s*\.)|\[native code\]/.test(sourceOf(each).replaceAll('.bind(this)', ''));
+  return type !== undefined && lineageOf(type).every(isClosed);
 }
 
 /** The function that a property holds, without the wrapper that a plan has given it on this object. */

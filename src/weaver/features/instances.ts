@@ -1,6 +1,7 @@
 /** Weaves what exists only on instances, for `deep`, containers and the source transform alike. */
 
 import type { Chain } from '../../advice/chain/chain.js';
+import type { Factory } from '../../advice/chain/generated-chain.js';
 import { arrange } from '../../advice/chain/interceptor.js';
 import { classesOf, isRoot, parentsOf, visible } from '../../advice/lineage.js';
 import { getPrototypeOf, type AnyFunction } from '../../intrinsics.js';
@@ -27,7 +28,8 @@ import { reportForgotten, reportTakenFields } from '../diagnostics/report-gaps.j
 import { refreshFamilies, refreshTarget } from '../refresh.js';
 import { factsOf, recordFacts } from '../source/facts.js';
 import { selfReferencesOf } from '../source/self-references.js';
-import { functionIn, InstanceShape, ownKeysOf } from './instance-shape.js';
+import { InstanceChain, namingCompilerFor } from './instance-chain.js';
+import { functionIn, hasFixedSymbols, InstanceShape, ownKeysOf } from './instance-shape.js';
 
 /** A weak reference to each object would cost more than building it, so only so many of a class are remembered. */
 const MAX_REMEMBERED = 1000;
@@ -41,7 +43,11 @@ export interface ShapePlan {
   readonly shape: InstanceShape;
   /** The chain of each selected function, but for its body. Without these, each object is woven as a target. */
   readonly chains: readonly Chain[] | undefined;
+  /** What makes the wrapper of each. */
+  readonly compilers: Factory[];
   isForgotten: boolean;
+  /** For a container, which keeps here what it has worked out about these objects. */
+  needed: unknown;
 }
 
 /** What a plan has worked out. A refresh replaces it, and that is how the wrappers made from it know that they are old. */
@@ -68,6 +74,7 @@ export class InstancePlan {
   protected readonly forgotten = new Map<string, { readonly member: MemberInfo; readonly isWrapped: boolean }>();
   readonly #objects = new WeakCollection<object>();
   readonly #isRemembered = new WeakSet<object>();
+  #hasFixedSymbols: boolean | undefined;
 
   constructor(prototype: object | null, tokens?: readonly string[]) {
     this.prototype = prototype;
@@ -146,15 +153,33 @@ export class InstancePlan {
     return [...keys].filter((key) => shadowOf(readProperty(this.prototype!, key)?.descriptor.value)?.chain);
   }
 
-  planFor(object: object): ShapePlan {
+  /** Whether it no longer remembers new objects. */
+  get isFull(): boolean {
+    return this.counter.remembered >= MAX_REMEMBERED;
+  }
+
+  /** `isNew` says that its constructor has only just run. Listing symbols then costs more than all the rest. */
+  knownPlanFor(object: object, isNew: boolean): ShapePlan | undefined {
     const { shapes } = this.state;
-    const keys = ownKeysOf(object);
-    for (let at = 0; at < shapes.length; at++) if (shapes[at]!.shape.fits(object, keys)) return shapes[at]!;
+    const onlyNames = isNew && this.isFull && (this.#hasFixedSymbols ??= hasFixedSymbols(this.context.type));
+    const keys = onlyNames ? Object.getOwnPropertyNames(object) : ownKeysOf(object);
+    for (let at = 0; at < shapes.length; at++) if (shapes[at]!.shape.fits(object, keys, onlyNames)) return shapes[at];
+    return undefined;
+  }
+
+  planFor(object: object, isNew = false): ShapePlan {
+    return this.knownPlanFor(object, isNew) ?? this.#newPlanFor(object);
+  }
+
+  #newPlanFor(object: object): ShapePlan {
+    const { shapes } = this.state;
     const shape = new InstanceShape(object, this.context);
     const planned = {
       shape,
       chains: WeaveTransaction.weave((each) => this.chainsFor(shape, each)),
+      compilers: [],
       isForgotten: false,
+      needed: undefined,
     };
     if (shape.isPlain && shapes.unshift(planned) > MAX_SHAPES) shapes.pop();
     return planned;
@@ -168,11 +193,11 @@ export class InstancePlan {
       !isObjectTarget(object) &&
       (transaction
         ? chains.length === 0 && shape.methods.every(({ key }) => !shadowOf(Reflect.get(object, key)))
-        : this.#replay(object, chains, shape));
+        : chains.length === 0 || this.#replay(object, planned));
     if (!isDone) {
       if (transaction) refreshTarget(instanceTarget(object), transaction);
       else WeaveTransaction.weave((own) => refreshTarget(instanceTarget(object), own));
-    } else if (this.counter.remembered < MAX_REMEMBERED) this.remember(object);
+    } else if (!this.isFull) this.remember(object);
     else if (!planned.isForgotten && !this.#isRemembered.has(object)) this.#forget(planned);
   }
 
@@ -214,22 +239,28 @@ export class InstancePlan {
   }
 
   /** Returns whether the object allowed it. */
-  #replay(object: object, chains: readonly Chain[], shape: InstanceShape): boolean {
-    if (chains.length > 0 && !Object.isExtensible(object)) return false;
-    for (let at = 0; at < chains.length; at++) {
-      const chain = chains[at]!;
-      const { key, declared } = chain.facts.member as MemberInfo;
-      const present = Reflect.get(object, key) as AnyFunction;
+  #replay(object: object, { shape, chains, compilers }: ShapePlan): boolean {
+    if (!Object.isExtensible(object)) return false;
+    const fields = object as Record<PropertyKey, AnyFunction>;
+    for (let at = 0; at < chains!.length; at++) {
+      const planned = chains![at]!;
+      const { key, declared } = planned.facts.member as MemberInfo;
+      const present = fields[key]!;
       const body = functionIn(present, object)!;
       const shadow = present === body ? new Shadow('own', refreshInstance, undefined, object) : shadowOf(present)!;
-      if (shadow.chain && (shadow.member.key !== key || shadow.chain.dependsOn === chain.dependsOn)) continue;
-      const interceptors = this.interceptorsFor(object, chain);
+      if (shadow.chain && (shadow.member.key !== key || shadow.chain.dependsOn === planned.dependsOn)) continue;
+      const chain = new InstanceChain(planned, body, this.interceptorsFor(object, planned));
       const isBare = shape.isBare && Object.keys(body).length === 0;
-      const wrapper = shadow.install(
-        { ...chain, body, interceptors },
-        { original: body, body, declared, interceptors: NONE, isBare },
-      );
-      if (!Reflect.set(object, key, wrapper)) return false;
+      const wrapper =
+        isBare && !shadow.chain
+          ? shadow.installBare(chain, (compilers[at] ??= namingCompilerFor(chain)))
+          : shadow.install(chain, { original: body, body, declared, interceptors: NONE, isBare });
+      try {
+        fields[key] = wrapper;
+      } catch {
+        // Reflect.set would say the same of a property that is read-only, at ten times the cost.
+        return false;
+      }
     }
     return true;
   }
@@ -263,13 +294,24 @@ export function instancePlanFor(given: object | null): InstancePlan {
   return plan;
 }
 
-/** Gives an object the advice of its classes, now and whenever that changes. */
-export function weaveInstance(instance: object): void {
+/**
+ * Gives an object that is being built the advice of its classes, now and whenever that changes. `likely` is the plan that
+ * this gave for the last one. `prepare` runs first, unless the object is just like very many before it.
+ */
+export function weaveInstance(
+  instance: object,
+  likely?: InstancePlan,
+  prepare?: (instance: object) => void,
+): InstancePlan | undefined {
   const resolved = (ownMarkOf(instance) ?? unfinishedMarkOf(instance))?.plan as InstancePlan | undefined;
-  const plan = resolved ?? instancePlanFor(getPrototypeOf(instance));
+  const prototype = getPrototypeOf(instance);
+  const plan = resolved ?? (likely?.prototype === prototype ? likely : instancePlanFor(prototype));
   plan.noteBoundCopies(instance);
-  const planned = plan.planFor(instance);
+  let planned = plan.isFull ? plan.knownPlanFor(instance, true) : undefined;
+  if (!planned?.chains) prepare?.(instance);
+  planned ??= plan.planFor(instance);
   if (!planned.shape.isEmpty) plan.weave(instance, planned);
+  return resolved ? likely : plan;
 }
 
 export function instanceTarget(object: object): WeaveTarget {

@@ -6,7 +6,7 @@ import type { WeaveTarget } from '../core/target.js';
 
 type OnAdded = (target: WeaveTarget, added: readonly PropertyKey[]) => void;
 
-/** The keys that each prototype had when it was last woven. */
+/** The keys that each side of a class had when it was last woven. */
 let watched: Map<WeaveTarget, PropertyKey[]> | undefined;
 
 export function watchForAdditions(target: WeaveTarget, onAdded: OnAdded): void {

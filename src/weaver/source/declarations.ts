@@ -13,23 +13,41 @@ export interface Declarations {
   readonly members: readonly DeclaredMember[];
   /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a stand-in. */
   readonly buildsItself: boolean;
-  /** The bodies of its instance methods that mention `this` or `super`. Field initialisers count as the constructor's. */
-  readonly code: readonly (readonly [name: string, tokens: Tokens])[];
 }
+
+/** The bodies of a class's instance methods that mention `this` or `super`. Field initialisers count as the constructor's. */
+export type Code = readonly (readonly [name: string, tokens: Tokens])[];
 
 const MODIFIER = /^(static|async|get|set|accessor|\*)$/;
 
 const known = new WeakMap<Class, Declarations>();
+/** Tokens take many times the memory of their text. So they are kept only for base classes, and the class just read. */
+const codeOfBases = new WeakMap<Class, Code>();
+let last: { readonly source: string; readonly code: Code } | undefined;
 
 export function declarationsOf(given: Class): Declarations {
   const type = unwrapClass(given);
-  let found = known.get(type);
-  if (!found) known.set(type, (found = readClass([...sourceTokens(writtenSourceOf(type))])));
+  if (!known.has(type)) read(type);
+  const found = known.get(type)!;
   const { members } = factsOf(type) ?? {};
   return members ? { ...found, members } : found;
 }
 
-function readClass(tokens: Tokens): Declarations {
+export function codeOf(given: Class, isBase: boolean): Code {
+  const type = unwrapClass(given);
+  const code = codeOfBases.get(type) ?? (last?.source === writtenSourceOf(type) ? last.code : read(type));
+  if (isBase) codeOfBases.set(type, code);
+  return code;
+}
+
+function read(type: Class): Code {
+  const source = writtenSourceOf(type);
+  const { code, ...declarations } = readClass([...sourceTokens(source)]);
+  if (!known.has(type)) known.set(type, declarations);
+  return (last = { source, code }).code;
+}
+
+function readClass(tokens: Tokens): Declarations & { readonly code: Code } {
   const name = tokens[1]?.text;
   const buildsItself =
     tokens[0]?.text === 'class' &&

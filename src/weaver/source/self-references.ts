@@ -1,9 +1,9 @@
 /** What a class's code does with its own members, as far as that lets a call go past a wrapper. */
 
-import { lineageOf, sideOf } from '../../advice/lineage.js';
+import { lineageOf, sideOf, unwrapClass } from '../../advice/lineage.js';
 import { sourceOf } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
-import { declarationsOf, type Declarations } from './declarations.js';
+import { codeOf, declarationsOf, type Code } from './declarations.js';
 import { closerOf, endOfDeferred, entriesEndingAt, expressionAt, isThis, textOf, type Tokens } from './expressions.js';
 import { FIELD_DEFINER, functionIn, wrapsItself } from './field-values.js';
 import { spellOutThis } from './spell-out-this.js';
@@ -34,19 +34,17 @@ export function selfReferencesOf(type: Class): SelfReferences {
   let found = known.get(type);
   if (!found) {
     // Reading a class costs far more than this test, which spares the classes that keep no state.
-    const declarations = lineageOf(type).flatMap((each) =>
-      /this|super\./.test(sourceOf(each)) ? declarationsOf(each) : [],
-    );
-    const code = declarations.flatMap((each) => each.code);
-    const getters = declarations.flatMap(({ members }) =>
-      members.flatMap(({ name, form }) => (form === 'get' ? name : [])),
+    const types = lineageOf(type).filter((each) => /this|super\./.test(sourceOf(each)));
+    const code = types.flatMap((each) => codeOf(each, each !== unwrapClass(type)));
+    const getters = types.flatMap((each) =>
+      declarationsOf(each).members.flatMap(({ name, form }) => (form === 'get' ? name : [])),
     );
     known.set(type, (found = code.length > 0 ? read(code, getters, sideOf(type)) : NOTHING));
   }
   return found;
 }
 
-function read(given: Declarations['code'], getters: readonly string[], prototype: object): SelfReferences {
+function read(given: Code, getters: readonly string[], prototype: object): SelfReferences {
   const code = given.map(([name, tokens]) => [name, spellOutThis(tokens)] as const);
   const [called, taken, rebound] = [new Set(['constructor']), new Set<string>(), new Set<string>()];
   const [takenLater, assignedEarly] = [new Set<string>(), new Set<string>()];

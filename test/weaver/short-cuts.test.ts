@@ -1,0 +1,148 @@
+/** What the engine does to be fast must lose no advice. */
+
+import 'reflect-metadata';
+import { around, before, Weave, weave, Weaver } from 'heddle';
+import { weaveContainer } from 'heddle/tsyringe';
+import { container } from 'tsyringe';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { failure, recorder, warningsOf } from '../support/index.js';
+
+const { mark, take } = recorder();
+const range = (length: number) => Array.from({ length }, (_, at) => at);
+
+describe('a call with any number of arguments', () => {
+  it('passes on just those, through five arounds', () => {
+    class Sums {
+      all(_first?: number, ..._rest: number[]) {
+        return [...arguments];
+      }
+    }
+    const seen: number[] = [];
+    weave(
+      Sums,
+      range(5).map(() => around('all', (jp) => (seen.push(jp.args.length), jp.proceed()))),
+    );
+    for (const count of [1, 0, 3, 12, 2, 0, 3, 1]) {
+      expect(new Sums().all(...range(count))).toEqual(range(count));
+      expect(seen.splice(0)).toEqual(Array(5).fill(count));
+    }
+  });
+
+  it('follows later advice and unweaving, through a reference that was taken', () => {
+    class Orders {
+      list(_page = 1) {}
+    }
+    const first = weave(Orders, mark('first'));
+    const list = new Orders().list.bind(new Orders());
+    list(2);
+    weave(Orders, mark('second'));
+    list(2);
+    first.unweave();
+    list(2);
+    expect(take()).toEqual(['first:list', 'first:list', 'second:list', 'second:list']);
+  });
+});
+
+describe.each([
+  [
+    'under deep',
+    (type: any, aspect: object) => {
+      const Deep: any = Weave({ deep: true, aspects: aspect })(type);
+      return { make: () => new Deep(), add: (late: object) => weave(Deep, { deep: true, aspects: late }) };
+    },
+  ],
+  [
+    'in a container',
+    (type: any, aspect: object) => {
+      const child = container.createChildContainer();
+      const add = (given: object) => {
+        const weaving = weaveContainer(child, given);
+        onTestFinished(() => weaving.unweave());
+      };
+      add(aspect);
+      return { make: () => child.resolve<any>(type), add };
+    },
+  ],
+])('after very many objects %s', (_, setUp) => {
+  const EXTRA = Symbol('extra');
+
+  it('a field that only some have is still advised', () => {
+    let isOdd = false;
+    class Named {
+      [key: string]: any;
+      run() {}
+      constructor() {
+        if (isOdd) this.runToo = () => {};
+      }
+    }
+    class Keyed {
+      [key: symbol]: any;
+      run() {}
+      constructor() {
+        if (isOdd) this[EXTRA] = () => {};
+      }
+    }
+    const makers = [Named, Keyed].map((type) => setUp(type, mark('a', 'run* || "[extra]"')).make);
+    for (const make of makers) range(1100).forEach(make);
+    isOdd = true;
+    makers[0]!().runToo();
+    makers[1]!()[EXTRA]();
+    expect(take()).toEqual(['a:runToo', 'a:[extra]']);
+  });
+
+  it('late advice reaches their methods and their advised fields, which keep their names', () => {
+    class Entity {
+      save() {}
+      load = (_id: number, _all = false) => {};
+    }
+    const { make, add } = setUp(Entity, mark('a'));
+    const last = range(1100).map(make).at(-1);
+    add(mark('b', 'save'));
+    for (const each of [last, make()]) {
+      each.save();
+      each.load(1);
+      expect([take(), each.load.name, each.load.length]).toEqual([['a:save', 'b:save', 'a:load'], 'load', 1]);
+    }
+  });
+});
+
+describe('aspects that select no method of an enrolled class', () => {
+  it('still report its fields', () => {
+    const weaver = new Weaver();
+    weaver.use(mark('a', 'list'));
+    weaver.enroll(
+      class Orders {
+        list() {}
+        cancel = () => {};
+      },
+    );
+    expect(failure('ERR_UNWEAVABLE', () => weaver.use(mark('b', 'cancel')))).toMatch(/Orders\.cancel/);
+  });
+
+  it.each(['instance', 'static'])('still reach a method of the %s side that is mixed in just after', async (side) => {
+    const weaver = new Weaver();
+    weaver.use(mark('a', 'list'));
+    const Orders = weaver.enroll(class Orders {});
+    await Promise.resolve();
+    const owner = side === 'static' ? Orders : Orders.prototype;
+    const warnings = await warningsOf(() => {
+      weaver.use(mark('b', 'can*'));
+      Object.assign(owner, { cancel() {} });
+    });
+    (owner as any).cancel();
+    expect([take(), warnings]).toEqual([['b:cancel'], [expect.stringContaining('Orders.cancel')]]);
+  });
+
+  it('still have a replaced method woven', () => {
+    const weaver = new Weaver();
+    weaver.use(mark('a', 'list'));
+    class Orders {
+      list() {}
+    }
+    weaver.enroll(Orders);
+    Orders.prototype.list = function list() {};
+    weaver.use(before('other', () => {}));
+    new Orders().list();
+    expect(take()).toEqual(['a:list']);
+  });
+});
