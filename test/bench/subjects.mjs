@@ -2,7 +2,8 @@
 
 import assert from 'node:assert/strict';
 
-export const loadHeddle = () => import('../../dist/node/index.mjs');
+export const entryOf = (name) => new URL(`../../dist/node/${name}.mjs`, import.meta.url).href;
+export const loadHeddle = (name = 'index') => import(entryOf(name));
 
 /** Each class has source of its own, as in a real program. Classes from one expression would share V8's feedback. */
 export function defineClass(name, members) {
@@ -44,4 +45,24 @@ export function heapUsed() {
   globalThis.gc();
   globalThis.gc();
   return process.memoryUsage().heapUsed;
+}
+
+export function cpuMicroseconds() {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}
+
+/** The figure of an operation that allocates. It is CPU time, with the garbage collector's, once the code is warm. */
+export async function steadyCost(operation, batch, notesEach) {
+  const costs = [];
+  for (let round = 0; round < 25; round++) {
+    const start = cpuMicroseconds();
+    takeNotes();
+    for (let index = 0; index < batch; index++) operation();
+    costs.push(((cpuMicroseconds() - start) * 1000) / batch);
+    assert.equal(takeNotes(), batch * notesEach);
+    // A weak reference holds its object until the event loop turns.
+    await new Promise(setImmediate);
+  }
+  return { ns: costs.slice(10).sort((a, b) => a - b)[7] };
 }

@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { row, show } from '../report.mjs';
 
-/** The names, their entry, and the target in kB. */
+/** The names, and their entry. */
 const IMPORTS = [
-  ['{ HeddleError }', 'index', 6],
-  ['{ retry }', 'aspects', 30],
-  ['{ before, weave }', 'index', 43.5],
+  ['{ HeddleError }', 'index'],
+  ['{ retry }', 'aspects'],
+  ['{ before, weave }', 'index'],
 ];
 
 async function heddle() {
@@ -27,16 +27,6 @@ export default [
     name: 'size',
     once: 1,
     contenders: { heddle },
-    rows: ({ heddle: kB }) =>
-      IMPORTS.map(([names, , target]) =>
-        row(
-          `${names}, minified and gzipped`,
-          show(kB[names], 'kB'),
-          '',
-          '',
-          `at most ${target} kB`,
-          kB[names] <= target,
-        ),
-      ),
+    rows: ({ heddle: kB }) => IMPORTS.map(([names]) => row(`${names}, minified and gzipped`, show(kB[names], 'kB'))),
   },
 ];

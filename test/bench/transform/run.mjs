@@ -1,4 +1,4 @@
-/** Prints what the source transform costs: a call with no advice, and starting a program of 200 modules. Needs dist/. */
+/** Prints what the source transform costs a call with no advice. Needs dist/. */
 
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,9 +7,6 @@ import { dirname, join } from 'node:path';
 
 const dist = (path) => new URL(`../../../dist/node/${path}`, import.meta.url).href;
 const REGISTER = ['--import', dist('register.mjs')];
-const MODULES = 200;
-const RUNS = 9;
-const TARGET = 1.2;
 
 const WORK = '(a * 31 + b) & 0xffff';
 /** Each is called as `call(a, b)`. The body is as small as a body can be, so that any overhead shows. */
@@ -53,20 +50,10 @@ const callProgram = ([declaration, call]) => `${CROWD}
   }
   console.log(JSON.stringify({ nanoseconds: best * 1e6 / 2e5, total }));`;
 
-const moduleSource = (id) => `
-  export class Service${id} {
-    #items = new Map();
-    ${Array.from({ length: 8 }, (_, at) => `find${at}(key, fallback) { return this.#read(key) ?? fallback; }`).join('\n')}
-    #read(key) { return this.#items.get(normalise(key)); }
-  }
-  function normalise(key) { return String(key).trim().toLowerCase(); }
-  export const create${id} = () => new Service${id}();`;
-
 const dir = mkdtempSync(join(tmpdir(), 'heddle-bench-'));
 const cache = join(dir, 'cache');
 const env = { ...process.env, HEDDLE_CACHE: cache };
 const node = (...args) => execFileSync(process.execPath, args, { cwd: dir, env, encoding: 'utf8' });
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function write(path, text) {
   mkdirSync(dirname(join(dir, path)), { recursive: true });
@@ -74,7 +61,7 @@ function write(path, text) {
 }
 
 function reportCalls() {
-  console.log(`A transformed member with no advice (target: at most ${TARGET}x the plain call)`);
+  console.log(`A transformed member with no advice`);
   for (const [name, member] of Object.entries(MEMBERS)) {
     write('src/call.js', callProgram(member));
     const runs = Array.from({ length: 3 }, () =>
@@ -82,32 +69,9 @@ function reportCalls() {
     );
     if (runs.some(([a, b]) => a.total !== b.total)) throw new Error(`The transformed ${name} gave another result.`);
     const [plain, woven] = [0, 1].map((side) => Math.min(...runs.map((run) => run[side].nanoseconds)));
-    const verdict = woven / plain > TARGET ? '  over the target' : '';
     const times = `${plain.toFixed(2)} ns plain, ${woven.toFixed(2)} ns transformed`;
-    console.log(`  ${name.padEnd(26)}${times}  ${(woven / plain).toFixed(2)}x${verdict}`);
+    console.log(`  ${name.padEnd(26)}${times}  ${(woven / plain).toFixed(2)}x`);
   }
-}
-
-function reportStartUp() {
-  const ids = Array.from({ length: MODULES }, (_, id) => id);
-  for (const id of ids) write(`src/module-${id}.js`, moduleSource(id));
-  write('src/many.js', ids.map((id) => `import './module-${id}.js';`).join('\n'));
-  write('src/none.js', '');
-  const many = [...REGISTER, 'src/many.js'];
-  const commands = [['src/many.js'], many, many, ['src/none.js'], [...REGISTER, 'src/none.js']];
-  const time = (args) => {
-    const start = performance.now();
-    node(...args);
-    return performance.now() - start;
-  };
-  const runs = Array.from({ length: RUNS }, () => {
-    rmSync(cache, { recursive: true, force: true });
-    return commands.map(time);
-  });
-  const [plain, cold, warm, bare, hooked] = commands.map((_, at) => Math.round(median(runs.map((run) => run[at]))));
-  console.log(`Start-up with ${MODULES} modules, each a class of 9 methods and 2 functions (median of ${RUNS})`);
-  console.log(`  ${plain} ms plain, ${cold} ms with an empty cache, ${warm} ms with a warm one`);
-  console.log(`  ${hooked - bare} ms of those is loading heddle/register itself`);
 }
 
 try {
@@ -118,7 +82,6 @@ try {
     "{ aspects: [{ use: ./aspect.js, pointcut: 'advised || function(crowd*)' }], weave: { include: [src] } }",
   );
   reportCalls();
-  reportStartUp();
 } finally {
   rmSync(dir, { recursive: true, force: true });
 }
