@@ -6,6 +6,10 @@ export interface ContainerAdapter<Container extends object = object> {
   readonly scopedWord: string;
   /** Set if the container builds aspects in its own time. Then `build` only fetches one, at the first call that needs it. */
   readonly buildsAspects?: boolean;
+  /** Whether it has built this aspect class, which may be named only in `@Advise` or `@Weave`. */
+  hasBuilt?(container: Container, type: Class): boolean;
+  /** Set if one request is shown as several containers. It gives the same object for them all. */
+  requestOf?(container: Container): object | undefined;
   parentOf(container: Container): Container | undefined;
   /** The aspects registered in this very container. One registration is always described by the same object. */
   aspectsOf(container: Container): readonly RegisteredAspect<Container>[];
@@ -56,6 +60,8 @@ export interface ContainerListing<Container extends object = object> {
   providedBy(container: Container): Provided<Container>[];
   isRegistered(container: Container, token: unknown): boolean;
   createChild(container: Container): Container;
+  /** The aspect classes that it has, that have no pointcut, and that no class woven so far names. */
+  unplacedAspects?(container: Container): Class[];
   /** Why the container could not build the class, as far as that shows without trying. */
   faultOf(container: Container, type: Class): string | undefined;
 }

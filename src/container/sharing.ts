@@ -1,10 +1,11 @@
 /** The rule on shared objects: one that several containers hand out can get only the aspect instances that they all have. */
 
-import { HeddleError } from '../errors.js';
+import { tokensOf } from '../advice/index.js';
+import { HeddleError, showToken } from '../errors.js';
 import { isObject, isPlainObject } from '../intrinsics.js';
 import type { AspectBinding } from './aspect-binding.js';
 import { PendingObject, recordOf, ResolvedObject, type Held } from './resolved-object.js';
-import type { Scope } from './scope.js';
+import { scopeOf, type Scope } from './scope.js';
 
 /** How far a shared object's properties are searched for resolved objects. */
 const MAX_SEARCHED = 1000;
@@ -17,14 +18,20 @@ export function checkSharing(shared: Held, scope: Scope, container: object): voi
   let isAllFromAbove = true;
   for (const each of withHeld([shared])) {
     isAllFromAbove &&= each.home !== scope && scope.isWithin(each.home);
-    if (each.home === scope) continue;
+    if (scope.isOneWith(each.home)) continue;
+    const isUnrelated = rootOf(scope) !== rootOf(each.home);
     const isForeign = (binding: AspectBinding): boolean =>
-      scope.ownerOf(binding) !== each.home.ownerOf(binding) || binding.isScoped(scope.adapter, container);
+      isUnrelated ||
+      scope.ownerOf(binding) !== each.home.ownerOf(binding) ||
+      binding.isScoped(scope.adapter, container);
     if (each instanceof ResolvedObject) {
       for (const binding of new Set([...bindings.activeBindings, ...each.bindings])) {
         const signature = each.selectedBy(binding);
-        if (signature && isForeign(binding)) throw sharedError(binding, signature, each, record ?? each);
+        if (!signature || !isForeign(binding)) continue;
+        if (isUnrelated) throw takenError(binding, signature, each);
+        throw sharedError(binding, signature, each, record ?? each);
       }
+      if (!scope.isWithin(each.home)) checkInjected(each, scope);
     } else if (!each.hasCome) {
       const known = each.foreign.list();
       const added = bindings.activeBindings.filter((binding) => !known.includes(binding) && isForeign(binding));
@@ -32,6 +39,25 @@ export function checkSharing(shared: Held, scope: Scope, container: object): voi
     }
   }
   if (isAllFromAbove) record?.pass(bindings);
+}
+
+/** An object's advice has the values of `injected` from its home, which must not be another request's or application's. */
+function checkInjected(record: ResolvedObject, scope: Scope): void {
+  const { adapter, container } = record.home;
+  if (!container) return;
+  for (const advice of record.plan?.state.injecting ?? []) {
+    const binding = record.bindings.find(({ aspect }) => aspect.advice.includes(advice));
+    if (binding && !record.selectedBy(binding)) continue;
+    for (const token of tokensOf(advice.declaration)) {
+      const owner = adapter.ownerOf(container, token);
+      if (!owner || scope.isWithin(scopeOf(adapter, owner))) continue;
+      throw new HeddleError(
+        'ERR_ASPECT',
+        `This ${record.typeName} was first resolved for another request or application, so ${advice.name} would use that ` +
+          `one's ${showToken(token)}. Give each its own ${record.typeName}, or register the token where both share it.`,
+      );
+    }
+  }
 }
 
 /** Refuses a pending object, now that it has come, if it was shared in the meantime with an aspect that selects it. */
@@ -44,6 +70,8 @@ export function checkArrival(pending: PendingObject): void {
 export function refuseScopedAspects(object: unknown, container: object): void {
   const record = isObject(object) ? recordOf(object) : undefined;
   if (!(record instanceof ResolvedObject)) return;
+  const scope = scopeOf(record.home.adapter, container);
+  if (!record.home.isWithin(scope)) checkSharing(record, scope, container);
   for (const binding of record.bindings)
     if (binding.isScoped(record.home.adapter, container)) refuseIfSelected(record, binding);
 }
@@ -79,6 +107,18 @@ function withHeld(held: readonly Held[]): Set<Held> {
   const all = new Set(held);
   for (const { holds } of all) for (const each of holds) all.add(each);
   return all;
+}
+
+function rootOf(scope: Scope): Scope {
+  return scope.parent ? rootOf(scope.parent) : scope;
+}
+
+function takenError({ aspect }: AspectBinding, signature: string, { typeName }: ResolvedObject): HeddleError {
+  return new HeddleError(
+    'ERR_ASPECT',
+    `${aspect.name} selects ${signature}, but this ${typeName} is shared with another application, and cannot have the ` +
+      'advice of both. Close or unweave the other first, or give each its own object, as a factory does.',
+  );
 }
 
 function sharedError(
