@@ -91,6 +91,11 @@ const resilient = (name, options, policyOf) =>
     },
   });
 
+async function countSchema() {
+  const { integer, minValue, number, pipe } = await import('valibot');
+  return pipe(number(), integer(), minValue(0));
+}
+
 const quietLogger = async () => (await import('pino')).default({ level: 'info' });
 
 export default [
@@ -168,12 +173,10 @@ export default [
   againstHand('validate', {
     against: 'valibot',
     async advice(heddle) {
-      const { number } = await import('valibot');
-      return readyMade('validate', { args: [number(), number()] })(heddle);
+      return readyMade('validate', { args: [await countSchema(), await countSchema()] })(heddle);
     },
     async byHand(original) {
-      const { number, parse } = await import('valibot');
-      const schema = number();
+      const [{ parse }, schema] = [await import('valibot'), await countSchema()];
       return function (a, b) {
         return original.call(this, parse(schema, a), parse(schema, b));
       };
