@@ -39,3 +39,13 @@ it.each(Object.entries(SET_UPS))('the command sees what a container of %s would 
     stdout: expect.stringContaining('nothing is registered as "absent"'),
   });
 });
+
+it('the command finds an Awilix container that has aspects, and that nothing weaves', async () => {
+  const source = `import { asValue, createContainer } from 'awilix';
+    import { before } from 'heddle';
+    import { ASPECT } from 'heddle/awilix';
+    export const app = createContainer().register(ASPECT, asValue(before('place', () => {})));`;
+  const app = project({ 'app.js': source }, ['awilix']);
+  const outcome = await app.node(['../node_modules/heddle/dist/node/cli.cjs', 'check', 'app.js']);
+  expect(outcome).toMatchObject({ status: 1, stdout: expect.stringMatching(/container app[^]*weaveContainer/) });
+});
