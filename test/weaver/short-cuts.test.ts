@@ -90,6 +90,74 @@ describe.each([
     expect(take()).toEqual(['a:runToo', 'a:[extra]']);
   });
 
+  it('a symbol that a mixin gives to only some is still advised', () => {
+    let isOdd = false;
+    class Mixed {
+      [key: PropertyKey]: any;
+      run() {}
+      constructor() {
+        this.init();
+      }
+    }
+    Object.assign(Mixed.prototype, {
+      init(this: Mixed) {
+        if (isOdd) this[EXTRA] = () => {};
+      },
+    });
+    const { make } = setUp(Mixed, mark('a', 'run || "[extra]"'));
+    range(1100).forEach(make);
+    isOdd = true;
+    make()[EXTRA]();
+    expect(take()).toEqual(['a:[extra]']);
+  });
+
+  it('a bound function is told from another of the same name', () => {
+    let store: { find: (...args: any[]) => unknown } = { find(_id: number) {} };
+    class Users {
+      async run() {}
+      find = store.find.bind(store);
+    }
+    const { make } = setUp(Users, mark('a', 'async(run) || async(find)'));
+    range(1100).forEach(make);
+    store = { async find(_id: number, _all: boolean) {} };
+    const users = make();
+    users.find(1, true);
+    expect([take(), users.find.length]).toEqual([['a:find'], 2]);
+  });
+
+  it('a field that only some have behind an accessor is still advised', () => {
+    let isOdd = false;
+    const pin = (object: any) => {
+      const { load } = object;
+      if (isOdd) Object.defineProperty(object, 'load', { get: () => load, set() {} });
+    };
+    class Pinned {
+      load = () => {};
+      constructor() {
+        pin(this);
+      }
+    }
+    const { make } = setUp(Pinned, mark('a'));
+    range(1100).forEach(make);
+    isOdd = true;
+    make().load();
+    expect(take()).toEqual(['a:load']);
+  });
+
+  it('each runs its own function, whatever the number of arguments', () => {
+    let made = 0;
+    class Counted {
+      id = made++;
+      load = (first: number, ...rest: number[]) => [this.id, first, ...rest];
+    }
+    const { make } = setUp(
+      Counted,
+      around('load', (jp) => jp.proceed()),
+    );
+    for (const each of range(1100).map(make).slice(-3))
+      for (const count of [3, 1, 12, 2]) expect(each.load(...range(count))).toEqual([each.id, ...range(count)]);
+  });
+
   it('late advice reaches their methods and their advised fields, which keep their names', () => {
     class Entity {
       save() {}

@@ -42,7 +42,8 @@ export function shapeOf(chain: Chain): Shape {
 /** A function body, which returns a function from a chain of this shape and its gate to the wrapper. */
 export function factorySource(shape: Shape): string {
   const data = dataOf(shape);
-  return `function create(chain, gate, ${Object.keys(data).join(', ')}) {
+  return `const factoriesByArity = [];
+    function create(chain, gate, ${Object.keys(data).join(', ')}) {
       ${shape.interceptors.map((_, at) => declarations(shape, at)).join('\n')}
       ${wrapper(shape)}
     }
@@ -51,7 +52,11 @@ export function factorySource(shape: Shape): string {
 
 /** The names that the code uses, and where in the chain each comes from. */
 function dataOf({ interceptors, hasDependency, constructs, isTyped }: Shape): Record<string, string> {
-  const data: Record<string, string> = { facts: 'chain.facts', body: 'chain.body', other: 'new OtherArity(chain)' };
+  const data: Record<string, string> = {
+    facts: 'chain.facts',
+    body: 'chain.body',
+    other: 'new OtherArity(chain, factoriesByArity)',
+  };
   if (isTyped) data.own = '{ outcome: NO_OUTCOME }';
   if (constructs) data.constructs = 'chain.constructs';
   if (hasDependency) for (const name of ['object', 'key', 'seen']) data[name] = `chain.dependsOn.${name}`;

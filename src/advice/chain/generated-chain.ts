@@ -27,9 +27,12 @@ class OtherArity {
   /** Only declared: V8 takes a property that is written once for a constant. */
   declare wrapper: AnyFunction | undefined;
   declare readonly chain: Chain;
+  /** Shared by all the wrappers of one factory, since an arrow field has a wrapper for each object. */
+  declare readonly factories: (Factory | undefined)[];
 
-  constructor(chain: Chain) {
+  constructor(chain: Chain, factories: (Factory | undefined)[]) {
     this.chain = chain;
+    this.factories = factories;
   }
 
   create(arity: number): void {
@@ -37,7 +40,8 @@ class OtherArity {
       // The first wrapper has checked that the chain still holds.
       const chain = { ...this.chain, arity, dependsOn: undefined, constructs: undefined };
       const gate = { current: chain, forward: () => undefined };
-      this.wrapper = (generatedFactory(chain) ?? closureWrapper)(chain, gate);
+      const factory = arity > MAX_ARITY ? undefined : (this.factories[arity] ??= generatedFactory(chain));
+      this.wrapper = (factory ?? closureWrapper)(chain, gate);
     });
   }
 }

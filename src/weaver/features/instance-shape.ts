@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { lineageOf } from '../../advice/lineage.js';
 import type { Class } from '../../pointcut/member.js';
-import { isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
+import { getPrototypeOf, isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import { copyMetadata } from '../core/copy-function.js';
 import { MARK } from '../core/marks.js';
 import { MemberInfo, type Context } from '../core/member-info.js';
@@ -18,6 +18,8 @@ interface OwnProperty {
   readonly isAccessor: boolean;
   readonly source: string | undefined;
   readonly name: unknown;
+  /** Set for a bound or built-in function. Those all have one source, which says nothing of these. */
+  readonly hidden: { readonly length: number; readonly prototype: object | null } | undefined;
 }
 
 /** All in which two objects of one class can differ to a pointcut: their own keys, and the code of their own functions. */
@@ -43,7 +45,11 @@ export class InstanceShape {
       const behind = descriptor.get && methodBehind(object, key, descriptor);
       const fn = functionIn(behind?.value ?? descriptor.value, object);
       const declared = fn && (shadowOf(fn)?.member.declared ?? fn);
-      this.#properties.push({ key, isAccessor: !('value' in descriptor), source: fn && sourceOf(fn), name: fn?.name });
+      const source = fn && sourceOf(fn);
+      const hidden = source?.includes('[native code]')
+        ? { length: fn!.length, prototype: getPrototypeOf(fn!) }
+        : undefined;
+      this.#properties.push({ key, isAccessor: !('value' in descriptor), source, name: fn?.name, hidden });
       if (!declared || isClass(declared)) continue;
       const member = new MemberInfo(context, key, 'method', likenessOf(declared));
       member.isHeld = !behind && isHeld(context.type, key, declared);
@@ -71,18 +77,19 @@ export class InstanceShape {
     return `${kind} ${name} ${kind === 'method' ? this.#properties.find((each) => each.key === key)!.source : ''}`;
   }
 
-  /** `keys` are the object's. With `onlyNames`, its symbols are known to be those of every other. */
+  /** `keys` are the object's. With `onlyNames`, its symbols are taken to be those of every other. */
   fits(object: object, keys: readonly PropertyKey[], onlyNames: boolean): boolean {
     const properties = this.#properties;
     if (!this.isPlain || keys.length !== (onlyNames ? this.#names : properties.length)) return false;
     for (let at = 0; at < properties.length; at++) {
-      const { key, isAccessor, source, name } = properties[at]!;
+      const { key, isAccessor, source, name, hidden } = properties[at]!;
       if (at < keys.length && keys[at] !== key) return false;
       const value: unknown = isAccessor
         ? Reflect.getOwnPropertyDescriptor(object, key)?.value
         : (object as Record<PropertyKey, unknown>)[key];
       const fn = functionIn(value, object);
       if (fn ? isAccessor || sourceOf(fn) !== source || fn.name !== name : source !== undefined) return false;
+      if (hidden && (fn!.length !== hidden.length || getPrototypeOf(fn!) !== hidden.prototype)) return false;
     }
     return true;
   }
@@ -95,7 +102,7 @@ export function ownKeysOf(object: object): PropertyKey[] {
   return symbols.length === 0 ? names : [...names, ...symbols.filter((key) => key !== MARK)];
 }
 
-/** Whether its objects all start out with the same symbols, as the class never gives `this` away or indexes it. */
+/** Whether its own code gives all its objects the same symbols, as it never gives `this` away or indexes it. */
 export function hasFixedSymbols(type: Class | undefined): boolean {
   const isClosed = (each: Class): boolean =>
     isClass(each) && !/\bthis\b(?!\s*\.)|\[native code\]/.test(sourceOf(each).replaceAll('.bind(this)', ''));

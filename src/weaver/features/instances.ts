@@ -5,7 +5,7 @@ import type { Factory } from '../../advice/chain/generated-chain.js';
 import { arrange } from '../../advice/chain/interceptor.js';
 import { classesOf, isRoot, parentsOf, visible } from '../../advice/lineage.js';
 import { getPrototypeOf, type AnyFunction } from '../../intrinsics.js';
-import { selectFrom, type Deployment } from '../core/deployment.js';
+import { selectFrom, type Advisor, type Deployment } from '../core/deployment.js';
 import { ownMarkOf, unfinishedMarkOf } from '../core/marks.js';
 import { contextOf, type Context, type MemberInfo } from '../core/member-info.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
@@ -55,6 +55,8 @@ export interface PlanState {
   readonly deployments: readonly Deployment[];
   readonly shapes: ShapePlan[];
   wantsFields?: boolean;
+  /** Whether a new object's symbols need not be listed. */
+  skipsSymbols?: boolean;
   /** The wrapped methods that the constructor binds in their own place. */
   rebound?: readonly PropertyKey[];
 }
@@ -74,7 +76,6 @@ export class InstancePlan {
   protected readonly forgotten = new Map<string, { readonly member: MemberInfo; readonly isWrapped: boolean }>();
   readonly #objects = new WeakCollection<object>();
   readonly #isRemembered = new WeakSet<object>();
-  #hasFixedSymbols: boolean | undefined;
 
   constructor(prototype: object | null, tokens?: readonly string[]) {
     this.prototype = prototype;
@@ -161,10 +162,16 @@ export class InstancePlan {
   /** `isNew` says that its constructor has only just run. Listing symbols then costs more than all the rest. */
   knownPlanFor(object: object, isNew: boolean): ShapePlan | undefined {
     const { shapes } = this.state;
-    const onlyNames = isNew && this.isFull && (this.#hasFixedSymbols ??= hasFixedSymbols(this.context.type));
+    const onlyNames = isNew && this.isFull && (this.state.skipsSymbols ??= this.#maySkipSymbols());
     const keys = onlyNames ? Object.getOwnPropertyNames(object) : ownKeysOf(object);
     for (let at = 0; at < shapes.length; at++) if (shapes[at]!.shape.fits(object, keys, onlyNames)) return shapes[at];
     return undefined;
+  }
+
+  /** A mixin or a decorator may add a symbol that the class's source does not show, so no advice may be asking for one. */
+  #maySkipSymbols(): boolean {
+    const asks = ({ needs }: Advisor): boolean => needs.names.some((name) => name.startsWith('['));
+    return !this.state.deployments.some(({ advisors }) => advisors.some(asks)) && hasFixedSymbols(this.context.type);
   }
 
   planFor(object: object, isNew = false): ShapePlan {
@@ -261,6 +268,8 @@ export class InstancePlan {
         // Reflect.set would say the same of a property that is read-only, at ten times the cost.
         return false;
       }
+      // This object may have an accessor there, which ignores what it is given.
+      if (fields[key] === present && present !== wrapper) return false;
     }
     return true;
   }
