@@ -28,6 +28,20 @@ describe('a call with any number of arguments', () => {
     }
   });
 
+  it('keeps its caller in a stack trace, however many other numbers have been given', () => {
+    class Logger {
+      write(..._parts: number[]) {
+        return new Error().stack;
+      }
+    }
+    weave(
+      Logger,
+      before('write', () => {}),
+    );
+    const theCaller = (count: number) => new Logger().write(...range(count));
+    for (const count of range(12)) expect(theCaller(count)).toContain('theCaller');
+  });
+
   it('follows later advice and unweaving, through a reference that was taken', () => {
     class Orders {
       list(_page = 1) {}

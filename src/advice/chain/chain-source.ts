@@ -77,8 +77,8 @@ function wrapper(shape: Shape): string {
   const body = `
     if (gate.current !== chain${shape.hasDependency ? ' || object[key] !== seen' : ''}) return gate.forward(this, arguments);
     if (arguments.length !== ${shape.arity}) {
-      if (other.wrapper === undefined) other.create(arguments.length);
-      return apply(other.wrapper, this, arguments);
+      if (other.wrapper === undefined) other.wrapperFor(arguments.length);
+      return apply(arguments.length === other.arity ? other.wrapper : other.wrapperFor(arguments.length), this, arguments);
     }
     const target = this, args = [${params}];
     ${entrance(shape, 0)}`;

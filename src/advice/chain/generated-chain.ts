@@ -22,10 +22,15 @@ interface Entry {
   readonly next: Map<number, Entry>;
 }
 
-/** Holds the wrapper for the first other number of arguments that a call has had. That has one of these in turn. */
+/**
+ * Holds the wrappers for other numbers of arguments than the function declares. The first can be inlined. None of them
+ * leads to another, since each would take a line of a stack trace.
+ */
 class OtherArity {
   /** Only declared: V8 takes a property that is written once for a constant. */
+  declare arity: number | undefined;
   declare wrapper: AnyFunction | undefined;
+  declare others: AnyFunction[] | undefined;
   declare readonly chain: Chain;
   /** Shared by all the wrappers of one factory, since an arrow field has a wrapper for each object. */
   declare readonly factories: (Factory | undefined)[];
@@ -35,13 +40,24 @@ class OtherArity {
     this.factories = factories;
   }
 
-  create(arity: number): void {
-    internally(() => {
+  wrapperFor(given: number): AnyFunction {
+    if (this.wrapper === undefined) {
+      const wrapper = this.create(given);
+      this.arity = given;
+      return (this.wrapper = wrapper);
+    }
+    // Beyond the limit, one wrapper takes any number.
+    const arity = given > MAX_ARITY ? MAX_ARITY + 1 : given;
+    return ((this.others ??= [])[arity] ??= this.create(arity));
+  }
+
+  private create(arity: number): AnyFunction {
+    return internally(() => {
       // The first wrapper has checked that the chain still holds.
       const chain = { ...this.chain, arity, dependsOn: undefined, constructs: undefined };
       const gate = { current: chain, forward: () => undefined };
       const factory = arity > MAX_ARITY ? undefined : (this.factories[arity] ??= generatedFactory(chain));
-      this.wrapper = (factory ?? closureWrapper)(chain, gate);
+      return (factory ?? closureWrapper)(chain, gate);
     });
   }
 }
