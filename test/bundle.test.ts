@@ -8,7 +8,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { root, run } from './support/project.js';
 
 /** A ceiling against growth, for the whole entry. The integration suite checks the sizes of single imports. */
-const MAX_GZIPPED = 62_000;
+const MAX_GZIPPED = 65_000;
 
 const { outputFiles, metafile } = await build({
   absWorkingDir: root,

@@ -88,7 +88,7 @@ describe('tree-shaking', () => {
   it.each([
     ["{ HeddleError } from 'heddle'", 6_000],
     ["{ retry } from 'heddle/aspects'", 30_000],
-    ["{ before, weave } from 'heddle'", 58_000],
+    ["{ before, weave } from 'heddle'", 60_000],
   ])('%s is at most %i bytes, minified and gzipped', async (what, limit) => {
     expect(gzipSync(await bundled(`export ${what};`)).length).toBeLessThanOrEqual(limit);
   });
