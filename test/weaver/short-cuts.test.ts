@@ -215,6 +215,14 @@ describe('aspects that select no method of an enrolled class', () => {
     expect([take(), warnings]).toEqual([['b:cancel'], [expect.stringContaining('Orders.cancel')]]);
   });
 
+  it('give no warning for a function that is put on the class, and that only * selects', async () => {
+    const weaver = new Weaver();
+    weaver.use(mark('a'));
+    const helper = () => {};
+    const warnings = await warningsOf(() => Object.assign(weaver.enroll(class Orders {}), { helper }));
+    expect(warnings).toEqual([]);
+  });
+
   it('still have a replaced method woven', () => {
     const weaver = new Weaver();
     weaver.use(mark('a', 'list'));

@@ -149,6 +149,8 @@ export function reportAdded(target: WeaveTarget, keys: readonly PropertyKey[], w
   const members = membersOf(target.object, contextOf(target.type, target.role === 'static')).filter(
     ({ member }) => member.kind === 'method' && keys.includes(member.key),
   );
+  // A class that is a CommonJS module's export gets the other exports as statics, and merely holds those.
+  if (target.role === 'static') for (const { member } of members) member.isHeld = true;
   const uses = deployments.flatMap(({ advisors }) => advisors.map(({ interceptor }) => interceptor));
   if (findGaps(members, uses).length === 0) return;
   weaveThem();
