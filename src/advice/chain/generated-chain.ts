@@ -3,13 +3,14 @@
  * a fixed number of arguments, so that V8 can inline the advice and drop the join point. The rules are in outcomes.ts.
  */
 
-import { Call, checkArgs, ProceedingCall } from './call.js';
+import { Call } from './call.js';
 import { factorySource, shapeOf, type Shape } from './chain-source.js';
 import type { Chain, Gate } from './chain.js';
 import { closureWrapper, NO_OUTCOME, stepsFrom } from './closure-chain.js';
 import { generateFunction, mayGenerate } from './code-generation.js';
 import { apply, call, construct, copyArgs, internally, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import type { Interceptor } from './interceptor.js';
+import { proceedingCallFor } from './nested-arounds.js';
 import { afterAfter, afterBefore, asPromise, interrupts, invokerOf, onPromise, onThrow } from './outcomes.js';
 import { isPromise, isThenable, rejected, waitFor } from './promises.js';
 import { whenSettled } from './settlement.js';
@@ -60,31 +61,6 @@ class OtherArity {
       return (factory ?? closureWrapper)(chain, gate);
     });
   }
-}
-
-/** V8 inlines no function into itself, so each around advice below the first needs a `proceed` of its own. */
-const PROCEEDING_CALL = `
-  const proceed = (jp, args) => { const { inner } = jp; return inner(jp.target, args === undefined ? jp.args : checkArgs(args, jp), jp.facts); };
-  class ProceedingCall {
-    constructor(target, args, facts, inner) {
-      this.target = target; this.args = args; this.name = facts.name; this.kind = facts.kind;
-      this.typeName = facts.typeName; this.signature = facts.signature; this.facts = facts; this.inner = inner;
-    }
-    get proceed() { return proceed.bind(undefined, this); }
-  }
-  Object.setPrototypeOf(ProceedingCall.prototype, Call.prototype);
-  new ProceedingCall(undefined, [], {}, () => {});
-  return ProceedingCall;`;
-const proceedingCalls: (typeof ProceedingCall | undefined)[] = [ProceedingCall];
-/** An advice that meets more than four classes of join point becomes slow itself. */
-const MAX_PROCEEDING_CALLS = 4;
-
-function proceedingCallFor({ interceptors }: Chain, at: number): typeof ProceedingCall {
-  const depth =
-    interceptors.slice(0, at).filter(({ advice }) => advice.kind === 'around').length % MAX_PROCEEDING_CALLS;
-  return (
-    (proceedingCalls[depth] ??= generateFunction('advice', { Call, checkArgs }, PROCEEDING_CALL)) ?? ProceedingCall
-  );
 }
 
 function rethrow(error: unknown): never {
