@@ -1,6 +1,7 @@
 /** The ways in which adapters get between a container and what it makes. */
 
 import type { Class } from '../pointcut/index.js';
+import { copyMetadata } from '../weaver/index.js';
 
 const installed = new WeakMap<object, { users: number; readonly remove: () => void }>();
 
@@ -37,7 +38,6 @@ export function constructorLike(type: Class, construct: (args: unknown[]) => unk
     length: { value: type.length },
     prototype: { value: type.prototype as object },
   });
-  for (const key of Reflect.getOwnMetadataKeys(type))
-    Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, type), like);
+  copyMetadata(type, like);
   return like as unknown as Class;
 }

@@ -5,7 +5,7 @@ export { Deployment, nextPosition, type Advisor } from './core/deployment.js';
 export { isCompiledModule } from './core/method-accessor.js';
 export { silenceGapWarnings, reportConstructorCalls } from './diagnostics/report-gaps.js';
 export { findUnfinishedWith, ownMarkOf, removeMark, setMark } from './core/marks.js';
-export { copyFunction } from './core/copy-function.js';
+export { copyFunction, copyMetadata } from './core/copy-function.js';
 export { MatchTracker, type AdviceSummary } from './core/match-tracker.js';
 export { createPrivateWeakMap, type PrivateWeakMap } from './core/private-weak-map.js';
 export type { Cell } from './core/target.js';
