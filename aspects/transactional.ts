@@ -101,7 +101,7 @@ function requireHonoured({ supports }: TransactionAdapter, asked: readonly ('iso
   const name = asked.find((each) => !supports?.includes(each));
   if (!name) return;
   throw badOptions(
-    `The adapter of transactional does not support ${name}. Have its begin(options) honour that, and list '${name}' in its supports.`,
+    `The adapter of transactional does not support ${name}. Have its begin(options) apply that, and list '${name}' in its supports.`,
   );
 }
 

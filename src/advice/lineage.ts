@@ -1,5 +1,5 @@
 /**
- * Which classes an object belongs to. `deep` puts a stand-in in a class's place. The engine knows both as one class:
+ * Which classes an object belongs to. `deep` puts a replacement in a class's place. The engine knows both as one class:
  * its records are kept under the original, and its members are read and written where the program sees them.
  */
 
@@ -10,13 +10,13 @@ const originals = new WeakMap<object, object>();
 const owners = new WeakMap<object, Class>();
 const replacements = new WeakMap<object, object>();
 
-/** Makes `standIn` count as `original`. With `replaces`, the members are on the stand-in from now on. */
-export function registerStandIn(standIn: object, original: object, replaces = false): void {
-  originals.set(standIn, original);
-  if (replaces) replacements.set(original, standIn);
+/** Makes `replacement` count as `original`. With `replaces`, the members are on the replacement from now on. */
+export function registerReplacement(replacement: object, original: object, replaces = false): void {
+  originals.set(replacement, original);
+  if (replaces) replacements.set(original, replacement);
 }
 
-/** The class, or the prototype, behind a stand-in. Anything else is itself. */
+/** The class, or the prototype, behind a replacement. Anything else is itself. */
 export function unwrapClass<Value extends object>(value: Value): Value {
   return (originals.get(value) as Value | undefined) ?? value;
 }

@@ -89,7 +89,7 @@ export async function readLock(path: string): Promise<Lock | undefined> {
     throw new CommandError(`${name} cannot be read (${messageOf(cause)}). Check its path and permissions.`);
   }
   const damaged = (cause: string): DamagedLock =>
-    new DamagedLock(`${name} is damaged: ${cause}. Restore it, or write it anew with heddle check --update.`);
+    new DamagedLock(`${name} is damaged: ${cause}. Restore it, or write it again with heddle check --update.`);
   let data: unknown;
   try {
     data = JSON.parse(text);

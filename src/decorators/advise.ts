@@ -38,7 +38,7 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
     if (decorated.on === 'field') {
       throw new HeddleError(
         'ERR_UNWEAVABLE',
-        `Advice cannot be put straight on the field ${String(key)}. Make it a method or an accessor, or select it from @Weave({ deep: true }).`,
+        `Advice cannot be put directly on the field ${String(key)}. Make it a method or an accessor, or select it from @Weave({ deep: true }).`,
       );
     }
     const entries = Object.entries(decorated.functions);

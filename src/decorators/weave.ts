@@ -5,7 +5,7 @@ import { withOrigin } from '../advice/origin.js';
 import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { refreshFamilies } from '../weaver/refresh.js';
 import { targetsFor } from '../weaver/core/target.js';
-import { subclassStandIn } from '../weaver/features/deep.js';
+import { subclassReplacement } from '../weaver/features/deep.js';
 import { createDeployment, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
 import { checkInjectionOrder } from '../weaver/features/injection-order.js';
@@ -59,7 +59,7 @@ export function Weave(...given: object[]): ClassDecoration {
     );
     deployment.report({ requireAll: deployment.isDeep && !options.optional });
     decorated.notes.hasWeave = true;
-    return deployment.isDeep ? (subclassStandIn(type) as (typeof args)[0]) : undefined;
+    return deployment.isDeep ? (subclassReplacement(type) as (typeof args)[0]) : undefined;
   };
   return withOrigin('@Weave', decorator);
 }

@@ -35,7 +35,7 @@ export interface MemberDescription {
 /** One of the classes that a member's class is, or descends from. */
 export interface Ancestor {
   readonly type: Class;
-  /** Its stand-in, where a decorator has put one in its place. */
+  /** Its replacement, where a decorator has put one in its place. */
   readonly visibleType?: Class;
   readonly name: string;
   /** Whether this class has the member, its own or inherited. */
@@ -46,7 +46,7 @@ export interface Ancestor {
 export interface Member extends MemberDescription {
   /** Private and symbol-named members are selected only by a pointcut that names them as such. */
   readonly visibility: 'public' | 'private' | 'symbol';
-  /** What a predicate is given as `type`: the stand-in, where a decorator has put one in the class's place. */
+  /** What a predicate is given as `type`: the replacement, where a decorator has put one in the class's place. */
   readonly visibleType: Class | undefined;
   readonly lineage: readonly Ancestor[];
   readonly annotationNames: readonly string[];

@@ -78,7 +78,7 @@ export function checkRecorded(asked: Watch, recorded: ReadonlySet<string>, watch
   if (unseen === undefined) return;
   throw new HeddleError(
     'ERR_NO_MATCH',
-    `spy.calls() selects ${unseen}, which this spy has not been recording: unasked, it records only the public methods ` +
+    `spy.calls() selects ${unseen}, which this spy has not been recording: by default it records only the public methods ` +
       `that it found. Call on(${JSON.stringify(asked.pointcut.text)}) before the calls are made.`,
   );
 }

@@ -118,19 +118,21 @@ function hooksFor({ register, resolve, resolveAll, resolveRegistration, construc
     },
   };
 
-  function constructClass(container: Container, standIn: Class, context: unknown, frame: ResolutionFrame): unknown {
-    if (typeof standIn === 'function' && standIn.prototype) prepareClass(standIn, frame);
-    if (unwrapClass(standIn) === standIn) return construct.call(container, standIn, context);
-    if (container.isRegistered(unwrapClass(standIn), true) && visible(standIn) === standIn) {
-      throw injectionOrderError(standIn);
+  function constructClass(container: Container, replacement: Class, context: unknown, frame: ResolutionFrame): unknown {
+    if (typeof replacement === 'function' && replacement.prototype) prepareClass(replacement, frame);
+    if (unwrapClass(replacement) === replacement) return construct.call(container, replacement, context);
+    if (container.isRegistered(unwrapClass(replacement), true) && visible(replacement) === replacement) {
+      throw injectionOrderError(replacement);
     }
     try {
-      return construct.call(container, standIn, context);
+      return construct.call(container, replacement, context);
     } catch (error) {
       const isUnknown = error instanceof Error && error.message.startsWith('TypeInfo not known');
       // esbuild emits no parameter types, and leaves only what @inject has noted.
-      const isDecorated = ['design:paramtypes', 'injectionTokens'].some((key) => Reflect.hasOwnMetadata(key, standIn));
-      throw isUnknown && isDecorated ? injectionOrderError(standIn) : error;
+      const isDecorated = ['design:paramtypes', 'injectionTokens'].some((key) =>
+        Reflect.hasOwnMetadata(key, replacement),
+      );
+      throw isUnknown && isDecorated ? injectionOrderError(replacement) : error;
     }
   }
 

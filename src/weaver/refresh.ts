@@ -17,7 +17,7 @@ import { watchPrototype } from './features/drift.js';
 import { weaveIntroductions } from './features/introductions.js';
 import { noteWoven, watchForAdditions } from './features/late-members.js';
 import { weaveMissing } from './features/missing.js';
-import { takeFromOriginal, updateOriginal } from './features/subclass-stand-in.js';
+import { takeFromOriginal, updateOriginal } from './features/replace-class.js';
 import { isCaptured, selfReferencesOf } from './source/self-references.js';
 
 /** Refreshes the targets and all that inherit from them, each after its ancestors. `only` is the one key that has changed. */
@@ -120,7 +120,7 @@ function repeatFor(target: WeaveTarget): () => void {
   return () => WeaveTransaction.unweave((transaction) => refreshFamilies([target], transaction));
 }
 
-/** Chooses the advice on `new`. The stand-in of `deep` runs it. */
+/** Chooses the advice on `new`. The replacement of `deep` runs it. */
 function weaveConstruction({ target, transaction, context, ownDeployments }: Refresh): void {
   const member = new MemberInfo(context, 'constructor', 'new');
   const isReached = ownDeployments.some(({ isDeep }) => isDeep);

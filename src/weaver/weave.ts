@@ -9,7 +9,7 @@ import { targetsFor, type WeaveTarget } from './core/target.js';
 import { Deployment, nextPosition } from './core/deployment.js';
 import { noMatchError } from './diagnostics/no-match.js';
 import { deploy, undeploy, type Host } from './deploy.js';
-import { proxyStandIn } from './features/deep.js';
+import { proxyReplacement } from './features/deep.js';
 import { checkTarget, someAspects, stateOf, weaver, type WeaverState } from './weaver.js';
 import { createWeaving, type Weaving } from './weaving.js';
 
@@ -17,7 +17,7 @@ import { createWeaving, type Weaving } from './weaving.js';
 export interface WeaveOptions {
   readonly aspects?: AspectLike | undefined;
   /**
-   * Also reaches undecorated subclasses, arrow-function fields, data fields and `new(T)`. That takes a stand-in class,
+   * Also reaches undecorated subclasses, arrow-function fields, data fields and `new(T)`. That takes a replacement class,
    * so use the one that is returned.
    */
   readonly deep?: boolean | undefined;
@@ -57,7 +57,7 @@ export function weave<Target extends object>(target: Target, ...given: object[])
       onlyUnchecked: true,
     });
     transaction.onUndo(stopReporting);
-    return createWeaving(deployment.isDeep ? (proxyStandIn(target as Class) as Target) : target, (undoing) => {
+    return createWeaving(deployment.isDeep ? (proxyReplacement(target as Class) as Target) : target, (undoing) => {
       stopReporting();
       undeploy([deployment], targets, undoing);
     });

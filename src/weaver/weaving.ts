@@ -4,7 +4,7 @@ import { WeaveTransaction } from './core/transaction.js';
 
 /** The handle of one weave. */
 export interface Weaving<Target = unknown> extends Disposable {
-  /** What was woven. With `deep`, this is the stand-in class, which is the one to construct and extend. */
+  /** What was woven. With `deep`, this is the class that replaces it, which is the one to construct and extend. */
   readonly target: Target;
   /** Takes this weaving's advice off again. It works in any order, and twice. */
   unweave(): void;

@@ -194,7 +194,7 @@ describe('on an asynchronous method', () => {
 });
 
 describe('on a synchronous method', () => {
-  it.each([before, around])('an async function is refused when weaving, with both mends', (make: any) => {
+  it.each([before, around])('an async function is refused when weaving, with both fixes', (make: any) => {
     const target = { load: () => 1 };
     const message = failure('ERR_ASYNC_ADVICE', () =>
       weave(

@@ -8,7 +8,7 @@ import { conventions, expectChecksToPass, formats, program } from './program.js'
 import { bun, deno, runtimes } from './runtimes.js';
 import { installToolchain } from './toolchain.js';
 
-/** Bun's and Deno's own compilers leave private statics on the original class, where no stand-in can reach them. */
+/** Bun's and Deno's own compilers leave private statics on the original class, where no replacement can reach them. */
 const OWN_COMPILER_GAPS = {
   legacy: {},
   standard: { 'a deep class keeps its private static fields': expect.stringMatching(/^TypeError: .*private/) },

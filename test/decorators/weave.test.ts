@@ -11,7 +11,7 @@ it('runs under the convention that its project names', () => {
 });
 
 describe('@Weave', () => {
-  it('puts the upper decorator further out, enrols the class, and reaches static fields', () => {
+  it('puts the upper decorator further out, enrolls the class, and reaches static fields', () => {
     const { log, mark } = recorder();
     @Weave(mark('upper'))
     @Weave(mark('lower', 'arrow'))

@@ -121,7 +121,7 @@ describe.each([
   });
 });
 
-describe('advice that is put straight on a private method, and comes by config too, runs once', () => {
+describe('advice that is put directly on a private method, and comes by config too, runs once', () => {
   const sources = {
     'src/audit.ts': SOURCES['src/audit.ts'],
     'src/main.ts': `

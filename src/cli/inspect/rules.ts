@@ -52,7 +52,7 @@ export function ruleFindings(config: ConfigFile, subjects: readonly Subject[]): 
       const message = `${labelIn(subject, row.member)} must be advised by ${advisedBy}, but ${has}${where}.`;
       const details = [
         rule,
-        `heddle explain --why ${signatureIn(subject, row.member)} shows how each pointcut stands to it.`,
+        `heddle explain --why ${signatureIn(subject, row.member)} shows why each pointcut does or does not select it.`,
       ];
       return [{ kind: 'rule', message, at: placeOf(subject), details }];
     });

@@ -9,7 +9,7 @@ import { prepareSubclass, weaveInstance } from '../../weaver/index.js';
 import { factsOf, functionLike, inspectTarget, writtenMembersOf } from '../../weaver/inspect.js';
 import type { ClassOutline } from '../load/outline.js';
 
-/** The deep classes whose stand-in a construction of this class passes through. */
+/** The deep classes whose replacement a construction of this class passes through. */
 export function deepClassesOf(type: Class): Class[] {
   const deep = inspectTarget(type)?.isDeep ? [type] : [];
   for (let at = Reflect.getPrototypeOf(type); at; at = Reflect.getPrototypeOf(at)) {

@@ -119,7 +119,7 @@ export function printWhy(terminal: Terminal, reports: readonly WhyReport[]): voi
         'dim',
       ]);
       if (verdict) printVerdict(verdict, '');
-      else terminal.line('    It was put straight on the member.');
+      else terminal.line('    It was put directly on the member.');
       if (reason) terminal.line(`    ${reason}`);
     }
   });

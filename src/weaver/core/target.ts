@@ -45,7 +45,7 @@ const followers = new WeakMap<object, WeakCollection<Follower>>();
 
 /** An object whose properties may be woven, with what is asked of it and what has been done to it. */
 export class WeaveTarget {
-  /** `deep` moves a class's members to its stand-in, and this moves with them. */
+  /** `deep` moves a class's members to its replacement, and this moves with them. */
   object: object;
   readonly role: Role;
   readonly type: Class | undefined;

@@ -12,11 +12,11 @@ type Wording = readonly [cause: string, fix: string, clause?: string];
 const WORDINGS: Record<GapCause, (typeName: string) => Wording> = {
   construction: (name) => [
     'Construction needs deep',
-    `Weave ${name} with { deep: true } and use the stand-in, or narrow the pointcut`,
+    `Weave ${name} with { deep: true } and use the class that this returns, or narrow the pointcut`,
     'which needs deep',
   ],
   selfConstruction: (name) => [
-    `Within its class, new ${name}() goes past the stand-in that deep needs`,
+    `Within its class, new ${name}() builds the original class, and not the replacement that deep makes`,
     'Write new this() in a static method, or build it outside the class',
   ],
   field: (name) => ['A field exists only on instances', `Weave ${name} with { deep: true }, or make it a method`],
@@ -82,8 +82,8 @@ const WORDINGS: Record<GapCause, (typeName: string) => Wording> = {
     `Under deep, ${name} is woven only at its first construction, and a static may be called before`,
     'Give it @Weave()',
   ],
-  bypassedStandIn: (name) => [
-    `The class ${name} extends its base and not the stand-in`,
+  bypassedReplacement: (name) => [
+    `The class ${name} extends its original base, and not the replacement that deep makes`,
     'Extend the target that weave() returns',
   ],
 };

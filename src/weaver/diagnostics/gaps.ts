@@ -26,7 +26,7 @@ export type GapCause =
   | 'addedLater'
   | 'unwovenSubclass'
   | 'subclassStatic'
-  | 'bypassedStandIn';
+  | 'bypassedReplacement';
 
 export interface Gap<Use extends AdviceUse = Interceptor> {
   readonly member: MemberInfo;
@@ -85,5 +85,5 @@ function causeOf(
   if (isStatic && use.position?.rank === Rank.container) return 'containerStatic';
   if (place === 'field') return isUnderDeep ? 'subclassField' : 'field';
   if (!type || type === Object || targetOf(type)?.sources.length) return 'addedLater';
-  return !isUnderDeep ? 'unwovenSubclass' : isStatic ? 'subclassStatic' : 'bypassedStandIn';
+  return !isUnderDeep ? 'unwovenSubclass' : isStatic ? 'subclassStatic' : 'bypassedReplacement';
 }

@@ -200,7 +200,7 @@ function warnOnce(gap: Gap): void {
   warn(messageFor(gap));
 }
 
-/** Some compilers leave a class's name, within its body, meaning the class itself, so its `new` misses the stand-in. */
+/** Some compilers leave a class's name, within its body, meaning the class itself, so its `new` misses the replacement. */
 function selfBuiltStates(target: WeaveTarget, context: Context): MemberState[] {
   const { buildsItself, members } = declarationsOf(target.type!);
   if (!buildsItself) return [];

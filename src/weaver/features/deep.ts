@@ -1,7 +1,7 @@
-/** `deep`: a stand-in for a class, which sees each construction and weaves what exists only from then on. */
+/** `deep`: a replacement for a class, which sees each construction and weaves what exists only from then on. */
 
 import { compile } from '../../advice/chain/compile.js';
-import { lineageOf, registerStandIn, sideOf, unwrapClass, visible } from '../../advice/lineage.js';
+import { lineageOf, registerReplacement, sideOf, unwrapClass, visible } from '../../advice/lineage.js';
 import { HeddleError } from '../../errors.js';
 import { apply, construct, inheritsFrom, internally, isClass, isObject, type AnyFunction } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
@@ -15,13 +15,13 @@ import { WeaveTransaction } from '../core/transaction.js';
 import { catchUp, refreshFamilies, refreshTarget } from '../refresh.js';
 import { redirectRecords } from './foreign-records.js';
 import { weaveInstance, type InstancePlan } from './instances.js';
-import { replaceClass } from './subclass-stand-in.js';
+import { replaceClass } from './replace-class.js';
 
 const proxies = new WeakMap<Class, Class>();
 /** The classes under `deep` that have been woven, each with the target of its prototype. */
 const prepared = createPrivateWeakMap<WeaveTarget>();
 
-/** Tells the stand-in of a base class that one further down has already run the advice for this construction. */
+/** Tells the replacement of a base class that one further down has already run the advice for this construction. */
 let advised: { readonly newTarget: object; readonly by: Class } | undefined;
 
 /** Weaves a subclass of a deep class, and the classes between them, unless that has been done. */
@@ -43,7 +43,7 @@ function isBuiltByContainer(prototype: object): boolean {
   return unfinishedMarkOf(Object.create(prototype)) !== undefined;
 }
 
-/** What a stand-in does before and after its class's constructor. */
+/** What a replacement does before and after its class's constructor. */
 class Construction {
   readonly #type: Class;
   readonly #target: WeaveTarget;
@@ -122,24 +122,24 @@ class Construction {
   }
 }
 
-/** The stand-in that a decorator puts in the class's place. */
-export function subclassStandIn(given: Class): Class {
+/** The replacement that a decorator puts in the class's place. */
+export function subclassReplacement(given: Class): Class {
   const type = unwrapClass(given);
   if (visible(type) !== type) return visible(type);
   const construction = new Construction(type);
-  const standIn = (isClass(type) ? extendClass : extendFunction)(type, construction);
+  const replacement = (isClass(type) ? extendClass : extendFunction)(type, construction);
   for (const key of ['name', 'length'])
-    Reflect.defineProperty(standIn, key, Reflect.getOwnPropertyDescriptor(type, key) ?? {});
-  WeaveTransaction.weave((transaction) => replaceClass(type, standIn, transaction));
-  redirectRecords(type, standIn);
-  // Static initialisers may have made instances before there was a stand-in.
-  for (const key of Reflect.ownKeys(standIn)) {
-    const value: unknown = Reflect.getOwnPropertyDescriptor(standIn, key)!.value;
+    Reflect.defineProperty(replacement, key, Reflect.getOwnPropertyDescriptor(type, key) ?? {});
+  WeaveTransaction.weave((transaction) => replaceClass(type, replacement, transaction));
+  redirectRecords(type, replacement);
+  // Static initialisers may have made instances before there was a replacement.
+  for (const key of Reflect.ownKeys(replacement)) {
+    const value: unknown = Reflect.getOwnPropertyDescriptor(replacement, key)!.value;
     if (key === 'prototype' || !isObject(value) || Reflect.getPrototypeOf(value) !== type.prototype) continue;
-    Reflect.setPrototypeOf(value, standIn.prototype as object);
+    Reflect.setPrototypeOf(value, replacement.prototype as object);
     construction.finish(value);
   }
-  return standIn;
+  return replacement;
 }
 
 function extendClass(type: Class, construction: Construction): Class {
@@ -154,15 +154,15 @@ function extendClass(type: Class, construction: Construction): Class {
 }
 
 function extendFunction(type: Class, construction: Construction): Class {
-  function standIn(this: object, ...args: unknown[]): object {
+  function replacement(this: object, ...args: unknown[]): object {
     return construction.call(this, (new.target ?? this.constructor) as unknown as Class, args);
   }
-  Reflect.setPrototypeOf(standIn.prototype as object, type.prototype as object);
-  return Object.setPrototypeOf(standIn, type) as Class;
+  Reflect.setPrototypeOf(replacement.prototype as object, type.prototype as object);
+  return Object.setPrototypeOf(replacement, type) as Class;
 }
 
-/** The stand-in of `weave`. The program keeps the class as well, so both must have the very same prototype and statics. */
-export function proxyStandIn(given: Class): Class {
+/** The replacement of `weave`. The program keeps the class as well, so both must have the very same prototype and statics. */
+export function proxyReplacement(given: Class): Class {
   const type = unwrapClass(given);
   if (visible(type) !== type) return visible(type);
   if (proxies.has(type)) return proxies.get(type)!;
@@ -178,7 +178,7 @@ export function proxyStandIn(given: Class): Class {
         : apply(fn as unknown as AnyFunction, receiver, args),
   });
   proxies.set(type, proxy);
-  registerStandIn(proxy, type);
+  registerReplacement(proxy, type);
   // Metadata is kept by identity, so it is the one thing that a proxy does not pass on.
   for (const key of [undefined, ...Reflect.ownKeys(type)]) copyMetadata(type, proxy, key);
   return proxy;

@@ -120,8 +120,8 @@ function refuseContextual({ advisors }: Deployment, key: PropertyKey): void {
     if (!needs.contextual || interceptor.flow) continue;
     throw new HeddleError(
       'ERR_ASPECT',
-      `${interceptor.advice.name} was put straight on ${String(key)}, where ${print(needs.contextual)} in its pointcut cannot be ` +
-        'judged. Leave the pointcut out, or give the advice to weave or @Weave.',
+      `${interceptor.advice.name} was put directly on ${String(key)}, where ${print(needs.contextual)} in its pointcut cannot be ` +
+        'checked. Leave the pointcut out, or give the advice to weave or @Weave.',
     );
   }
 }

@@ -1,7 +1,7 @@
 /**
- * Other libraries' decorators run before a deep `@Weave` has made its stand-in, so they record the original class. Some
+ * Other libraries' decorators run before a deep `@Weave` has made its replacement, so they record the original class. Some
  * look their records up by identity, and would drop a route's guard or a rule that hides a password. Such libraries keep
- * a metadata registry in a global or in a module's exports, where the records can be handed to the stand-in.
+ * a metadata registry in a global or in a module's exports, where the records can be handed to the replacement.
  */
 
 import { isObject, isPlainObject } from '../../intrinsics.js';
@@ -10,30 +10,30 @@ import { loadedExports } from './loaded-modules.js';
 
 const REGISTRY = /metadata/i;
 
-export function redirectRecords(type: Class, standIn: Class): void {
+export function redirectRecords(type: Class, replacement: Class): void {
   const registries = [globalThis, ...loadedExports(/(metadata|storage)[^\\/]*$/i)].flatMap((holder) =>
     valuesOf(holder, REGISTRY),
   );
   for (const table of registries.flatMap((registry) => valuesOf(registry))) {
-    if (Array.isArray(table)) for (const record of table) redirect(record, type, standIn);
-    else if (table instanceof Map) shareClassRecord(table, type, standIn);
+    if (Array.isArray(table)) for (const record of table) redirect(record, type, replacement);
+    else if (table instanceof Map) shareClassRecord(table, type, replacement);
   }
 }
 
-function redirect(record: unknown, type: Class, standIn: Class): void {
+function redirect(record: unknown, type: Class, replacement: Class): void {
   if (!isPlainObject(record)) return;
   for (const key of Object.keys(record)) {
     const value: unknown = Reflect.get(record, key);
-    if (value === type) Reflect.set(record, key, standIn);
-    else if (value === type.prototype) Reflect.set(record, key, standIn.prototype);
+    if (value === type) Reflect.set(record, key, replacement);
+    else if (value === type.prototype) Reflect.set(record, key, replacement.prototype);
   }
 }
 
 /** In a table by class and then by member, the members' records are inherited. The class's own, under no key, is not. */
-function shareClassRecord(table: Map<unknown, unknown>, type: Class, standIn: Class): void {
+function shareClassRecord(table: Map<unknown, unknown>, type: Class, replacement: Class): void {
   const byMember = table.get(type);
-  if (byMember instanceof Map && byMember.has(undefined) && !table.has(standIn))
-    table.set(standIn, new Map([[undefined, byMember.get(undefined)]]));
+  if (byMember instanceof Map && byMember.has(undefined) && !table.has(replacement))
+    table.set(replacement, new Map([[undefined, byMember.get(undefined)]]));
 }
 
 /** The objects in an object's data properties. */

@@ -6,7 +6,7 @@ const CONTAINER_MODULE = /[\\/]tsyringe[\\/]dist[\\/]cjs[\\/]dependency-containe
 
 /**
  * tsyringe knows a class by its identity, so what its decorators have recorded below a deep `@Weave` is lost to the
- * stand-in: a singleton would silently stop being one. The root entry cannot import tsyringe, but on Node it can look
+ * replacement: a singleton would silently stop being one. The root entry cannot import tsyringe, but on Node it can look
  * at a copy that is already loaded. Elsewhere a woven container makes the same check.
  */
 export function checkInjectionOrder(type: Class): void {
@@ -18,7 +18,7 @@ export function checkInjectionOrder(type: Class): void {
 export function injectionOrderError({ name }: Class): HeddleError {
   return new HeddleError(
     'ERR_UNWEAVABLE',
-    `On ${name}, tsyringe's decorator is below @Weave({ deep: true }), so it has registered a class that the stand-in replaces. ` +
+    `On ${name}, tsyringe's decorator is below @Weave({ deep: true }), so it has registered a class that deep replaces. ` +
       'Change the order: put @injectable(), @singleton() or @scoped() above @Weave.',
   );
 }

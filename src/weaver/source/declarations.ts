@@ -11,7 +11,7 @@ import { isIdentifier, sourceTokens } from './tokens.js';
 export interface Declarations {
   /** With the fields that its constructor assigns. A compiler may have rewritten a member so that it is missed. */
   readonly members: readonly DeclaredMember[];
-  /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a stand-in. */
+  /** Whether it has `new` with the name that is bound within its body, which no decorator can point at a replacement. */
   readonly buildsItself: boolean;
 }
 

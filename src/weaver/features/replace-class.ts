@@ -4,7 +4,7 @@
  * for code that a compiler has left pointing at it.
  */
 
-import { isRoot, registerStandIn, unwrapClass } from '../../advice/lineage.js';
+import { isRoot, registerReplacement, unwrapClass } from '../../advice/lineage.js';
 import { inheritsFrom } from '../../intrinsics.js';
 import type { Class } from '../../pointcut/member.js';
 import { copyMetadata } from '../core/copy-function.js';
@@ -22,7 +22,7 @@ export function replaceClass(type: Class, subclass: Class, transaction: WeaveTra
     const between = Object.create(original, {
       constructor: { value: Object, writable: true, configurable: true },
     }) as object;
-    registerStandIn(between, original);
+    registerReplacement(between, original);
     Reflect.setPrototypeOf(prototype, between);
   }
   if (!Object.hasOwn(type, Symbol.hasInstance) && type[Symbol.hasInstance] === Function.prototype[Symbol.hasInstance]) {
@@ -36,7 +36,7 @@ export function replaceClass(type: Class, subclass: Class, transaction: WeaveTra
     [type, subclass],
     [original, prototype],
   ] as const) {
-    registerStandIn(to, from, true);
+    registerReplacement(to, from, true);
     targetOf(from)!.object = to;
     copied.set(to, new Set());
     for (const key of [undefined, ...Reflect.ownKeys(from), ...fields]) copyMetadata(from, to, key);
