@@ -31,6 +31,7 @@ export class CallError extends Error {
   /** With `ERR_INVALID_ARGUMENTS` and `ERR_INVALID_RESULT`, every fault. */
   declare readonly issues?: readonly ValidationIssue[];
 
+  /** Throw one from your own advice to get the same handling: `httpErrorOf`, `retry` and `fallback` go by its code. */
   constructor(
     code: CallErrorCode,
     message: string,

@@ -10,8 +10,10 @@ export type HeddleErrorCode =
 
 /** Every error that Heddle raises. Branch on `code`; the message names the cause and the fix, and may be reworded. */
 export class HeddleError extends Error {
+  /** The kind of error. Branch on this, since the message may be reworded. */
   readonly code: HeddleErrorCode;
 
+  /** The message should name the cause and the fix. */
   constructor(code: HeddleErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);
     this.code = code;

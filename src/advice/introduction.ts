@@ -7,6 +7,7 @@ import { isObject } from '../intrinsics.js';
 
 /** An aspect that adds members to classes, made by {@link introduce}. */
 export interface Introduction {
+  /** Keeps other objects from passing for one. */
   readonly [Symbol.toStringTag]: 'Introduction';
 }
 

@@ -6,12 +6,15 @@ export interface JoinPoint<Target = unknown, Args extends unknown[] = unknown[],
   readonly target: Target;
   /** Change or replace these, and the inner advice and the method see the change. A write has the new value here. */
   args: Args;
+  /** The member's name, such as `getFizzById`. */
   readonly name: Name;
+  /** Whether it is a method, a read, a write, a construction, a missing method or a function. */
   readonly kind: MemberKind;
   /** The name of the most derived woven class. */
   readonly typeName: string;
   /** Such as `FizzResource.getFizzById`. */
   readonly signature: string;
+  /** Whether the member is on the class, and not on its instances. */
   readonly isStatic: boolean;
   /** Whether the member is known before the call to be asynchronous, so that advice may return a promise. */
   readonly isAsync: boolean;

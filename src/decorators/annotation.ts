@@ -9,6 +9,7 @@ import { decoratedBy, requireBrackets } from './decorated.js';
 
 /** A marker for classes and members, made by {@link annotation}. */
 export interface Annotation<Value = undefined> extends AnnotationKey<Value> {
+  /** Makes the decorator, for a class or a member. Advice reads the value with `jp.annotation()`. */
   (value?: Value): (target: unknown, keyOrContext?: unknown, descriptor?: object) => void;
 }
 

@@ -30,7 +30,9 @@ export interface AspectOptions {
 
 /** A decorator for an advice method of the type `Method`, under `experimentalDecorators` and standard decorators alike. */
 export interface AdviceDecoration<Method> {
+  /** As a standard decorator. */
   (method: Method, context: { readonly kind: 'method'; readonly static: false; readonly private: false }): void;
+  /** Under `experimentalDecorators`. */
   (prototype: object, key: string | symbol, descriptor: { readonly value?: Method }): void;
 }
 
@@ -70,71 +72,111 @@ export function Aspect(...given: unknown[]): ClassDecoration {
   return (...args) => void (classDecoratedBy('@Aspect', args).notes.aspect = mark);
 }
 
-/** Marks advice that runs before the method, and throws to refuse the call. Without a pointcut, config must give one. */
+/**
+ * Marks advice that runs before the method, and throws to refuse the call. The pointcut is from {@link on}, so the
+ * join point is typed.
+ */
 export function Before<Target, Name extends keyof Target>(
   pointcut: TypedPointcut<Target, Name>,
   options?: AdviceOptions,
 ): AdviceDecoration<(jp: JoinPointOf<Target, Name>) => Nothing>;
+/** Marks advice that runs before the method, and throws to refuse the call. */
 export function Before(
   pointcut?: PointcutLike,
   options?: AdviceOptions,
 ): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
+/**
+ * Marks advice that runs before the method, and throws to refuse the call. It has no pointcut: config gives one, or
+ * its aspect goes to {@link Advise}.
+ */
 export function Before(options: AdviceOptions): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
 export function Before(...given: unknown[]): unknown {
   return adviceDecorator('@Before', 'before', given);
 }
 
-/** Marks advice that gets the result, or the promise's value, as its second parameter. */
+/**
+ * Marks advice that gets the result, or the promise's value, as its second parameter. The pointcut is from {@link on},
+ * so the join point is typed.
+ */
 export function AfterReturning<Target, Name extends keyof Target>(
   pointcut: TypedPointcut<Target, Name>,
   options?: AdviceOptions,
 ): AdviceDecoration<(jp: JoinPointOf<Target, Name>, result: Settled<ResultOf<Target, Name>>) => Nothing>;
+/** Marks advice that gets the result, or the promise's value, as its second parameter. */
 export function AfterReturning(
   pointcut?: PointcutLike,
   options?: AdviceOptions,
 ): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
+/**
+ * Marks advice that gets the result, or the promise's value, as its second parameter. It has no pointcut: config gives
+ * one, or its aspect goes to {@link Advise}.
+ */
 export function AfterReturning(options: AdviceOptions): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
 export function AfterReturning(...given: unknown[]): unknown {
   return adviceDecorator('@AfterReturning', 'afterReturning', given);
 }
 
-/** Marks advice that gets what the method threw, or rejected with, as its second parameter. */
+/**
+ * Marks advice that gets what the method threw, or rejected with, as its second parameter. The pointcut is from
+ * {@link on}, so the join point is typed.
+ */
 export function AfterThrowing<Target, Name extends keyof Target>(
   pointcut: TypedPointcut<Target, Name>,
   options?: AdviceOptions,
 ): AdviceDecoration<(jp: JoinPointOf<Target, Name>, error: unknown) => Nothing>;
+/** Marks advice that gets what the method threw, or rejected with, as its second parameter. */
 export function AfterThrowing(
   pointcut?: PointcutLike,
   options?: AdviceOptions,
 ): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
+/**
+ * Marks advice that gets what the method threw, or rejected with, as its second parameter. It has no pointcut: config
+ * gives one, or its aspect goes to {@link Advise}.
+ */
 export function AfterThrowing(options: AdviceOptions): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
 export function AfterThrowing(...given: unknown[]): unknown {
   return adviceDecorator('@AfterThrowing', 'afterThrowing', given);
 }
 
-/** Marks advice that runs once the method has ended, either way. */
+/**
+ * Marks advice that runs once the method has ended, either way. The pointcut is from {@link on}, so the join point is
+ * typed.
+ */
 export function After<Target, Name extends keyof Target>(
   pointcut: TypedPointcut<Target, Name>,
   options?: AdviceOptions,
 ): AdviceDecoration<(jp: JoinPointOf<Target, Name>) => Nothing>;
+/** Marks advice that runs once the method has ended, either way. */
 export function After(
   pointcut?: PointcutLike,
   options?: AdviceOptions,
 ): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
+/**
+ * Marks advice that runs once the method has ended, either way. It has no pointcut: config gives one, or its aspect
+ * goes to {@link Advise}.
+ */
 export function After(options: AdviceOptions): AdviceDecoration<AdviceMethod<JoinPoint, Nothing>>;
 export function After(...given: unknown[]): unknown {
   return adviceDecorator('@After', 'after', given);
 }
 
-/** Marks advice that runs in the method's place, and calls `jp.proceed()` to run it. */
+/**
+ * Marks advice that runs in the method's place, and calls `jp.proceed()` to run it. The pointcut is from {@link on},
+ * so the join point is typed.
+ */
 export function Around<Target, Name extends keyof Target>(
   pointcut: TypedPointcut<Target, Name>,
   options?: AdviceOptions,
 ): AdviceDecoration<(jp: ProceedingJoinPointOf<Target, Name>) => ResultOf<Target, Name>>;
+/** Marks advice that runs in the method's place, and calls `jp.proceed()` to run it. */
 export function Around(
   pointcut?: PointcutLike,
   options?: AdviceOptions,
 ): AdviceDecoration<AdviceMethod<ProceedingJoinPoint, unknown>>;
+/**
+ * Marks advice that runs in the method's place, and calls `jp.proceed()` to run it. It has no pointcut: config gives
+ * one, or its aspect goes to {@link Advise}.
+ */
 export function Around(options: AdviceOptions): AdviceDecoration<AdviceMethod<ProceedingJoinPoint, unknown>>;
 export function Around(...given: unknown[]): unknown {
   return adviceDecorator('@Around', 'around', given);

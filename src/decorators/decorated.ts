@@ -14,7 +14,9 @@ export type ClassDecoration = <Type extends Class>(type: Type, context?: { reado
 
 /** A decorator for methods and accessors, under `experimentalDecorators` and standard decorators alike. */
 export interface MemberDecoration {
+  /** As a standard decorator. */
   (value: unknown, context: { readonly kind: 'method' | 'getter' | 'setter' | 'accessor' }): void;
+  /** Under `experimentalDecorators`. */
   (owner: object, key: string | symbol, descriptor: object): void;
 }
 

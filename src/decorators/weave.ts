@@ -28,6 +28,10 @@ export interface WeaveDecoratorOptions extends WeaveOptions {
  * ```
  */
 export function Weave(options: WeaveDecoratorOptions): ClassDecoration;
+/**
+ * Weaves a class in place with these aspects and its ancestors', and enrolls it in the default weaver. For arrow-
+ * function fields and undecorated subclasses, write `@Weave({ aspects, deep: true })`.
+ */
 export function Weave(...aspects: AspectLike[]): ClassDecoration;
 export function Weave(...given: object[]): ClassDecoration {
   requireBrackets('@Weave', given);

@@ -19,12 +19,18 @@ export interface AnnotationKey<Value = unknown> {
 export interface MemberDescription {
   /** A symbol reads as `[Symbol.iterator]`, a private name includes its `#`, and construction is `constructor`. */
   readonly name: string;
+  /**
+   * Whether it is a method, a read, a write, a construction, a missing method or a function. A predicate selects
+   * accessors and fields only if it reads this.
+   */
   readonly kind: MemberKind;
   /** The name of the most derived woven class. Empty for a plain function. */
   readonly typeName: string;
   /** That class. A plain function, or an object with no prototype, has none. */
   readonly type: Class | undefined;
+  /** Whether the member is on the class, and not on its instances. */
   readonly isStatic: boolean;
+  /** Whether the member is known to return a promise. */
   readonly isAsync: boolean;
   /** The value of the nearest such annotation: on the member, on what it overrides, then on the class. */
   annotation<Value>(annotation: AnnotationKey<Value>): Value | undefined;

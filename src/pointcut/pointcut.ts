@@ -6,6 +6,7 @@ import { join, type Node } from './tree.js';
 
 /** A parsed pointcut, from {@link pointcut} or {@link on}. It is immutable. */
 export interface Pointcut {
+  /** Keeps other objects from passing for one. */
   readonly [Symbol.toStringTag]: 'Pointcut';
   /** The expression in its plainest spelling. */
   toString(): string;

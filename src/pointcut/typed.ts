@@ -21,6 +21,7 @@ type Alternatives<Glob extends string> = Glob extends `${infer Head}{${infer Cho
   ? Alternatives<`${Head}${Choice<Choices>}${Tail}`>
   : Glob;
 
+/** The items of a list with commas. */
 type Choice<List extends string> = List extends `${infer First},${infer Rest}`
   ? First | Choice<Rest extends ` ${infer Trimmed}` ? Trimmed : Rest>
   : List;
@@ -40,6 +41,7 @@ type Matches<Name extends string, Glob extends string> = Glob extends `${infer C
     ? true
     : false;
 
+/** `true` if the glob matches the name from any position to its end. */
 type MatchesSuffix<Name extends string, Glob extends string> =
   Matches<Name, Glob> extends true
     ? true

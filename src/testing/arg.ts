@@ -11,6 +11,7 @@ export interface ArgumentMatcher<Value = unknown> {
 
 /** What `arg.rest()` gives. It is no matcher of one value, so it fits nowhere but last. */
 export interface AnyRest {
+  /** Keeps other objects from passing for one. */
   readonly [Symbol.toStringTag]: 'AnyRest';
 }
 

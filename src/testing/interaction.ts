@@ -49,7 +49,9 @@ export interface Interaction<Target = unknown, Args extends unknown[] = unknown[
 
 /** An interaction on any member. */
 export interface Step {
+  /** As `Interaction.after`. */
   after(...earlier: never): unknown;
+  /** As `Interaction.never`. */
   never(): unknown;
 }
 

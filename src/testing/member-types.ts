@@ -4,11 +4,15 @@ import type { AnyRest, ArgumentMatcher } from './arg.js';
 
 /** What is known of the calls that a pointcut selects. */
 export interface Shape {
+  /** The calls' `this`. */
   readonly target: unknown;
+  /** Their arguments. */
   readonly args: unknown[];
+  /** What they return. */
   readonly result: unknown;
 }
 
+/** A function, whatever its parameters. */
 type AnyMethod = (...args: never) => unknown;
 
 /** An object, or both a class and its instances. `prototype` serves also where the constructor is private. */
@@ -18,16 +22,19 @@ type Sides<Target> = Target extends { readonly prototype: infer Instance }
     : Target | Instance
   : Target;
 
+/** The names of the public methods. */
 type MethodsOf<Side> = Side extends unknown
   ? { [Name in keyof Side]-?: NonNullable<Side[Name]> extends AnyMethod ? Name : never }[keyof Side] & string
   : never;
 
+/** The names of the public properties. */
 type PropertiesOf<Side> = Side extends unknown ? Exclude<keyof Side & string, 'prototype'> : never;
 
 /** The pointcuts that name one member. */
 type MemberName<Target> =
   MethodsOf<Sides<Target>> | `static(${MethodsOf<Target>})` | `${'get' | 'set'}(${PropertiesOf<Sides<Target>>})`;
 
+/** The characters that make a text an expression, and not a name. */
 type Mark = '*' | '?' | '{' | '[' | '/' | '"' | '#' | '@' | '.' | '(' | '!' | '&' | '|' | ' ' | '\\';
 
 /** Whether the text names one member, as against an expression, which is checked only at run time. */
@@ -58,6 +65,7 @@ type MethodShape<Side, Method> = Method extends {
   ? { target: Side; args: A | B | C | D; result: ResultA | ResultB | ResultC | ResultD }
   : never;
 
+/** The shape of the member that the text names, on an object or on a class. */
 type ShapeOn<Side, Text> = Side extends unknown
   ? Text extends `get(${infer Name extends keyof Side & string})`
     ? { target: Side; args: []; result: Side[Name] }
@@ -68,6 +76,7 @@ type ShapeOn<Side, Text> = Side extends unknown
         : never
   : never;
 
+/** The shape that was found, or else one that allows any call. */
 type OrUnknown<Found, Target> = [Found] extends [never]
   ? { target: Sides<Target>; args: unknown[]; result: unknown }
   : [Found] extends [Shape]

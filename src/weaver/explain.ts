@@ -13,6 +13,7 @@ import { checkTarget } from './weaver.js';
 export interface Explanation {
   /** Such as `FizzResource.getFizzById`. All missing methods together are `FizzResource.*`. */
   readonly signature: string;
+  /** Whether it is a method, a read, a write, a construction, a missing method or a function. */
   readonly kind: MemberKind;
   /** Outermost first. */
   readonly advice: readonly AdviceSummary[];

@@ -15,6 +15,9 @@ import { createWeaving, type Weaving } from './weaving.js';
 
 /** The options of {@link weave}. */
 export interface WeaveOptions {
+  /**
+   * What to weave in: an aspect class or instance, an advice, an introduction, a loaded config, or an array of these.
+   */
   readonly aspects?: AspectLike | undefined;
   /**
    * Also reaches undecorated subclasses, arrow-function fields, data fields and `new(T)`. That takes a replacement class,
@@ -27,6 +30,8 @@ export interface WeaveOptions {
 
 export const WEAVE_OPTIONS = { aspects: 'anything', deep: 'true or false', optional: 'true or false' } as const;
 
+/** Weaves a class, or one object, in place, with options such as `deep`. It happens whole or not at all. */
+export function weave<Target extends object>(target: Target, options: WeaveOptions): Weaving<Target>;
 /**
  * Weaves a class, or one object, in place. Instances made earlier are advised too. It happens whole or not at all.
  *
@@ -36,7 +41,6 @@ export const WEAVE_OPTIONS = { aspects: 'anything', deep: 'true or false', optio
  * ```
  * @throws `ERR_NO_MATCH` if an aspect selects nothing, and `ERR_UNWEAVABLE` if it selects what cannot be changed.
  */
-export function weave<Target extends object>(target: Target, options: WeaveOptions): Weaving<Target>;
 export function weave<Target extends object>(target: Target, ...aspects: AspectLike[]): Weaving<Target>;
 export function weave<Target extends object>(target: Target, ...given: object[]): Weaving<Target> {
   return WeaveTransaction.weave((transaction) => {

@@ -59,6 +59,7 @@ export function stateOf(given: unknown): WeaverState {
  * ```
  */
 export class Weaver {
+  /** Makes a weaver that has no aspects and no targets. Most programs need only the default {@link weaver}. */
   constructor() {
     states.set(this, new WeaverState());
   }

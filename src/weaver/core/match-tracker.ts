@@ -7,7 +7,9 @@ import type { WeaveTransaction } from './transaction.js';
 export interface AdviceSummary {
   /** The `name` option, else `Aspect.method`, else the function's name, else the kind. */
   readonly name: string;
+  /** When it runs. */
   readonly kind: AdviceKind | 'introduction';
+  /** Lower is further out. */
   readonly order: number;
   /** As it was written. Advice that was put straight on a member may have none. */
   readonly pointcut: string | undefined;
