@@ -35,7 +35,7 @@ const entriesOnly = (...parts) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'docs/api', 'coverage'] },
+  { ignores: ['dist', 'docs/site', 'coverage'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -9,9 +9,11 @@ export interface HttpError {
   readonly headers: Record<string, string>;
   /** To be sent as JSON. It names no class, method or store. */
   readonly body: {
+    /** The same as `status`. */
     readonly statusCode: number;
     /** The reason phrase of the status. */
     readonly error: string;
+    /** The error's `code`. */
     readonly code: CallErrorCode;
     /** One sentence, which depends only on `code`. */
     readonly message: string;

@@ -18,7 +18,15 @@ export interface RateLimitOptions extends CommonOptions {
   /** Gives each key a count. Without it each method has one, which all instances share. */
   readonly key?: KeyFunction | undefined;
   /** A client from `ioredis` or `redis`, through which processes share their counts. */
-  readonly redis?: { eval(...args: never[]): unknown; multi(...args: never[]): unknown } | Injected | undefined;
+  readonly redis?:
+    | {
+        /** Runs a script in Redis. */
+        eval(...args: never[]): unknown;
+        /** Starts a batch of commands. */
+        multi(...args: never[]): unknown;
+      }
+    | Injected
+    | undefined;
   /** Keeps apart, in Redis, limits that have the same `limit`, `window` and keys. */
   readonly namespace?: string | undefined;
   /** The milliseconds to wait for Redis. The default is 1,000. */

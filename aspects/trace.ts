@@ -9,9 +9,21 @@ import { declare, having, syncCallback, type CommonOptions } from './options.js'
 /** The options of {@link trace}. They are typed by structure, to fit the application's version of OpenTelemetry. */
 export interface TraceOptions extends CommonOptions {
   /** An OpenTelemetry `Tracer`. The default comes from the global provider, which may be registered later. */
-  readonly tracer?: { startSpan(name: string): unknown } | Injected | undefined;
+  readonly tracer?:
+    | {
+        /** Starts one call's span. */
+        startSpan(name: string): unknown;
+      }
+    | Injected
+    | undefined;
   /** An OpenTelemetry `Meter`. The default comes from the global provider, which may be registered later. */
-  readonly meter?: { createHistogram(name: string): unknown } | Injected | undefined;
+  readonly meter?:
+    | {
+        /** Makes the histogram of durations. */
+        createHistogram(name: string): unknown;
+      }
+    | Injected
+    | undefined;
   /** More attributes for the span. The histogram does not get them, as each distinct value would make a series. */
   readonly attributes?: ((jp: JoinPoint) => Record<string, Primitive | readonly (Primitive | null)[]>) | undefined;
 }

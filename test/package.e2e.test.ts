@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { globSync } from 'tinyglobby';
 import { expect, inject, it } from 'vitest';
 import { project, tool } from './support/project.js';
 import { storyFiles, storyOutput } from './support/story.js';
@@ -43,13 +44,13 @@ it('heddle/register also works by --require', async () => {
 });
 
 it('ships all that its README and its manual link to', () => {
-  const pages = ['README.md', ...readdirSync(installed('docs')).map((name) => `docs/${name}`)];
+  const pages = ['README.md', ...globSync('docs/**/*.md', { cwd: installed('.') })];
   const targets = pages.flatMap((page) =>
     Array.from(readFileSync(installed(page), 'utf8').matchAll(/\]\((?!https?:)([^)#]+)/g), ([, path]) =>
       join(dirname(page), path!),
     ),
   );
-  expect(targets).toContain('docs/config.md');
+  expect(targets).toEqual(expect.arrayContaining(['docs/recipes/express.md', 'docs/images/explain.png']));
   expect(targets.filter((path) => !existsSync(installed(path)))).toEqual([]);
 });
 

@@ -21,9 +21,11 @@ export { ASPECT, type WovenContainer } from '../container/index.js';
  * container.register(ASPECT, asClass(Authorization).scoped());
  * ```
  */
-export function weaveContainer<Container extends { createScope(): object }>(
-  container: Container,
-  ...aspects: AspectLike[]
-): WovenContainer<Container> {
+export function weaveContainer<
+  Container extends {
+    /** Makes a scope, which is woven too. */
+    createScope(): object;
+  },
+>(container: Container, ...aspects: AspectLike[]): WovenContainer<Container> {
   return { ...weaveAnyContainer(adapter, checkContainer(container), aspects), target: container };
 }

@@ -27,7 +27,7 @@ export function expectClass(type: Class, frame: ResolutionFrame): void {
   internally(() => frame.bindingsFor(frame.home).planForClass(type, frame.token)?.matchDeclaredFields());
 }
 
-/** Stands in for the mark of the object that a frame is constructing. */
+/** Takes the place of the mark of the object that a frame is constructing. */
 class UnfinishedObject {
   readonly plan: ContainerPlan;
   readonly #frame: ResolutionFrame;

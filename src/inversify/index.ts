@@ -21,9 +21,11 @@ export { ASPECT, type WovenContainer } from '../container/index.js';
  * weaveContainer(container);
  * ```
  */
-export function weaveContainer<Container extends { snapshot(): void }>(
-  container: Container,
-  ...aspects: AspectLike[]
-): WovenContainer<Container> {
+export function weaveContainer<
+  Container extends {
+    /** Tells an Inversify container from another library's. */
+    snapshot(): void;
+  },
+>(container: Container, ...aspects: AspectLike[]): WovenContainer<Container> {
   return { ...weaveAnyContainer(adapter, handleOf(checkContainer(container)), aspects), target: container };
 }

@@ -7,7 +7,14 @@ import { join } from './tree.js';
 /** A pointcut from {@link on}, which knows the class and the names of the methods that it selects. */
 export interface TypedPointcut<Target, Name extends keyof Target> extends Pointcut {
   /** Carries the types. It is never set. */
-  readonly selects: { readonly target: Target; readonly name: Name } | undefined;
+  readonly selects:
+    | {
+        /** The instance type. */
+        readonly target: Target;
+        /** The names of the selected methods. */
+        readonly name: Name;
+      }
+    | undefined;
 }
 
 /** The names of an object's methods. */

@@ -4,9 +4,22 @@ import { format } from './format.js';
 
 /** How a call ended. One that returned a promise is `pending` until that settles, and then has its value or its error. */
 export type CallOutcome<Value = unknown> =
-  | { readonly status: 'returned'; readonly value: Value }
-  | { readonly status: 'threw'; readonly error: unknown }
-  | { readonly status: 'pending' };
+  | {
+      /** It returned, or its promise was fulfilled. */
+      readonly status: 'returned';
+      /** The result. */
+      readonly value: Value;
+    }
+  | {
+      /** It threw, or its promise was rejected. */
+      readonly status: 'threw';
+      /** What was thrown. */
+      readonly error: unknown;
+    }
+  | {
+      /** It has not ended. */
+      readonly status: 'pending';
+    };
 
 /** One call that a spy saw, stubbed or not. */
 export interface RecordedCall<Target = unknown, Args extends unknown[] = unknown[], Value = unknown> {

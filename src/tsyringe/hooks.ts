@@ -118,21 +118,19 @@ function hooksFor({ register, resolve, resolveAll, resolveRegistration, construc
     },
   };
 
-  function constructClass(container: Container, replacement: Class, context: unknown, frame: ResolutionFrame): unknown {
-    if (typeof replacement === 'function' && replacement.prototype) prepareClass(replacement, frame);
-    if (unwrapClass(replacement) === replacement) return construct.call(container, replacement, context);
-    if (container.isRegistered(unwrapClass(replacement), true) && visible(replacement) === replacement) {
-      throw injectionOrderError(replacement);
+  function constructClass(container: Container, type: Class, context: unknown, frame: ResolutionFrame): unknown {
+    if (typeof type === 'function' && type.prototype) prepareClass(type, frame);
+    if (unwrapClass(type) === type) return construct.call(container, type, context);
+    if (container.isRegistered(unwrapClass(type), true) && visible(type) === type) {
+      throw injectionOrderError(type);
     }
     try {
-      return construct.call(container, replacement, context);
+      return construct.call(container, type, context);
     } catch (error) {
       const isUnknown = error instanceof Error && error.message.startsWith('TypeInfo not known');
       // esbuild emits no parameter types, and leaves only what @inject has noted.
-      const isDecorated = ['design:paramtypes', 'injectionTokens'].some((key) =>
-        Reflect.hasOwnMetadata(key, replacement),
-      );
-      throw isUnknown && isDecorated ? injectionOrderError(replacement) : error;
+      const isDecorated = ['design:paramtypes', 'injectionTokens'].some((key) => Reflect.hasOwnMetadata(key, type));
+      throw isUnknown && isDecorated ? injectionOrderError(type) : error;
     }
   }
 

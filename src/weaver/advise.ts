@@ -13,6 +13,7 @@ import { stateOf, weaver } from './weaver.js';
  * ```ts
  * const safeDelete = advise(deleteFizz, before(({ args: [credential] }) => authorize(credential)));
  * ```
+ * @typeParam Fn - The type of the function, which the woven one keeps.
  */
 export function advise<Fn extends (...args: never) => unknown>(fn: Fn, ...advice: AspectLike[]): Fn {
   return internally(() => {

@@ -28,7 +28,12 @@ interface Session {
  * ```
  */
 export function drizzleAdapter<
-  Client extends { transaction(...args: never[]): unknown; execute(...args: never[]): unknown },
+  Client extends {
+    /** Begins a transaction. */
+    transaction(...args: never[]): unknown;
+    /** Runs SQL. */
+    execute(...args: never[]): unknown;
+  },
 >(database: Client, options: AdapterOptions = {}): DatabaseAdapter<Omit<Client, '$client'>> {
   requireRoot('drizzleAdapter', 'what drizzle() gives', database, ['transaction', 'execute', 'select']);
   const root = database as unknown as Database;

@@ -32,7 +32,12 @@ interface Knex {
  * ```
  */
 export function knexAdapter<
-  Client extends { transaction(...args: never[]): unknown; queryBuilder(...args: never[]): unknown },
+  Client extends {
+    /** Begins a transaction. */
+    transaction(...args: never[]): unknown;
+    /** Starts a query. */
+    queryBuilder(...args: never[]): unknown;
+  },
 >(knex: Client, options: AdapterOptions = {}): DatabaseAdapter<Client> {
   requireRoot('knexAdapter', 'what knex() gives', knex, ['transaction', 'queryBuilder', 'raw']);
   const root = knex as unknown as Knex;

@@ -33,10 +33,14 @@ interface DatabaseConnection {
  * await db.client.selectFrom('users').selectAll().execute();
  * ```
  */
-export function kyselyAdapter<Client extends { transaction(): unknown; connection(): unknown }>(
-  kysely: Client,
-  options: AdapterOptions = {},
-): DatabaseAdapter<Client> {
+export function kyselyAdapter<
+  Client extends {
+    /** Begins a transaction. */
+    transaction(): unknown;
+    /** Takes one connection. */
+    connection(): unknown;
+  },
+>(kysely: Client, options: AdapterOptions = {}): DatabaseAdapter<Client> {
   requireRoot('kyselyAdapter', 'a Kysely, of version 0.28 or later', kysely, [
     'startTransaction',
     'connection',

@@ -12,7 +12,14 @@ export interface PgClient {
   query<Row = Record<string, unknown>>(
     sql: string | { readonly text: string; readonly values?: unknown[]; readonly name?: string },
     values?: unknown[],
-  ): Promise<{ rows: Row[]; rowCount: number | null; command: string }>;
+  ): Promise<{
+    /** The rows that it returned. */
+    rows: Row[];
+    /** How many rows it returned or changed. */
+    rowCount: number | null;
+    /** Its first word, such as `SELECT`. */
+    command: string;
+  }>;
 }
 
 /** What {@link pgAdapter} uses of a `pg.Pool`. */
@@ -21,9 +28,13 @@ export interface PgPool {
   query(sql: string, values?: unknown[]): Promise<unknown>;
   /** Takes a connection for one transaction. */
   connect(): Promise<{
+    /** Runs SQL on this connection. */
     query(sql: string, values?: unknown[]): Promise<unknown>;
+    /** Gives it back to the pool, or with `destroy` closes it. */
     release(destroy?: boolean): void;
+    /** Listens for the connection's failure. */
     on?(event: 'error', listener: () => void): unknown;
+    /** Stops listening. */
     off?(event: 'error', listener: () => void): unknown;
   }>;
 }

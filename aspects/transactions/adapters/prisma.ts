@@ -38,7 +38,14 @@ const RELATION_WRITE = /^(?:connect|connectOrCreate|disconnect|upsert|(?:create|
  * await db.client.user.findMany();
  * ```
  */
-export function prismaAdapter<Client extends { $transaction(...args: never[]): unknown; readonly $extends: unknown }>(
+export function prismaAdapter<
+  Client extends {
+    /** Begins a transaction. */
+    $transaction(...args: never[]): unknown;
+    /** Extends the client. */
+    readonly $extends: unknown;
+  },
+>(
   prisma: Client,
   options: AdapterOptions = {},
 ): DatabaseAdapter<Omit<Client, '$connect' | '$disconnect' | '$on' | '$use' | '$extends'>> {
