@@ -29,6 +29,9 @@ export class MemoryBackend implements CacheBackend {
   readonly #entries = new Recency<Entry>();
   readonly #max: number;
   readonly #ttl: number | undefined;
+  /** The last prefix that was looked up, and its node. A node that has been dropped since is empty, and so gives a miss. */
+  #lastPrefix: string | undefined;
+  #lastNode: Trie<Entry> | undefined;
 
   constructor(keys: EntryKeys, loads: PendingLoads, max: number, ttl: number | undefined) {
     this.#keys = keys;
@@ -41,7 +44,9 @@ export class MemoryBackend implements CacheBackend {
     const keys = this.#keys;
     // The one value of a `key` is not put in an array for a hit, which would be a good part of its cost.
     const chosen = keys.chosenBy(jp);
-    let node = this.#index.child(keys.prefixOf(jp));
+    const prefix = keys.prefixOf(jp);
+    if (prefix !== this.#lastPrefix) this.#lastNode = this.#index.child((this.#lastPrefix = prefix));
+    let node = this.#lastNode;
     if (chosen !== undefined) node &&= this.#below(node, chosen, jp);
     else for (let index = 0; node && index < jp.args.length; index++) node = this.#below(node, jp.args[index], jp);
     const entry = node?.value;
@@ -80,6 +85,7 @@ export class MemoryBackend implements CacheBackend {
       const replaced = this.#index.reach(path).value;
       if (replaced) this.#remove(replaced);
       const node = this.#index.reach(path);
+      this.#lastPrefix = undefined;
       const expiresAt = this.#ttl === undefined ? undefined : performance.now() + this.#ttl;
       const isPromised = promise !== undefined;
       const entry = (node.value = Object.assign(new Link(), { node, expiresAt, tag, value, isPromised, extras }));

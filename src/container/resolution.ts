@@ -95,7 +95,7 @@ export function deliver(value: unknown, frame: ResolutionFrame): unknown {
 /** A short cut for nearly every resolution: a new object of the class that was prepared, after very many like it. */
 function deliverNew(value: unknown, plan: ContainerPlan, frame: ResolutionFrame): boolean {
   const { home, scope, outer } = frame;
-  if (!plan.isFull || home !== scope || plan.source !== scope.bindings || isAnyTokenNeeded()) return false;
+  if (!plan.isFull || home !== scope || plan.source !== scope.bindings) return false;
   if (typeof value !== 'object' || !value || pendingObjects.has(value)) return false;
   engine.depth++;
   try {
@@ -103,6 +103,7 @@ function deliverNew(value: unknown, plan: ContainerPlan, frame: ResolutionFrame)
     plan.noteBoundCopies(value);
     const record = new ResolvedObject(home, plan, plan.planFor(value, true), frame.holds ?? NONE);
     buildAspects(record, frame);
+    if (isAnyTokenNeeded()) prepareInjection(home, plan, frame.container);
     apply(value, record, undefined);
     if (!scope.hasResolvedItself) noteResolution(frame);
     if (outer?.holds) outer.holds.push(record);

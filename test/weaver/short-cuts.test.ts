@@ -2,6 +2,7 @@
 
 import 'reflect-metadata';
 import { around, before, Weave, weave, Weaver } from 'heddle';
+import { injected, log } from 'heddle/aspects';
 import { weaveContainer } from 'heddle/tsyringe';
 import { container } from 'tsyringe';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -125,6 +126,39 @@ describe.each([
     expect(take()).toEqual(['a:[extra]']);
   });
 
+  it.each(['a method', 'a setter'])(
+    'late advice on a symbol that %s of a mixin gave to only some is refused',
+    (way) => {
+      let isOdd = false;
+      function giveSymbol(this: any) {
+        if (isOdd) this[EXTRA] = () => {};
+      }
+      class ByMethod {
+        declare init: () => void;
+        id = 1;
+        run() {}
+        constructor() {
+          this.init();
+        }
+      }
+      class BySetter {
+        declare size: number;
+        id = 1;
+        run() {}
+        constructor() {
+          this.size = 1;
+        }
+      }
+      ByMethod.prototype.init = giveSymbol;
+      Object.defineProperty(BySetter.prototype, 'size', { set: giveSymbol, configurable: true });
+      const { make, add } = setUp(way === 'a method' ? ByMethod : BySetter, mark('a', 'run'));
+      range(1100).forEach(make);
+      isOdd = true;
+      make();
+      expect(() => add(mark('late', '"[extra]"'))).toThrow(/By\w+\.?\[extra\]/);
+    },
+  );
+
   it('a bound function is told from another of the same name', () => {
     let store: { find: (...args: any[]) => unknown } = { find(_id: number) {} };
     class Users {
@@ -235,4 +269,19 @@ describe('aspects that select no method of an enrolled class', () => {
     new Orders().list();
     expect(take()).toEqual(['a:list']);
   });
+});
+
+it('after very many requests, an injected option still comes from the request', () => {
+  class Orders {
+    place() {}
+  }
+  const root = container.createChildContainer();
+  const weaving = weaveContainer(root, log({ pointcut: 'place', logger: injected('logger') }));
+  onTestFinished(() => weaving.unweave());
+  const heard = new Set<number>();
+  for (const request of range(1100)) {
+    const logger = { info: () => heard.add(request), error() {} };
+    root.createChildContainer().registerInstance('logger', logger).resolve(Orders).place();
+  }
+  expect([...heard]).toEqual(range(1100));
 });

@@ -7,21 +7,21 @@ import { arrange, type Interceptor } from '../../advice/chain/interceptor.js';
 import { HeddleError } from '../../errors.js';
 import { internally, type AnyFunction } from '../../intrinsics.js';
 import { selectFrom, type Deployment } from '../core/deployment.js';
-import { MemberInfo, type Context } from '../core/member-info.js';
+import { MemberInfo } from '../core/member-info.js';
 import { checkTiming, planChain } from '../core/plan-chain.js';
 import { boundTo } from '../core/plan-member.js';
-import { keysOf, readProperty, slotsOf } from '../core/properties.js';
-import { shadowOf, type Shadow } from '../core/shadow.js';
+import type { Shadow } from '../core/shadow.js';
 import { classDeployments, targetFor, targetsOf, type DeploymentSource, type WeaveTarget } from '../core/target.js';
 import { WeaveTransaction } from '../core/transaction.js';
 import { fieldStates } from '../diagnostics/members.js';
 import { reportGapsOfResolved } from '../diagnostics/report-gaps.js';
 import { catchUp } from '../refresh.js';
 import { isCaptured, selfReferencesOf } from '../source/self-references.js';
+import { classMembers, type ClassMember } from './class-members.js';
 import { watchPrototype } from './drift.js';
 import { ClassDispatch, combine, type DispatchedPlan, type Selector } from './dispatch.js';
 import type { InstanceShape } from './instance-shape.js';
-import { InstancePlan, type PlanState, type ShapePlan } from './instances.js';
+import { InstancePlan, type PlanState, type ShapePlan } from './instance-plan.js';
 import { introductionsFor } from './introductions.js';
 import { answersMissing } from './missing.js';
 
@@ -125,12 +125,9 @@ export class ContainerPlan extends InstancePlan implements DispatchedPlan {
 
   /** The signature of a member that a new deployment would miss, on an object that is not remembered. `next` has that deployment. */
   missedBy(deployment: Deployment, next: ContainerPlan): string | false {
-    if (this.hasForgottenAnything) return this.#anyMember();
+    if (this.forgotten.isIncomplete) return this.#anyMember();
     const onEachObject = next.extendsObjects || next.undispatched.size > 0;
-    return (
-      (onEachObject && next.selectedBy(deployment)) ||
-      deployment.firstSelected(Array.from(this.forgotten.values(), ({ member }) => member))
-    );
+    return (onEachObject && next.selectedBy(deployment)) || deployment.firstSelected(this.forgotten.all);
   }
 
   override weave(object: object, planned: ShapePlan, transaction?: WeaveTransaction): void {
@@ -292,24 +289,4 @@ function injectingAmong(interceptors: readonly Interceptor[], deployments: reado
   const given = deployments.flatMap(({ aspects }) => aspects.flatMap(({ advice }) => advice));
   const all = new Set([...interceptors.map(({ advice }) => advice), ...given]);
   return [...all].filter(({ declaration }) => tokensOf(declaration).length > 0);
-}
-
-/** A member that a class has, its own or inherited, with the advice that the class runs there for every object. */
-interface ClassMember {
-  readonly member: MemberInfo;
-  readonly shadow: Shadow | undefined;
-  readonly running: readonly Interceptor[];
-  readonly isAccessor: boolean;
-}
-
-function classMembers(prototype: object, context: Context): ClassMember[] {
-  return [...keysOf(prototype, true)].flatMap((key) => {
-    const { descriptor, owner, accessor } = readProperty(prototype, key)!;
-    return slotsOf(descriptor).map((slot) => {
-      const shadow = shadowOf(descriptor[slot]);
-      const { declared = descriptor[slot] as AnyFunction, owner: declaring = owner } = shadow?.member ?? {};
-      const member = new MemberInfo(context, key, slot === 'value' ? 'method' : slot, declared, declaring);
-      return { member, shadow, running: shadow?.chain?.interceptors ?? [], isAccessor: accessor !== undefined };
-    });
-  });
 }

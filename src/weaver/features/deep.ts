@@ -14,7 +14,8 @@ import { targetFor, targetOf, targetsFor, type WeaveTarget } from '../core/targe
 import { WeaveTransaction } from '../core/transaction.js';
 import { catchUp, refreshFamilies, refreshTarget } from '../refresh.js';
 import { redirectRecords } from './foreign-records.js';
-import { weaveInstance, type InstancePlan } from './instances.js';
+import type { InstancePlan } from './instance-plan.js';
+import { weaveInstance } from './instances.js';
 import { replaceClass } from './replace-class.js';
 
 const proxies = new WeakMap<Class, Class>();

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { lineageOf } from '../../advice/lineage.js';
+import { lineageOf, sideOf } from '../../advice/lineage.js';
 import type { Class } from '../../pointcut/member.js';
 import { getPrototypeOf, isClass, sourceOf, type AnyFunction } from '../../intrinsics.js';
 import { copyMetadata } from '../core/copy-function.js';
@@ -102,10 +102,18 @@ export function ownKeysOf(object: object): PropertyKey[] {
   return symbols.length === 0 ? names : [...names, ...symbols.filter((key) => key !== MARK)];
 }
 
-/** Whether its own code gives all its objects the same symbols, as it never gives `this` away or indexes it. */
+/** A use of `this` or `super` other than to read or write a field by its name. */
+const RUNS_OTHER_CODE = /\bthis\b(?!\s*\.\s*[#\w$]+(?![\w$]|[\s)]*(\(|\?\.|`)))|\bsuper\s*[.[]|\[native code\]/;
+
+/**
+ * Whether all its objects get the same symbols. That is certain only if no code can index them: not the class's own, and
+ * not a mixin's, a decorator's or an advice's, which a method call or an accessor could run.
+ */
 export function hasFixedSymbols(type: Class | undefined): boolean {
+  const hasAccessor = (prototype: object): boolean =>
+    Reflect.ownKeys(prototype).some((key) => !('value' in Reflect.getOwnPropertyDescriptor(prototype, key)!));
   const isClosed = (each: Class): boolean =>
-    isClass(each) && !/\bthis\b(?!\s*\.)|\[native code\]/.test(sourceOf(each).replaceAll('.bind(this)', ''));
+    isClass(each) && !RUNS_OTHER_CODE.test(sourceOf(each)) && !hasAccessor(sideOf(each));
   return type !== undefined && lineageOf(type).every(isClosed);
 }
 

@@ -13,7 +13,7 @@ import { setShadows } from '../core/weave-property.js';
 import { refreshFamilies } from '../refresh.js';
 import { isHeld } from '../source/written.js';
 import { stateOf, weaver } from '../weaver.js';
-import { instanceTarget } from './instances.js';
+import { instanceTarget } from './instance-plan.js';
 
 /** Makes the cell, and its entry, for a method. */
 export type CellFactory = (body: AnyFunction, isOnClass: boolean) => Cell;
