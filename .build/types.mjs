@@ -7,8 +7,10 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
-import ts from 'typescript';
 import { entries, isExternal, root, write } from './project.mjs';
+
+// To import it, Node would first search all of it for the names that it exports.
+const ts = createRequire(import.meta.url)('typescript');
 
 /** Each merges with the full type, where the user's `lib` or @types/node has it. TypeScript 5.0 has no lib for the first. */
 const GLOBALS = `/// <reference lib="es2018.asyncgenerator" />

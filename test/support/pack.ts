@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import type { TestProject } from 'vitest/node';
+import { isBuilt } from '../../.build/stamp.mjs';
 
 const root = resolve(import.meta.dirname, '../..');
 
@@ -12,7 +13,9 @@ const root = resolve(import.meta.dirname, '../..');
  */
 export default function pack(project: TestProject) {
   const consumer = realpathSync(mkdtempSync(join(tmpdir(), 'heddle-')));
-  execFileSync('npm', ['pack', '--silent', '--pack-destination', consumer], { cwd: root, stdio: 'inherit' });
+  // The script is the build.
+  const flags = ['--silent', `--ignore-scripts=${isBuilt()}`, '--pack-destination', consumer];
+  execFileSync('npm', ['pack', ...flags], { cwd: root, stdio: 'inherit' });
   const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   const tarball = join(consumer, `heddle-${manifest.version}.tgz`);
   const installed = join(consumer, 'node_modules/heddle');
