@@ -78,7 +78,7 @@ function wrapperOf(file, exports) {
   return `import all from '${file}';\n${named}export default all.default ?? all;\n`;
 }
 
-/** What the source loads late, by `createRequire(import.meta.url)(name)`, and the built file that takes its place. */
+/** What the source loads late, by `createRequire(import.meta.url)(name)` or its `resolve`, and the built file for it. */
 const LATE = { 'oxc-parser': './oxc-parser.cjs', typescript: '../typescript/typescript.cjs' };
 
 /**
@@ -91,7 +91,7 @@ const builtInTools = {
     if (/oxc-parser[\\/]src-js/.test(id)) {
       return code.replace('createRequire(import.meta.url)', "createRequire($&.resolve('oxc-parser'))");
     }
-    return code.replace(/(?<=createRequire\(import\.meta\.url\)\(')[^']+/g, (name) => LATE[name] ?? name);
+    return code.replace(/(?<=createRequire\(import\.meta\.url\)(?:\.resolve)?\(')[^']+/g, (name) => LATE[name] ?? name);
   },
 };
 

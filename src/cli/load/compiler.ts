@@ -7,7 +7,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { CompilerOptions, ModuleKind as Kind, Program } from 'typescript';
 import { optionsFor } from './tsconfig.js';
-import { typescript } from './typescript.js';
+import { keepBytecode, typescript } from './typescript.js';
 
 /** Whatever says where and whether output goes. */
 const OUTPUT: CompilerOptions = {
@@ -70,6 +70,7 @@ export class Compiler {
     const output = { code: '', map: '' };
     program.emit(program.getSourceFile(file), (name, text) => (output[name.endsWith('.map') ? 'map' : 'code'] = text));
     if (!output.map) throw new SyntaxError(`TypeScript gave no output for ${file}. Check its tsconfig with tsc.`);
+    keepBytecode();
     const map = { ...(JSON.parse(output.map) as object), sources: [pathToFileURL(file).href] };
     const url = `data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
     return output.code.replace(/(?<=\/\/# sourceMappingURL=).*\s*$/, url);
@@ -86,6 +87,8 @@ export class Compiler {
     const ts = typescript();
     const options = old?.getCompilerOptions() ?? runnable(given, format);
     const host = ts.createCompilerHost(options);
+    // In TypeScript a comment says nothing of types, and most of what there is to parse is the library's comments.
+    host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeInfo;
     const { getSourceFile, readFile } = host;
     host.readFile = (name) => this.#sources.probedIfCompiled(resolve(name)) ?? readFile(name);
     host.getSourceFile = (name, ...rest) => old?.getSourceFile(name) ?? getSourceFile(name, ...rest);
