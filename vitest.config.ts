@@ -1,44 +1,52 @@
-import { fileURLToPath } from 'node:url';
-import ts from 'typescript';
+import { resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
 import { defineConfig, type Plugin, type TestProjectInlineConfiguration } from 'vitest/config';
+import { bundledSource } from './test/support/bundled-source.js';
+import {
+  alias,
+  choosesItsChain,
+  dependsOnConvention,
+  hasDecorators,
+  isSource,
+  withImports,
+} from './test/support/test-files.js';
+import { typescript } from './test/support/typescript.js';
 
 type Convention = 'legacy' | 'standard';
+type Options = TestProjectInlineConfiguration['test'];
 
-const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+const root = import.meta.dirname;
 
 /** Compiles the tests' decorators with tsc, in the convention that the project is for. */
 function decorators(convention: Convention): Plugin {
   const isLegacy = convention === 'legacy';
-  const compilerOptions = {
-    target: ts.ScriptTarget.ES2022,
-    module: ts.ModuleKind.ESNext,
-    sourceMap: true,
-    experimentalDecorators: isLegacy,
-    emitDecoratorMetadata: isLegacy,
-  };
   return {
     name: 'decorators',
     enforce: 'pre',
     transform(code, fileName) {
-      if (!fileName.endsWith('.ts') || !/^\s*@\w/m.test(code)) return undefined;
+      if (!fileName.endsWith('.ts') || !hasDecorators(code)) return undefined;
+      const ts = typescript();
+      const compilerOptions = {
+        target: ts.ScriptTarget.ES2022,
+        module: ts.ModuleKind.ESNext,
+        sourceMap: true,
+        experimentalDecorators: isLegacy,
+        emitDecoratorMetadata: isLegacy,
+      };
       const { outputText, sourceMapText } = ts.transpileModule(code, { fileName, compilerOptions });
       return { code: outputText.replace(/^\/\/# sourceMappingURL.*/m, ''), map: sourceMapText };
     },
   };
 }
 
-function project(name: string, convention: Convention, test: TestProjectInlineConfiguration['test']) {
-  const alias = [
-    { find: /^heddle$/, replacement: path('src/index.ts') },
-    { find: /^heddle\/aspects$/, replacement: path('aspects/index.ts') },
-    { find: /^heddle\/internal\/injection$/, replacement: path('src/weaver/features/injected.ts') },
-    { find: /^heddle\/internal\/promises$/, replacement: path('src/advice/chain/promise-extras.ts') },
-    { find: /^heddle\/(\w+)$/, replacement: path('src/$1/index.ts') },
-  ];
+/** PGlite's WebAssembly is done before V8 has optimised it, and a larger nursery spares most collections. */
+const EXEC_ARGV = ['--expose-gc', '--liftoff-only', '--min-semi-space-size=32', '--max-semi-space-size=32'];
+
+function project(name: string, convention: Convention, test: Options, ...plugins: Plugin[]) {
   return {
-    plugins: [decorators(convention)],
+    plugins: [decorators(convention), ...plugins],
     resolve: { alias },
-    test: { name, execArgv: ['--expose-gc'], testTimeout: 60_000, provide: { convention }, ...test },
+    test: { name, execArgv: EXEC_ARGV, testTimeout: 60_000, provide: { convention }, ...test },
   };
 }
 
@@ -49,17 +57,42 @@ const BEHAVIOUR = ['test/{advice,weaver,decorators,tsyringe,containers,aspects,t
 /** These run programs against the packed package. */
 const PACKED = { globalSetup: ['test/support/pack.ts'], testTimeout: 300_000, hookTimeout: 300_000 };
 
+const filesOf = (patterns: string[]) => globSync(patterns, { cwd: root, ignore: ELSEWHERE });
+/** The files that have run in `legacy` just as they would in another project. */
+const repeats = (isRepeat: (file: string) => boolean) =>
+  filesOf(BEHAVIOUR).filter((file) => !file.endsWith('.standard.test.ts') && isRepeat(resolve(root, file)));
+
+const imported = filesOf(ALL).flatMap((file) => withImports(resolve(root, file)));
+const bundled = bundledSource([...new Set(imported.filter(isSource))].sort());
+
+/** These load the source. A bundle of it would hide from watch mode what has changed. */
+function unit(name: string, convention: Convention, test: Options) {
+  if (!process.argv.includes('run')) return project(name, convention, test);
+  const shared = { isolate: false, setupFiles: ['test/support/fresh-file.ts'] };
+  return project(name, convention, { ...shared, ...test }, bundled());
+}
+
 export default defineConfig({
   test: {
     projects: [
-      project('legacy', 'legacy', { include: ALL, exclude: [...ELSEWHERE, '**/*.standard.test.ts'] }),
-      project('standard', 'standard', { include: BEHAVIOUR, exclude: [...ELSEWHERE, '**/*.legacy.test.ts'] }),
-      project('closures', 'legacy', {
+      unit('legacy', 'legacy', { include: ALL, exclude: [...ELSEWHERE, '**/*.standard.test.ts'] }),
+      unit('standard', 'standard', {
         include: BEHAVIOUR,
-        exclude: [...ELSEWHERE, '**/*.standard.test.ts'],
+        exclude: [...ELSEWHERE, '**/*.legacy.test.ts', ...repeats((file) => !dependsOnConvention(file))],
+      }),
+      unit('closures', 'legacy', {
+        include: BEHAVIOUR,
+        exclude: [...ELSEWHERE, '**/*.standard.test.ts', ...repeats(choosesItsChain)],
         env: { HEDDLE_CODEGEN: 'off' },
       }),
-      project('e2e', 'legacy', { include: ['test/**/*.e2e.test.ts'], ...PACKED }),
+      project('e2e', 'legacy', {
+        include: ['test/**/*.e2e.test.ts'],
+        ...PACKED,
+        // What these test runs in other processes.
+        isolate: false,
+        // None of those uses the network, and each would take half as long again to start if it read the certificates.
+        env: { NODE_EXTRA_CA_CERTS: '' },
+      }),
       project('integration', 'legacy', { include: ['test/**/*.integration.test.ts'], ...PACKED }),
     ],
   },

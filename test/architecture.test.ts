@@ -1,8 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import ts from 'typescript';
 import { expect, it } from 'vitest';
 import { root } from './support/project.js';
+import { typescript } from './support/typescript.js';
+
+const ts = typescript();
 
 const files = ['src', 'aspects'].flatMap((folder) =>
   readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })

@@ -23,10 +23,8 @@ const defineService = () =>
     }
   };
 
-beforeEach(() => {
-  [sources, refusal] = [[], undefined];
-  vi.stubEnv('HEDDLE_CODEGEN', undefined);
-});
+beforeEach(() => void ([sources, refusal] = [[], undefined]));
+beforeEach(() => void vi.stubEnv('HEDDLE_CODEGEN', undefined));
 
 afterEach(() => void vi.unstubAllGlobals().unstubAllEnvs());
 

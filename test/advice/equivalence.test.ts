@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as heddle from 'heddle';
-import { afterEach, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { unhandledDuring } from '../support/index.js';
 
 type Act = (jp: any) => unknown;
@@ -138,7 +138,8 @@ async function observe({ advice, body, form, isInherited, arity, argCount }: Sce
   return { log, source };
 }
 
-afterEach(() => void vi.unstubAllGlobals());
+beforeEach(() => void vi.stubEnv('HEDDLE_CODEGEN', undefined));
+afterEach(() => void vi.unstubAllGlobals().unstubAllEnvs());
 
 it('a generated chain does what the closure chain does, whatever the advice and the method do', async () => {
   const numRuns = 800;

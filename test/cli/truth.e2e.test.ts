@@ -15,6 +15,9 @@ export function observe(calls: Record<string, () => unknown>) {
   console.log(JSON.stringify(Object.fromEntries(seen)));
 }`;
 
+/** The programs' types are not checked, so those of the DOM and of Node would be read for nothing. */
+const OPTIONS = { outDir: 'out', lib: ['ES2022'], types: [] };
+
 async function compare(app: ReturnType<typeof application>, flags: string[] = [], warnedOf: string[] = []) {
   expect(await app.node([tool('typescript/bin/tsc'), '--noCheck'])).toMatchObject({ status: 0 });
   const [real, explained] = await Promise.all([app.node([...flags, 'out/calls.js']), app.json(['explain', 'app.ts'])]);
@@ -30,7 +33,7 @@ async function compare(app: ReturnType<typeof application>, flags: string[] = []
 describe.each(['legacy', 'standard'] as const)('with %s decorators', (convention) => {
   it('explains classes that are woven in place, and finds what their pointcuts do not reach', async () => {
     const app = application({
-      'tsconfig.json': tsconfig(convention, { outDir: 'out' }),
+      'tsconfig.json': tsconfig(convention, OPTIONS),
       'trace.ts': TRACE,
       'app.ts': `import { Advise, advise, Aspect, Before, Weave, weave, weaver } from 'heddle';
         import { note, traced } from './trace.js';
@@ -117,7 +120,7 @@ describe.each(['legacy', 'standard'] as const)('with %s decorators', (convention
 
 it('explains what a container would resolve, and constructs none of it', async () => {
   const app = application({
-    'tsconfig.json': tsconfig('legacy', { outDir: 'out' }),
+    'tsconfig.json': tsconfig('legacy', OPTIONS),
     'trace.ts': TRACE,
     'types.ts': 'export interface Options { verbose: boolean }',
     'app.ts': `import 'reflect-metadata';
@@ -175,7 +178,7 @@ it('explains what a container would resolve, and constructs none of it', async (
 
 it('explains what the source transform weaves, and finds what weave.include leaves out', async () => {
   const app = application({
-    'tsconfig.json': tsconfig('standard', { outDir: 'out' }),
+    'tsconfig.json': tsconfig('standard', OPTIONS),
     'trace.ts': TRACE,
     'aspects.ts': `import { traced } from './trace.js';
       export const secret = traced('secret', 'Vault.#open');

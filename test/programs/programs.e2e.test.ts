@@ -1,10 +1,12 @@
 // In each generated program, a selected call runs its advice once or a gap is reported, and the command agrees.
 
 import fc from 'fast-check';
-import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { application } from '../cli/support.js';
 import { library, nameOf, programs, sourceOf, type Convention } from './generator.js';
+import { typescript } from '../support/typescript.js';
+
+const ts = typescript();
 
 const SEED = Number(process.env.PROGRAMS_SEED ?? 12);
 const COUNT = Number(process.env.PROGRAMS_COUNT ?? 150);

@@ -1,7 +1,10 @@
-import ts from 'typescript';
+import type { CompilerOptions } from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { app, linesOf, REGISTER, TSX } from './support.js';
 import { bundle } from './bundlers.js';
+import { typescript } from '../support/typescript.js';
+
+const ts = typescript();
 
 const SOURCES = {
   'src/audit.ts': `
@@ -81,7 +84,7 @@ const EXPECTED = [
 const configFor = (extension: string) =>
   `{ aspects: [{ use: './src/audit.${extension}#Audit' }, { use: './src/audit.${extension}#Lock' }], weave: { include: [src] } }`;
 
-function compiled(sources: Record<string, string>, options: ts.CompilerOptions) {
+function compiled(sources: Record<string, string>, options: CompilerOptions) {
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, ...options };
   const outputs = Object.entries(sources).map(([name, source]) => [
     name.replace(/\.ts$/, '.js'),

@@ -1,7 +1,9 @@
-import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { tool } from '../support/project.js';
 import { app, configFiles, EVERYTHING, linesOf, REGISTER, TSX } from './support.js';
+import { typescript } from '../support/typescript.js';
+
+const ts = typescript();
 
 const SOURCE = `interface Shape {
   size: number;
