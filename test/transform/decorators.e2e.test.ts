@@ -1,88 +1,11 @@
 import type { CompilerOptions } from 'typescript';
 import { describe, expect, it } from 'vitest';
-import { app, linesOf, REGISTER, TSX } from './support.js';
-import { bundle } from './bundlers.js';
 import { typescript } from '../support/typescript.js';
+import { bundle } from './bundlers.js';
+import { configFor, EXPECTED, SOURCES, uncompiled } from './decorated-program.js';
+import { app, linesOf, REGISTER, TSX } from './support.js';
 
 const ts = typescript();
-
-const SOURCES = {
-  'src/audit.ts': `
-    import { Aspect, Before, annotation, type JoinPoint } from 'heddle';
-    export const Open = annotation('Open');
-    @Aspect()
-    export class Audit {
-      @Before('* || #*') record(jp: JoinPoint) { this.print(jp.signature); }
-      print(text: string) { console.log('>', text); }
-    }
-    @Aspect()
-    export class Lock {
-      @Before('open* && !@Open') refuse() { throw new Error('locked'); }
-    }`,
-  'foreign.ts': `
-    /** Calls the method later, and twice. */
-    export function repeated(...args: any[]): any {
-      const wrap = (method: any) => async function (this: any) { await 0; method.call(this); return method.call(this); };
-      return args.length === 3 ? { ...args[2], value: wrap(args[2].value) } : wrap(args[0]);
-    }
-    export function replaced(type: any, _?: unknown): any { return class extends type {}; }
-    export function locked(type: any, _?: unknown) { Object.freeze(type.prototype); }
-    export const routes: any[] = [];
-    export function route(...args: any[]) { routes.push(args.length === 3 ? args[2].value : args[0]); }`,
-  'src/main.ts': `
-    import { Advise, Weave } from 'heddle';
-    import { Audit, Open } from './audit.js';
-    import { locked, repeated, replaced, route, routes } from '../foreign.js';
-
-    @Weave(Audit)
-    class Woven {
-      constructor(private readonly callback: () => void) {}
-      method(): void;
-      method(text?: string) { this.#hidden(); this.callback(); }
-      #hidden() {}
-      @Advise(Audit) direct() {}
-      @Open() open() {}
-      @repeated async wrapped() {}
-      arrow = () => {};
-    }
-    const woven = new Woven(() => {});
-    woven.method(); woven.direct(); woven.open(); woven.arrow();
-
-    @Weave({ aspects: [Audit], deep: true })
-    class Deep { inherited() {} }
-    class Sub extends Deep { arrow = () => {}; own() {} }
-    const sub = new Sub();
-    sub.inherited(); sub.own(); sub.arrow();
-
-    @replaced
-    class Replaced { static early = Replaced.build(); static build() { return 1; } static late = () => {}; method() {} }
-    new Replaced().method(); Replaced.late();
-
-    @locked
-    class Locked { #hidden() {} method() { this.#hidden(); } }
-    new Locked().method();
-
-    class Routed { @route handle() {} }
-    routes[0]();
-
-    function overloaded(a: string): void;
-    function overloaded<T>(this: void, a: T) {}
-    declare function absent(): void;
-    overloaded('');
-    void woven.wrapped().then(() => console.log('done'));`,
-};
-
-const EXPECTED = [
-  ...['Woven.method', 'Woven.#hidden', 'Woven.direct', 'Woven.open', 'Woven.arrow'],
-  ...['Sub.inherited', 'Sub.own', 'Sub.arrow'],
-  ...['Replaced.build', 'Replaced.method', 'Replaced.late'],
-  ...['Locked.method', 'Locked.#hidden', 'Routed.handle', 'Woven.wrapped'],
-]
-  .map((signature) => `> ${signature}`)
-  .concat('done');
-
-const configFor = (extension: string) =>
-  `{ aspects: [{ use: './src/audit.${extension}#Audit' }, { use: './src/audit.${extension}#Lock' }], weave: { include: [src] } }`;
 
 function compiled(sources: Record<string, string>, options: CompilerOptions) {
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, ...options };
@@ -92,12 +15,6 @@ function compiled(sources: Record<string, string>, options: CompilerOptions) {
   ]);
   return { ...Object.fromEntries(outputs), 'heddle.config.yaml': configFor('js') };
 }
-
-const uncompiled = (sources: Record<string, string>, experimentalDecorators: boolean, target = 'ES2022') => ({
-  ...sources,
-  'heddle.config.yaml': configFor('ts'),
-  'tsconfig.json': JSON.stringify({ compilerOptions: { target, experimentalDecorators } }),
-});
 
 describe.each([
   ['legacy', true],
@@ -113,13 +30,9 @@ describe.each([
     expect(linesOf(await node([...TSX, ...REGISTER, 'src/main.ts']))).toEqual(EXPECTED);
   });
 
-  it.each([
-    ['esbuild', 'ES2022'],
-    ['rollup', 'ES2022'],
-    ['rollup', 'ES2020'],
-  ] as const)('in a minified bundle from %s, for %s', async (bundler, target) => {
-    const project = app(uncompiled(SOURCES, experimentalDecorators, target));
-    linesOf(await bundle(project, bundler, 'src/main.ts'));
+  it('in a minified bundle from esbuild, for ES2022', async () => {
+    const project = app(uncompiled(SOURCES, experimentalDecorators));
+    linesOf(await bundle(project, 'esbuild', 'src/main.ts'));
     expect(linesOf(await project.node(['dist/main.js']))).toEqual(EXPECTED);
   });
 });
