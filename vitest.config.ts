@@ -65,9 +65,12 @@ const repeats = (isRepeat: (file: string) => boolean) =>
 const imported = filesOf(ALL).flatMap((file) => withImports(resolve(root, file)));
 const bundled = bundledSource([...new Set(imported.filter(isSource))].sort());
 
-/** These load the source. A bundle of it would hide from watch mode what has changed. */
+/** A bundle of the source would hide from Vitest which tests a change bears on. */
+const followsChanges = !process.argv.includes('run') || process.argv.some((word) => word.startsWith('--changed'));
+
+/** These load the source. */
 function unit(name: string, convention: Convention, test: Options) {
-  if (!process.argv.includes('run')) return project(name, convention, test);
+  if (followsChanges) return project(name, convention, test);
   const shared = { isolate: false, setupFiles: ['test/support/fresh-file.ts'] };
   return project(name, convention, { ...shared, ...test }, bundled());
 }
