@@ -9,7 +9,7 @@ import { notesOf, type AdviceMethod } from './class-notes.js';
 import { classesOf, lineageOf } from './lineage.js';
 import { otherCopies, thisCopy } from './copies.js';
 import type { AdviceKind, Declaration } from './declaration.js';
-import { functionForm, isObject, type AnyFunction } from '../intrinsics.js';
+import { functionForm, isClass, isObject, type AnyFunction } from '../intrinsics.js';
 import { MemberIntroduction } from './introduction.js';
 
 /**
@@ -88,6 +88,10 @@ export function requirePointcuts(aspects: readonly ResolvedAspect[]): void {
 
 export function isAspectClass(type: Class): boolean {
   return lineageOf(type).some((ancestor) => notesOf(ancestor)?.aspect);
+}
+
+export function hasAdviceMethods(type: Class): boolean {
+  return lineageOf(type).some((ancestor) => notesOf(ancestor)?.adviceMethods.length);
 }
 
 /** Whether a value is one of the things that `AspectLike` lists, other than an array. */
@@ -211,7 +215,12 @@ function notAnAspect(given: unknown): HeddleError {
     'Give an @Aspect() class, an instance of one, an advice such as before(…), a loaded config, or an array of these.';
   if (given === undefined) fix += ' A circular import can leave a class undefined.';
   else if (given instanceof Promise) fix = 'Await it first, as in await loadConfig().';
+  else if (typeof given === 'string') fix = `For a config file, give what loadConfig() returns. ${fix}`;
+  else if (typeof given === 'function' && isClass(given))
+    fix = 'Mark a class with @Aspect(). If it is the class to weave, write @Weave() with its brackets.';
   else if (typeof given === 'function')
-    fix = `Mark a class with @Aspect(), or wrap a function: before(pointcut, fn). ${fix}`;
+    fix =
+      'Mark a class with @Aspect(), or wrap a function: before(pointcut, fn). ' +
+      'Call a ready-made aspect, in lower case: retry({ pointcut }).';
   return new HeddleError('ERR_ASPECT', `Expected an aspect, but got ${show(given)}. ${fix}`);
 }

@@ -2,7 +2,7 @@
 
 export { around, before, type Advice } from './advice.js';
 export { AspectSet, type ConfiguredAspect } from './aspect-set.js';
-export { isAspect, isAspectClass, requirePointcuts, resolveAspects, resolveEntry } from './aspect.js';
+export { hasAdviceMethods, isAspect, isAspectClass, requirePointcuts, resolveAspects, resolveEntry } from './aspect.js';
 export type { AspectLike, ResolvedAdvice, ResolvedAspect } from './aspect.js';
 export type { Call } from './chain/call.js';
 export { generateFunction } from './chain/code-generation.js';

@@ -72,7 +72,7 @@ function fixFor(use: string, cause: unknown, given: Names): string {
   if (code.startsWith('ERR_REQUIRE_')) return 'Only import() can load it. Use await loadConfig().';
   if (!/[\\/#]/.test(use) && code.endsWith('MODULE_NOT_FOUND')) {
     const known = Object.keys({ ...given, ...READY_MADE }).join(', ');
-    return `Install that package, pass the aspect to loadConfig, or use one of ${known}. A file starts with ./.`;
+    return `Pass the aspect to loadConfig in its option aspects, install that package, or use one of ${known}. A file starts with ./.`;
   }
   if (code.endsWith('MODULE_NOT_FOUND'))
     return 'Install the package, or fix the path. A file is named relative to the config, and starts with ./.';

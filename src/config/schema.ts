@@ -98,7 +98,8 @@ function isCode(value: unknown): boolean {
 export function checkShape(value: unknown, faults: Faults): void {
   for (const issue of v.safeParse(configSchema('loading'), value).issues ?? []) {
     const path = (issue.path ?? []).map(({ key }) => key) as Path;
-    if (issue.type === 'never') faults.at(path, `This key is unknown. The keys here are ${issue.message}.`);
+    const hint = path[0] === 'aspects' && path.length === 3 ? " An aspect's own settings go under options." : '';
+    if (issue.type === 'never') faults.at(path, `This key is unknown. The keys here are ${issue.message}.${hint}`);
     else if (issue.message === 'required') faults.at(path, 'This key is missing. Add it.');
     else
       faults.at(path, `Expected ${issue.message}, but found ${issue.input == null ? 'nothing' : show(issue.input)}.`);

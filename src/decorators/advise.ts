@@ -31,7 +31,8 @@ export function Advise(...advice: AspectLike[]): MemberDecoration {
     if (decorated.on === 'class') {
       throw new HeddleError(
         'ERR_ASPECT',
-        `@Advise is on the class ${decorated.type.name}, but goes on a member. Use @Weave there.`,
+        `@Advise, or a decorator made with it such as @Retry, is on the class ${decorated.type.name}, but goes on a member. ` +
+          "Use @Weave there, as in @Weave(retry({ pointcut: '*' })).",
       );
     }
     const { key, type, owner, isStatic, isPrivate, belongsTo } = decorated;

@@ -14,7 +14,8 @@ import { isPlainObject } from '../intrinsics.js';
 import { parseNamed } from '../pointcut/named.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';
-import { classDecoratedBy, decoratedBy, requireBrackets, type ClassDecoration } from './decorated.js';
+import { classDecoratedBy, decoratedBy, needsBrackets, requireBrackets, type ClassDecoration } from './decorated.js';
+import { expectAspect, noteAspect } from './stray-advice.js';
 
 /** The options of {@link Aspect}. */
 export interface AspectOptions {
@@ -56,6 +57,8 @@ export type AdviceMethod<Point, Returns> = { method(jp: Point, outcome: never): 
 export function Aspect(options?: AspectOptions): ClassDecoration;
 export function Aspect(...given: unknown[]): ClassDecoration {
   requireBrackets('@Aspect', given);
+  // Without its brackets, a legacy class decorator is given only the class.
+  if (typeof given[0] === 'function') throw needsBrackets('@Aspect');
   const [options = {}] = given as [AspectOptions?];
   checkOptions('@Aspect()', options, {
     order: 'a number',
@@ -69,7 +72,11 @@ export function Aspect(...given: unknown[]): ClassDecoration {
     strict: options.strict,
     pointcuts: parseNamed(options.pointcuts ?? {}),
   };
-  return (...args) => void (classDecoratedBy('@Aspect', args).notes.aspect = mark);
+  return (...args) => {
+    const { type, notes } = classDecoratedBy('@Aspect', args);
+    notes.aspect = mark;
+    noteAspect(type);
+  };
 }
 
 /**
@@ -199,5 +206,6 @@ function adviceDecorator(decorator: string, kind: AdviceKind, given: readonly un
     // Of two on one method, the upper is applied last, and is further out.
     const below = notes.adviceMethods.findIndex((method) => method.key === key);
     notes.adviceMethods.splice(below < 0 ? notes.adviceMethods.length : below, 0, { ...declaration, key });
+    expectAspect(decorator, decorated);
   };
 }

@@ -70,9 +70,11 @@ export function classDecoratedBy(decorator: string, args: readonly unknown[]): D
 export function requireBrackets(decorator: string, args: readonly unknown[]): void {
   const context = args[1] as Partial<DecoratorContext> | null | undefined;
   const isLegacy = args.length === 3 && (typeof context === 'string' || typeof context === 'symbol');
-  if (isLegacy || typeof context?.addInitializer === 'function') {
-    throw new HeddleError('ERR_ASPECT', `${decorator} needs its brackets. Write ${decorator}(…).`);
-  }
+  if (isLegacy || typeof context?.addInitializer === 'function') throw needsBrackets(decorator);
+}
+
+export function needsBrackets(decorator: string): HeddleError {
+  return new HeddleError('ERR_ASPECT', `${decorator} needs its brackets. Write ${decorator}(…).`);
 }
 
 function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): DecoratedMember {

@@ -2,6 +2,7 @@
 
 import {
   classesOf,
+  hasAdviceMethods,
   isAspect,
   isAspectClass,
   requirePointcuts,
@@ -40,6 +41,7 @@ export class Aspects {
     for (const wrapper of wrappersIn(modules)) {
       const type = declaredAspectOf(wrapper);
       if (type) this.#add(type, wrapper);
+      else refuseUnmarked(classOf(wrapper));
       if (!wrapper.metatype) this.notice(wrapper.instance, wrapper);
     }
   }
@@ -161,6 +163,15 @@ function declaredAspectOf(wrapper: Wrapper): Class | undefined {
   if (!wrapper.metatype) return aspectClassOf(wrapper.instance);
   const type = classOf(wrapper) ?? (wrapper.isAlias ? undefined : wrapper.token);
   return typeof type === 'function' && isAspect(type) ? (type as Class) : undefined;
+}
+
+/** Nest would build it like any other provider, and the application would start without its advice. */
+function refuseUnmarked(type: Class | undefined): void {
+  if (!type || !hasAdviceMethods(type)) return;
+  throw new HeddleError(
+    'ERR_ASPECT',
+    `The provider ${type.name} has advice, but is not an aspect. Mark it with @Aspect().`,
+  );
 }
 
 function tooLate(name: string): HeddleError {

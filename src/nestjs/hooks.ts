@@ -14,7 +14,14 @@ import type { Injector, Loader, Modules, Module, Reference, Wrapper } from './in
 import { OPTIONS } from './options.js';
 
 export const applications = new WeakMap<Modules, Application>();
+/** Where an application's modules refer to themselves. Nest's `instrument` option may inject a proxy in their place. */
+const UNPROXIED = Symbol('heddle.modules');
 const middlewareHosts = new WeakMap<Wrapper, Module>();
+
+/** The application of the `ModulesContainer` that Nest has injected. */
+export function applicationOf(injected: object): Application | undefined {
+  return applications.get(Reflect.get(injected, UNPROXIED) as Modules);
+}
 
 /** They stay, since a module that has been declared may be started any number of times. */
 export function installHooks(): void {
@@ -34,8 +41,10 @@ function loaderHooks({ createInstances }: Loader): Partial<Loader> {
       const all = this.container.getModules();
       const create = (): Promise<unknown> => createInstances.call(this, modules);
       const isLazy = all !== modules;
-      if (!isLazy && [...all.values()].some(({ providers }) => providers.has(OPTIONS)))
+      if (!isLazy && [...all.values()].some(({ providers }) => providers.has(OPTIONS))) {
         applications.set(all, new Application(all));
+        Reflect.defineProperty(all, UNPROXIED, { value: all, configurable: true });
+      }
       const application = applications.get(all);
       if (!application) return create();
       try {

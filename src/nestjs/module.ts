@@ -3,9 +3,9 @@ import { ModulesContainer } from '@nestjs/core';
 import { HeddleError } from '../errors.js';
 import { markOf } from '../weaver/inspect.js';
 import type { Application } from './application.js';
-import { applications, installHooks } from './hooks.js';
+import { applicationOf, installHooks } from './hooks.js';
 import { answerCallErrors } from './http-errors.js';
-import { unsupported, type Modules } from './internals.js';
+import { unsupported } from './internals.js';
 import { checkModuleOptions, OPTIONS, type HeddleModuleOptions } from './options.js';
 
 /** The options of {@link HeddleModule.forRootAsync}. */
@@ -42,7 +42,7 @@ export class HeddleModule {
 
   /** Only Nest calls this. */
   constructor(modules: object, probe?: object) {
-    const application = applications.get(modules as Modules);
+    const application = applicationOf(modules);
     if (!application && !probe) {
       throw new HeddleError('ERR_ASPECT', 'Import HeddleModule.forRoot() in the root module, with its brackets.');
     }

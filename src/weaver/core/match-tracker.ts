@@ -80,7 +80,7 @@ export class MatchTracker {
     if (lines.length === 0) return;
     throw new HeddleError(
       'ERR_NO_MATCH',
-      `Required advice has matched nothing.${lines.join('')}\nMend the pointcut, or verify later: a container's class ` +
+      `Required advice has matched nothing.${lines.join('')}\nFix the pointcut, or verify later: a container's class ` +
         'counts once it has been resolved, and a subclass or a field under deep once it has been constructed.',
     );
   }

@@ -62,6 +62,12 @@ export function nearMisses(aspect: ResolvedAspect, targets: readonly WeaveTarget
         hints.filter((hint) => typeof hint === 'string'),
       ),
       ...(hints.length > 0 ? [] : [`methods:   ${list(names.methods) || 'none'}`]),
+      ...(hints.length > 0
+        ? []
+        : linesOf(
+            'near miss: ',
+            nodes.flatMap((node) => classHints(node, names)),
+          )),
     ],
     weaveLines: linesOf(
       'near miss: ',
@@ -149,6 +155,15 @@ function nameHints(pattern: Pattern, names: Survey, asksForAccess: boolean): Hin
       ...hint(names.dataFields, test, `data fields need { deep: true }${asksForAccess ? '' : ', and get() or set()'}`),
     ].map((each) => [each] as const),
   ];
+}
+
+/** A glob by itself is for the method's name, but may have been meant for the class's. */
+function classHints(node: Node, { classes, methods }: Survey): string[] {
+  if (node.is !== 'name' || node.type || methods.length === 0) return [];
+  const test = patternTest(node.name);
+  const found = methods.some((name) => test(name)) ? [] : classes.filter((name) => test(name));
+  const fix = `for its methods, write within(${printPattern(node.name)})`;
+  return found.length > 0 ? [`${list(found)} (that is a class: ${fix})`] : [];
 }
 
 function typeHints(pattern: Pattern, names: Survey): string[] {
