@@ -2,10 +2,10 @@ import { isMainThread } from 'node:worker_threads';
 import { assemble, type LoadedConfig } from '../config/assemble.js';
 import { importReferences, requireReferences } from '../config/imports.js';
 import { isSandboxed } from '../config/modules.js';
-import { HeddleError, messageOf } from '../errors.js';
+import { HeddleError } from '../errors.js';
 import { RUNTIME_GLOBAL } from '../transform/facts.js';
 import type { FileFilter } from '../transform/filter.js';
-import { useConfig } from '../transform/runtime/apply-config.js';
+import { useConfig, warnOfRequired } from '../transform/runtime/apply-config.js';
 import { activate, open } from '../transform/runtime/index.js';
 import {
   announceOff,
@@ -16,7 +16,6 @@ import {
   warnOfUnmatched,
   type Setup,
 } from '../transform/setup.js';
-import { weaver } from '../weaver/index.js';
 import { cacheSettingsFor } from './cache.js';
 import { childChecker, watchProcesses } from './children.js';
 import { installHooks } from './hooks.js';
@@ -133,15 +132,7 @@ function requireTransformed(filter: FileFilter, cause: string, fix: string): voi
   );
 }
 
-/** A program that knows nothing of Heddle never calls `verify()`. */
 function reportIdle({ config }: Setup, isUsed: boolean): void {
-  if (!isUsed)
-    return warn(`${config.path}: no file in weave.include was loaded. It must name the files that Node runs.`);
-  // To verify weaves every class again, which is wasted on a process that is ending.
-  if (weaver.unmatched().length === 0) return;
-  try {
-    weaver.verify();
-  } catch (error) {
-    warn(messageOf(error));
-  }
+  if (isUsed) warnOfRequired(warn);
+  else warn(`${config.path}: no file in weave.include was loaded. It must name the files that Node runs.`);
 }

@@ -1,5 +1,6 @@
 import { assemble, type LoadedConfig } from '../../config/assemble.js';
 import type { ConfigData } from '../../config/schema.js';
+import { messageOf } from '../../errors.js';
 import { isPlainObject } from '../../intrinsics.js';
 import { activateTransform, weaver, type Weaving } from '../../weaver/index.js';
 import { wrapperInfo } from '../../weaver/inspect.js';
@@ -18,8 +19,29 @@ export function applyConfig(path: string, data: ConfigData, imported: readonly (
   const earlier = applied.get(file);
   if (earlier && isSame(earlier.given, given)) return;
   const config = assemble(file, data, new Map(imported));
-  applied.set(file, { given, weaving: useConfig(config, (message) => console.warn(`HeddleWarning: ${message}`)) });
+  const warn = (message: string): void => console.warn(`HeddleWarning: ${message}`);
+  if (applied.size === 0) atExit(() => warnOfRequired(warn));
+  applied.set(file, { given, weaving: useConfig(config, warn) });
   earlier?.weaving.unweave();
+}
+
+/** Does nothing where there is no Node, or in a worker, which may use only a part of the program. */
+function atExit(listener: () => void): void {
+  const { process } = globalThis as { process?: Partial<NodeJS.Process> };
+  process?.once?.('beforeExit', () => {
+    if (process.getBuiltinModule?.('node:worker_threads').isMainThread) listener();
+  });
+}
+
+/** A program that knows nothing of Heddle never calls `verify()`, so this stands in for that as the process ends. */
+export function warnOfRequired(warn: (message: string) => void): void {
+  // To verify weaves every class again, which is wasted on a process that is ending.
+  if (weaver.unmatched().length === 0) return;
+  try {
+    weaver.verify();
+  } catch (error) {
+    warn(messageOf(error));
+  }
 }
 
 /** Compares data by its content, and anything else by identity. */
