@@ -1,6 +1,7 @@
 /** Warns of an advice method whose class is no aspect, since nothing would ever run it. */
 
 import { isAspect, isAspectClass } from '../advice/aspect.js';
+import { otherCopies } from '../advice/copies.js';
 import { classesOf, lineageOf } from '../advice/lineage.js';
 import { warn } from '../errors.js';
 import { internally } from '../intrinsics.js';
@@ -18,6 +19,8 @@ const warned = new WeakSet<Class>();
 export function expectAspect(decorator: string, { key, type, context }: DecoratedMember): void {
   const report = (owner: Class | undefined): void => {
     if (!owner || warned.has(owner)) return;
+    // Another copy of Heddle may have marked it, and weaving with it is then an error that says so.
+    if (otherCopies().some((copy) => copy.isAspect?.(owner))) return;
     warned.add(owner);
     warn(
       `${decorator} is on ${owner.name}.${String(key)}, but ${owner.name} is not an aspect, so its advice does not run. ` +
