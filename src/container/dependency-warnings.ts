@@ -39,7 +39,7 @@ export function warnOfShorterLived(
   const keeper = isOwn ? name : (namesOfToken(found.keeper)[0] ?? 'a singleton');
   const subject = isOwn ? name : `${name} injects the singleton ${keeper}, which`;
   warn(
-    `${subject} keeps one ${namesOfToken(found.token)[0] ?? 'dependency'} for good, but each child container has its own. ` +
+    `${subject} keeps one ${namesOfToken(found.token)[0] ?? 'dependency'} permanently, but each child container has its own. ` +
       `So the advice may act for the wrong request. Make ${keeper} ${adapter.scopedWord}, or read the request from AsyncLocalStorage.`,
   );
 }

@@ -131,7 +131,7 @@ describe("a request's aspect", () => {
     }
     woven(root, Guard);
     const warnings = await warningsOf(() => ['ann', 'bob'].map((user) => request(user).resolve(Resource).getFizz()));
-    expect(warnings).toEqual([expect.stringContaining('Guard keeps one user for good')]);
+    expect(warnings).toEqual([expect.stringContaining('Guard keeps one user permanently')]);
   });
 });
 
