@@ -16,7 +16,7 @@ export interface CacheOptions extends CommonOptions {
   readonly ttl?: number | undefined;
   /** The most results to keep in memory. The default is 1,000. */
   readonly max?: number | undefined;
-  /** Stands in for the instance and the arguments, so that instances, and processes with one `store`, share results. */
+  /** Replaces the instance and the arguments, so that instances, and processes with one `store`, share results. */
   readonly key?: KeyFunction | undefined;
   /** Which calls use the cache. One for which it gives `false` runs the method, and its result is not kept. */
   readonly when?: ((jp: JoinPoint) => boolean) | undefined;

@@ -81,11 +81,13 @@ interface Specification {
 
 /** Checks an aspect's options, reporting all faults at once, and returns the options of its advice. */
 export function declare(name: string, options: CommonOptions, { order, needs, takes }: Specification): AdviceOptions {
-  // A decorator without its brackets is handed a method, a class or a prototype.
+  // A decorator without its parentheses is handed a method, a class or a prototype.
   const isMisplaced = typeof options === 'function' || Object.hasOwn(Object(options) as object, 'constructor');
   if (isMisplaced) {
     const decorator = `@${name[0]!.toUpperCase()}${name.slice(1)}`;
-    throw badOptions(`${name} takes an object of options. Write ${name}({ … }), or ${decorator}(…) with its brackets.`);
+    throw badOptions(
+      `${name} takes an object of options. Write ${name}({ … }), or ${decorator}(…) with its parentheses.`,
+    );
   }
   checkOptions(name, options, needs ?? {}, { ...takes, ...COMMON });
   return {

@@ -217,7 +217,7 @@ function notAnAspect(given: unknown): HeddleError {
   else if (given instanceof Promise) fix = 'Await it first, as in await loadConfig().';
   else if (typeof given === 'string') fix = `For a config file, give what loadConfig() returns. ${fix}`;
   else if (typeof given === 'function' && isClass(given))
-    fix = 'Mark a class with @Aspect(). If it is the class to weave, write @Weave() with its brackets.';
+    fix = 'Mark a class with @Aspect(). If it is the class to weave, write @Weave() with its parentheses.';
   else if (typeof given === 'function')
     fix =
       'Mark a class with @Aspect(), or wrap a function: before(pointcut, fn). ' +

@@ -9,7 +9,7 @@ import { attachDirect, directAspects, weaveDirect } from '../weaver/features/dir
 import { readProperty } from '../weaver/core/properties.js';
 import { withoutAdvice } from '../weaver/core/shadow.js';
 import { stateOf, weaver } from '../weaver/weaver.js';
-import { decoratedBy, requireBrackets, type MemberDecoration, type DecoratedMember } from './decorated.js';
+import { decoratedBy, requireParentheses, type MemberDecoration, type DecoratedMember } from './decorated.js';
 
 /**
  * Puts advice on this one method or accessor. It needs no pointcut, no `@Weave` and no registration. On an accessor,
@@ -24,7 +24,7 @@ import { decoratedBy, requireBrackets, type MemberDecoration, type DecoratedMemb
  * ```
  */
 export function Advise(...advice: AspectLike[]): MemberDecoration {
-  requireBrackets('@Advise', advice);
+  requireParentheses('@Advise', advice);
   const aspects = directAspects('@Advise()', advice);
   return withOrigin('@Advise', (...args: unknown[]): unknown => {
     const decorated = decoratedBy('@Advise', args);

@@ -5,7 +5,7 @@ import { IDENTIFIER } from '../pointcut/parser.js';
 import { WeaveTransaction } from '../weaver/core/transaction.js';
 import { targetsFor } from '../weaver/core/target.js';
 import { refreshFamilies } from '../weaver/refresh.js';
-import { decoratedBy, requireBrackets } from './decorated.js';
+import { decoratedBy, requireParentheses } from './decorated.js';
 
 /** A marker for classes and members, made by {@link annotation}. */
 export interface Annotation<Value = undefined> extends AnnotationKey<Value> {
@@ -34,7 +34,7 @@ export function annotation<Value = undefined>(name: string): Annotation<Value> {
     );
   }
   const marker = (...given: unknown[]): ((...args: unknown[]) => void) => {
-    requireBrackets(`@${name}`, given);
+    requireParentheses(`@${name}`, given);
     return (...args) => {
       const decorated = decoratedBy(`@${name}`, args);
       if (decorated.on === 'class' && decorated.notes.hasWeave) {

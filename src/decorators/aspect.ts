@@ -14,7 +14,13 @@ import { isPlainObject } from '../intrinsics.js';
 import { parseNamed } from '../pointcut/named.js';
 import type { PointcutLike } from '../pointcut/pointcut.js';
 import type { TypedPointcut } from '../pointcut/typed.js';
-import { classDecoratedBy, decoratedBy, needsBrackets, requireBrackets, type ClassDecoration } from './decorated.js';
+import {
+  classDecoratedBy,
+  decoratedBy,
+  needsParentheses,
+  requireParentheses,
+  type ClassDecoration,
+} from './decorated.js';
 import { expectAspect, noteAspect } from './stray-advice.js';
 
 /** The options of {@link Aspect}. */
@@ -56,9 +62,9 @@ export type AdviceMethod<Point, Returns> = { method(jp: Point, outcome: never): 
  */
 export function Aspect(options?: AspectOptions): ClassDecoration;
 export function Aspect(...given: unknown[]): ClassDecoration {
-  requireBrackets('@Aspect', given);
-  // Without its brackets, a legacy class decorator is given only the class.
-  if (typeof given[0] === 'function') throw needsBrackets('@Aspect');
+  requireParentheses('@Aspect', given);
+  // Without its parentheses, a legacy class decorator is given only the class.
+  if (typeof given[0] === 'function') throw needsParentheses('@Aspect');
   const [options = {}] = given as [AspectOptions?];
   checkOptions('@Aspect()', options, {
     order: 'a number',
@@ -190,7 +196,7 @@ export function Around(...given: unknown[]): unknown {
 }
 
 function adviceDecorator(decorator: string, kind: AdviceKind, given: readonly unknown[]): (...args: unknown[]) => void {
-  requireBrackets(decorator, given);
+  requireParentheses(decorator, given);
   const [pointcut, options] = given.length === 1 && isPlainObject(given[0]) ? [undefined, given[0]] : given;
   const declaration = declare(`${decorator}()`, kind, pointcut, options);
   return (...args) => {

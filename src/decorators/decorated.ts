@@ -66,15 +66,15 @@ export function classDecoratedBy(decorator: string, args: readonly unknown[]): D
   throw new HeddleError('ERR_ASPECT', `${decorator} is on ${String(decorated.key)}, but goes on a class. ${fix}`);
 }
 
-/** Catches `@Marker` written without its brackets, which would otherwise do nothing. */
-export function requireBrackets(decorator: string, args: readonly unknown[]): void {
+/** Catches `@Marker` written without its parentheses, which would otherwise do nothing. */
+export function requireParentheses(decorator: string, args: readonly unknown[]): void {
   const context = args[1] as Partial<DecoratorContext> | null | undefined;
   const isLegacy = args.length === 3 && (typeof context === 'string' || typeof context === 'symbol');
-  if (isLegacy || typeof context?.addInitializer === 'function') throw needsBrackets(decorator);
+  if (isLegacy || typeof context?.addInitializer === 'function') throw needsParentheses(decorator);
 }
 
-export function needsBrackets(decorator: string): HeddleError {
-  return new HeddleError('ERR_ASPECT', `${decorator} needs its brackets. Write ${decorator}(…).`);
+export function needsParentheses(decorator: string): HeddleError {
+  return new HeddleError('ERR_ASPECT', `${decorator} needs its parentheses. Write ${decorator}(…).`);
 }
 
 function legacyMember(owner: object, key: PropertyKey, descriptor: PropertyDescriptor | undefined): DecoratedMember {

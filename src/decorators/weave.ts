@@ -9,7 +9,7 @@ import { subclassReplacement } from '../weaver/features/deep.js';
 import { createDeployment, checkMatched, optionsFrom, WEAVE_OPTIONS, type WeaveOptions } from '../weaver/weave.js';
 import { stateOf, weaver, type Weaver } from '../weaver/weaver.js';
 import { checkInjectionOrder } from '../weaver/features/injection-order.js';
-import { classDecoratedBy, requireBrackets, type ClassDecoration } from './decorated.js';
+import { classDecoratedBy, requireParentheses, type ClassDecoration } from './decorated.js';
 
 /** The options of {@link Weave}. */
 export interface WeaveDecoratorOptions extends WeaveOptions {
@@ -34,7 +34,7 @@ export function Weave(options: WeaveDecoratorOptions): ClassDecoration;
  */
 export function Weave(...aspects: AspectLike[]): ClassDecoration;
 export function Weave(...given: object[]): ClassDecoration {
-  requireBrackets('@Weave', given);
+  requireParentheses('@Weave', given);
   const options = optionsFrom<WeaveDecoratorOptions>(given);
   checkOptions('@Weave()', options, { ...WEAVE_OPTIONS, weaver: 'anything' });
   const state = stateOf(options.weaver ?? weaver);

@@ -44,7 +44,7 @@ export class HeddleModule {
   constructor(modules: object, probe?: object) {
     const application = applicationOf(modules);
     if (!application && !probe) {
-      throw new HeddleError('ERR_ASPECT', 'Import HeddleModule.forRoot() in the root module, with its brackets.');
+      throw new HeddleError('ERR_ASPECT', 'Import HeddleModule.forRoot() in the root module, with its parentheses.');
     }
     if (!application || (probe && !markOf(probe))) throw unsupported('it builds its providers in another way');
     this.#application = application;

@@ -5,7 +5,7 @@
  */
 
 export interface Designator {
-  /** What stands between its brackets. A `key` is a pattern that may hold dots and slashes. */
+  /** What stands between its parentheses. A `key` is a pattern that may hold dots and slashes. */
   readonly argument: 'pointcut' | 'type' | 'key' | 'params';
   /** What it looks at: the member's kind, the member itself, the class or object that has it, or the call's callers. */
   readonly reads: 'kind' | 'member' | 'owner' | 'callers';

@@ -165,7 +165,7 @@ function compile(node: Node, flows: ControlFlow[]): Judge {
     case 'reference':
       throw new HeddleError(
         'ERR_POINTCUT_SYNTAX',
-        `${print(node)} names no pointcut. Define it, or drop the brackets.`,
+        `${print(node)} names no pointcut. Define it, or drop the parentheses.`,
       );
   }
 }

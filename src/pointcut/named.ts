@@ -54,7 +54,7 @@ export function expand(pointcut: ParsedPointcut, named: NamedPointcuts): Node {
       named.get(name) ??
       fail(
         `${name}() names no pointcut`,
-        `For a method, drop the brackets: ${name}. Else define it under pointcuts.${known}`,
+        `For a method, drop the parentheses: ${name}. Else define it under pointcuts.${known}`,
       );
     return visit(found.tree, found, [...path, name]);
   }

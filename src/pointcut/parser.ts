@@ -90,7 +90,7 @@ class Parser {
     if (!IDENTIFIER.test(name)) this.#fail(at, "@ needs an annotation's exact name", 'Write it as in @Audited.');
     this.#index++;
     if (this.#next.is === '(') {
-      const fix = /^(annotation|within)$/.test(name) ? 'Write @Name.' : `Drop the brackets: @${name}.`;
+      const fix = /^(annotation|within)$/.test(name) ? 'Write @Name.' : `Drop the parentheses: @${name}.`;
       this.#fail(this.#next.at, 'an annotation takes no arguments in a pointcut', fix);
     }
     return { is: 'annotation', name };
@@ -120,7 +120,7 @@ class Parser {
         return parseExecution(signature.text, signature.at, this.#fail);
       }
       if (isEmpty && IDENTIFIER.test(is)) return { is: 'reference', name: is };
-      const fix = `To select methods, drop the brackets: ${is}. The designators are ${RESERVED_WORDS.join(', ')}.`;
+      const fix = `To select methods, drop the parentheses: ${is}. The designators are ${RESERVED_WORDS.join(', ')}.`;
       return this.#fail(at, `${is}() names no pointcut`, FROM_SPRING.get(is) ?? fix);
     });
   }
@@ -164,7 +164,8 @@ class Parser {
   #unexpected(): never {
     const { is, at, text } = this.#next;
     if (is === ')') this.#fail(at, 'this ) closes nothing', 'Remove it, or add the ( that it closes.');
-    if (is === '(') this.#fail(at, 'a member takes no brackets', 'Drop the brackets, or put && or || before them.');
+    if (is === '(')
+      this.#fail(at, 'a member takes no parentheses', 'Drop the parentheses, or put && or || before them.');
     if (is === ',') this.#fail(at, 'a comma joins nothing here', 'Write || for "or", or braces: {get,find}*.');
     if (is === '.' || is === '..' || is === '+') {
       this.#fail(at, `${text} is out of place`, 'Write Type.member or Type+.member, with no package before it.');

@@ -1,5 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { assemble, type LoadedConfig } from '../config/assemble.js';
+import { isScript } from '../config/find.js';
 import { importReferences, requireReferences } from '../config/imports.js';
 import { isSandboxed } from '../config/modules.js';
 import { HeddleError } from '../errors.js';
@@ -19,7 +20,7 @@ import {
 import { cacheSettingsFor } from './cache.js';
 import { childChecker, watchProcesses } from './children.js';
 import { installHooks } from './hooks.js';
-import { pinRegister } from './preloads.js';
+import { isOnlyFlag, pinRegister } from './preloads.js';
 import { untransformedFiles } from './untransformed.js';
 import { inheritedConfig, passConfigOn, watchWorkers } from './workers.js';
 
@@ -85,6 +86,7 @@ function start(setup: Setup, warnsAtExit: boolean): (imported: ReadonlyMap<strin
     'loaded before the transform was in place',
     'Start with node --import heddle/register, ahead of any preload that imports them. In a JavaScript config, name ' +
       "aspects as use: './file.js#Export' and do not import them",
+    isMainThread && isOnlyFlag() && !isScript(file.path),
   );
 
   let isUsed = false;
@@ -123,8 +125,8 @@ function requireNode(): void {
   );
 }
 
-function requireTransformed(filter: FileFilter, cause: string, fix: string): void {
-  const files = untransformedFiles(filter);
+function requireTransformed(filter: FileFilter, cause: string, fix: string, isPristine = false): void {
+  const files = untransformedFiles(filter, isPristine);
   if (files.length === 0) return;
   throw new HeddleError(
     'ERR_UNWEAVABLE',

@@ -139,7 +139,7 @@ describe('bad options', () => {
     expect(failure('ERR_ASPECT', () => make(name, options))).toContain(expected);
   });
 
-  it('a decorator without its brackets is an error', () => {
+  it('a decorator without its parentheses is an error', () => {
     const Bare = aspects.Retry as any;
     const define = () => {
       class Service {
@@ -148,6 +148,6 @@ describe('bad options', () => {
       }
       return Service;
     };
-    expect(failure('ERR_ASPECT', define)).toContain('@Retry(…) with its brackets');
+    expect(failure('ERR_ASPECT', define)).toContain('@Retry(…) with its parentheses');
   });
 });

@@ -20,8 +20,8 @@ function decorateClassWith(decorator: any) {
 }
 
 it.each([
-  ['@Aspect without brackets', () => decorateClassWith(Aspect), /@Aspect needs its brackets/],
-  ['@Weave without brackets', () => decorateClassWith(Weave), /@Weave.* its brackets/],
+  ['@Aspect without parentheses', () => decorateClassWith(Aspect), /@Aspect needs its parentheses/],
+  ['@Weave without parentheses', () => decorateClassWith(Weave), /@Weave.* its parentheses/],
   ['a ready-made decorator on a class', () => decorateClassWith(Retry()), /@Retry.*@Weave\(retry\(/],
   ['a ready-made decorator given to weave', () => weave(UserService, Retry()), /in lower case/],
   ['a ready-made aspect that is not called', () => weave(UserService, log), /Call a ready-made aspect/],

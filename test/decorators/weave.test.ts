@@ -246,7 +246,7 @@ describe('annotations', () => {
     expect(message).toContain('above @Weave');
   });
 
-  it('need their brackets, as advice decorators do', () => {
+  it('need their parentheses, as advice decorators do', () => {
     for (const bare of [Audited, Before] as any[]) {
       const message = failure('ERR_ASPECT', () => {
         class Service {
@@ -254,7 +254,7 @@ describe('annotations', () => {
         }
         return Service;
       });
-      expect(message).toContain('brackets');
+      expect(message).toContain('parentheses');
     }
   });
 });

@@ -32,9 +32,9 @@ describe('bad text', () => {
     ['""', 0, 'empty'],
     ["'a'", 0, 'double quotes'],
     ['a, b', 1, '{get,find}'],
-    ['get*()', 0, 'drop the brackets'],
-    ['getFizz(..)', 0, 'drop the brackets'],
-    ['Foo.bar()', 7, 'Drop the brackets'],
+    ['get*()', 0, 'drop the parentheses'],
+    ['getFizz(..)', 0, 'drop the parentheses'],
+    ['Foo.bar()', 7, 'Drop the parentheses'],
     ['com.acme.Foo.bar', 8, 'no package'],
     ['Base+', 5, 'within(Base+)'],
     ['within()', 7, 'needs an argument'],
@@ -65,9 +65,9 @@ describe('bad text', () => {
     failure('ERR_POINTCUT_SYNTAX', () => pointcut(given as any));
   });
 
-  it('says to drop the brackets from a method name', () => {
+  it('says to drop the parentheses from a method name', () => {
     const advice = before('getFizz()', () => {});
-    expect(failure('ERR_POINTCUT_SYNTAX', () => weave({ getFizz() {} }, advice))).toContain('drop the brackets');
+    expect(failure('ERR_POINTCUT_SYNTAX', () => weave({ getFizz() {} }, advice))).toContain('drop the parentheses');
   });
 
   it('shows a cycle of named pointcuts', () => {

@@ -33,7 +33,7 @@ function atExit(listener: () => void): void {
   });
 }
 
-/** A program that knows nothing of Heddle never calls `verify()`, so this stands in for that as the process ends. */
+/** A program that knows nothing of Heddle never calls `verify()`, so this does it as the process ends. */
 export function warnOfRequired(warn: (message: string) => void): void {
   // To verify weaves every class again, which is wasted on a process that is ending.
   if (weaver.unmatched().length === 0) return;
