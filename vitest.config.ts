@@ -51,7 +51,7 @@ function project(name: string, convention: Convention, test: Options, ...plugins
 }
 
 const ALL = ['test/**/*.test.ts'];
-const ELSEWHERE = ['**/node_modules/**', '**/fixtures/**', '**/*.e2e.test.ts', '**/*.integration.test.ts'];
+const ELSEWHERE = ['**/node_modules/**', '**/fixtures/**', '**/*.{e2e,slow,integration}.test.ts'];
 /** The tests whose outcome could hang on how decorators are compiled, or on how chains are run. */
 const BEHAVIOUR = ['test/{advice,weaver,decorators,tsyringe,containers,aspects,testing}/**/*.test.ts'];
 /** These run programs against the packed package. */
@@ -88,14 +88,16 @@ export default defineConfig({
         exclude: [...ELSEWHERE, '**/*.standard.test.ts', ...repeats(choosesItsChain)],
         env: { HEDDLE_CODEGEN: 'off' },
       }),
-      project('e2e', 'legacy', {
-        include: ['test/**/*.e2e.test.ts'],
-        ...PACKED,
-        // What these test runs in other processes.
-        isolate: false,
-        // None of those uses the network, and each would take half as long again to start if it read the certificates.
-        env: { NODE_EXTRA_CA_CERTS: '' },
-      }),
+      ...['e2e', 'slow'].map((name) =>
+        project(name, 'legacy', {
+          include: [`test/**/*.${name}.test.ts`],
+          ...PACKED,
+          // What these test runs in other processes.
+          isolate: false,
+          // None of those uses the network, and each would take half as long again to start if it read the certificates.
+          env: { NODE_EXTRA_CA_CERTS: '' },
+        }),
+      ),
       project('integration', 'legacy', { include: ['test/**/*.integration.test.ts'], ...PACKED }),
     ],
   },
