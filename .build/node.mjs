@@ -14,7 +14,6 @@ const PROGRAMS = {
   cli: 'src/cli/main.ts',
   'cli-process': 'src/cli/inspect/process.ts',
   'cli-hooks': 'src/cli/load/import-hooks.ts',
-  'register-hooks': 'src/register/thread-hooks.ts',
   'register-rewrite': 'src/register/rewrite.ts',
 };
 
@@ -55,6 +54,12 @@ export async function buildForNode() {
       // All that the root entry imports is one chunk, so that no call of advice goes through a chunk's exports.
       codeSplitting: { groups: [{ name: 'engine', test: (id) => id === join(root, 'src/index.ts') }] },
     },
+  });
+  // Every start waits for the thread of the hooks, which would otherwise load all of the engine for its globs.
+  await bundle({
+    input: { 'register-hooks': 'src/register/thread-hooks.ts' },
+    treeshake: { moduleSideEffects: false },
+    output: { dir: 'node', format: 'cjs', entryFileNames: '[name].cjs', esModule: true, strict: true, keepNames: true },
   });
   chmodSync(join(root, manifest.bin.heddle), 0o755);
 

@@ -75,7 +75,16 @@ export default [
   {
     name: 'starting',
     once: 7,
-    contenders: { ms: running({ empty: ['src/empty.js'], ...STARTS, plain: ['src/many.js'], cold: many, warm: many }) },
+    contenders: {
+      ms: running({
+        empty: ['src/empty.js'],
+        fillsCache: STARTS['heddle/register'],
+        ...STARTS,
+        plain: ['src/many.js'],
+        cold: many,
+        warm: many,
+      }),
+    },
     rows: ({ ms }) => [
       ...Object.keys(STARTS).map((name) =>
         compare(`starting: ${name}`, ms[name], ['an empty process', ms.empty], 'ms'),
