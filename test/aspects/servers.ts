@@ -1,21 +1,10 @@
 /** Starts Redis and PostgreSQL on loopback, each in a temporary folder of its own. */
 
 import { execFileSync, spawn, type SpawnOptions } from 'node:child_process';
-import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-
-const HOST = '127.0.0.1';
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, HOST);
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
+import { freePort, HOST } from '../support/free-port.js';
 
 /** Resolves, once the server has printed `ready`, to a function that stops it. */
 async function launch(command: string, args: string[], ready: string, options: SpawnOptions = {}) {

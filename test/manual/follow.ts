@@ -3,14 +3,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { expect, vi } from 'vitest';
+import { freePort, HOST } from '../support/free-port.js';
 import { run } from '../support/project.js';
 import type { Block } from './pages.js';
-
-const HOST = '127.0.0.1';
 
 /** A reader's shell has nothing of this test run's: not npm's variables, Vitest's, or this project's tools on its path. */
 const shellEnv = {
@@ -26,14 +25,6 @@ const shellEnv = {
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
 };
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, HOST);
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
 
 function applyDiff(file: string, diff: string): void {
   const lines = diff.trimEnd().split('\n');
