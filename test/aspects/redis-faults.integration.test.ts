@@ -25,6 +25,20 @@ async function ask(...command: [string, ...string[]]): Promise<any> {
   return client.call(...command).finally(() => client.disconnect());
 }
 
+/**
+ * node-redis 5.12 may write to a connection that has just dropped. It then takes the answers to its next handshake for
+ * those commands', and is never ready, with or without Heddle. To drop that connection too lets it start again.
+ */
+function dropStuckHandshakes(client: any): void {
+  let timer: NodeJS.Timeout | undefined;
+  const stop = () => clearTimeout(timer);
+  client.on('ready', stop).on('connect', () => {
+    stop();
+    timer = setTimeout(() => ask('CLIENT', 'KILL', 'TYPE', 'normal').catch(() => {}), 3000);
+  });
+  onTestFinished(stop);
+}
+
 async function countsIn(namespace: string): Promise<number[]> {
   const keys: string[] = await ask('KEYS', `heddle:rate:${namespace}:*`);
   return keys.length > 0 ? (await ask('MGET', ...keys)).map(Number) : [];
@@ -71,8 +85,10 @@ describe.each(['ioredis', 'redis'])('with %s', (library) => {
     warnings();
     const [CALLS, KEYS, LIMIT] = [4000, 20, 50];
     const namespace = `${library} faults`;
-    const store = new Keyv(new KeyvRedis(server.url));
-    onTestFinished(() => store.disconnect());
+    const adapter = new KeyvRedis(server.url);
+    const [store, redis] = [new Keyv(adapter), connect(library)];
+    onTestFinished(() => adapter.disconnect(true));
+    [adapter.client, redis].forEach(dropStuckHandshakes);
     const versions = Array<number>(KEYS).fill(0);
     const acknowledged = [...versions];
     const passed = [...versions];
@@ -91,7 +107,7 @@ describe.each(['ioredis', 'redis'])('with %s', (library) => {
       service,
       cache({ pointcut: 'read', store, ttl: 600_000, ...shared }),
       evict({ pointcut: 'write', store, ...shared }),
-      rateLimit({ pointcut: 'limited', redis: connect(library), limit: LIMIT, window: 600_000, ...shared }),
+      rateLimit({ pointcut: 'limited', redis, limit: LIMIT, window: 600_000, ...shared }),
     );
     const refusals = new Set<string>();
     const step = async (index: number) => {

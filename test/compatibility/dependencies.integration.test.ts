@@ -69,9 +69,10 @@ describe('an application with Heddle alone', () => {
   });
 
   it('installs under 16 MB', () => {
-    const files = readdirSync(modules, { recursive: true, encoding: 'utf8' }).map((file) =>
-      statSync(join(modules, file)),
-    );
+    // The command has run here, and what it caches was not installed.
+    const files = readdirSync(modules, { recursive: true, encoding: 'utf8' })
+      .filter((file) => !file.startsWith('.cache'))
+      .map((file) => statSync(join(modules, file)));
     expect(files.reduce((sum, file) => sum + (file.isFile() ? file.size : 0), 0)).toBeLessThan(16_000_000);
   });
 
