@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { dirname, extname, join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { HeddleError } from '../errors.js';
 
 export const FORMATS = {
@@ -8,11 +8,6 @@ export const FORMATS = {
   script: ['.js', '.mjs', '.cjs', '.ts', '.mts', '.cts'],
 };
 export const EXTENSIONS = Object.values(FORMATS).flat();
-
-/** Whether the config is a module, which is run and not only read. */
-export function isScript(path: string): boolean {
-  return FORMATS.script.includes(extname(path).toLowerCase());
-}
 
 /** The path of `heddle.config.*` in the folder, or in the nearest one above that has one. */
 export function findConfig(start: string = process.cwd()): string | undefined {

@@ -1,6 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
 import { assemble, type LoadedConfig } from '../config/assemble.js';
-import { isScript } from '../config/find.js';
 import { importReferences, requireReferences } from '../config/imports.js';
 import { isSandboxed } from '../config/modules.js';
 import { HeddleError } from '../errors.js';
@@ -20,7 +19,7 @@ import {
 import { cacheSettingsFor } from './cache.js';
 import { childChecker, watchProcesses } from './children.js';
 import { installHooks } from './hooks.js';
-import { isOnlyFlag, pinRegister } from './preloads.js';
+import { pinRegister } from './preloads.js';
 import { untransformedFiles } from './untransformed.js';
 import { inheritedConfig, passConfigOn, watchWorkers } from './workers.js';
 
@@ -86,7 +85,6 @@ function start(setup: Setup, warnsAtExit: boolean): (imported: ReadonlyMap<strin
     'loaded before the transform was in place',
     'Start with node --import heddle/register, ahead of any preload that imports them. In a JavaScript config, name ' +
       "aspects as use: './file.js#Export' and do not import them",
-    isMainThread && isOnlyFlag() && !isScript(file.path),
   );
 
   let isUsed = false;
@@ -125,8 +123,8 @@ function requireNode(): void {
   );
 }
 
-function requireTransformed(filter: FileFilter, cause: string, fix: string, isPristine = false): void {
-  const files = untransformedFiles(filter, isPristine);
+function requireTransformed(filter: FileFilter, cause: string, fix: string): void {
+  const files = untransformedFiles(filter);
   if (files.length === 0) return;
   throw new HeddleError(
     'ERR_UNWEAVABLE',

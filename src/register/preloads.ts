@@ -25,12 +25,6 @@ export function withoutRegister(nodeOptions: string | undefined): string | undef
   return nodeOptions?.replace(PRELOAD, (whole, _, name: string) => (isRegister(unquoted(name)) ? '' : whole));
 }
 
-/** Whether Node was given `heddle/register` and no other flag, so that nothing can have been loaded before it. */
-export function isOnlyFlag(): boolean {
-  const flags = [...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ').trim();
-  return flags !== '' && withoutRegister(flags)!.trim() === '';
-}
-
 /** Node looks for a preload from the working folder, so a child in another one needs Heddle's by its path. */
 export function pinRegister(): void {
   const { execArgv, env } = process;

@@ -4,11 +4,11 @@ import type { FileFilter } from '../transform/filter.js';
 import { TRANSFORMED } from './loader.js';
 
 /**
- * The included files that this thread has compiled as they are. Only the inspector can list ES modules, and to start it
- * takes a tenth of the start-up, so it is spared where `isPristine` says that no code but Heddle's has run.
+ * The included files that this thread has compiled as they are. Only the inspector can list ES modules.
+ * Node's flags cannot show that nothing has been loaded yet, since a program can change them.
  */
-export function untransformedFiles(filter: FileFilter, isPristine: boolean): string[] {
-  if (isPristine || !process.features.inspector) {
+export function untransformedFiles(filter: FileFilter): string[] {
+  if (!process.features.inspector) {
     return Object.entries(createRequire(import.meta.url).cache)
       .filter(([file, module]) => module?.loaded && filter.moduleOf(file) !== undefined)
       .map(([file]) => file);

@@ -1,7 +1,7 @@
 /** Writes the module that stands for the config in a bundle. Every transformed file imports it first. */
 
-import { relative, sep } from 'node:path';
-import { isScript } from '../config/find.js';
+import { extname, relative, sep } from 'node:path';
+import { FORMATS } from '../config/find.js';
 import { fileNamedBy } from '../config/resolve.js';
 import type { ConfigFile } from '../config/read.js';
 import { READY_MADE } from '../config/ready-made.js';
@@ -16,12 +16,13 @@ export function configModuleId({ path }: ConfigFile): string {
 export function configModule({ path, data }: ConfigFile): string {
   const uses = [...new Set(referencesOf(data).map(({ use }) => use))];
   const imports = uses.map((use, index) => importOf(use, `used${index}`, path));
+  const isScript = FORMATS.script.includes(extname(path).toLowerCase());
   const { pointcuts, aspects } = data;
   const imported = uses.map((use, index) => `[${literal(use)}, used${index}]`).join(', ');
   // Files that the aspects import call open() before this module has run, so it is a declaration, which is hoisted.
   return `import { applyConfig, open as openModule } from 'heddle/internal/runtime';
 ${imports.join('\n')}
-${isScript(path) ? `import data from ${literal(slashed(path))};` : `const data = ${codeFor({ pointcuts, aspects })};`}
+${isScript ? `import data from ${literal(slashed(path))};` : `const data = ${codeFor({ pointcuts, aspects })};`}
 export function open(path, hoisted) { return openModule(path, hoisted); }
 applyConfig(${literal(slashed(relative('', path)))}, data, [${imported}]);
 `;

@@ -343,6 +343,15 @@ describe('the transform fails closed', () => {
     expect(complaintOf(await node(['start.js']))).toMatch(/before the[^]*vault\.js/);
   });
 
+  it.each([
+    "process.env.NODE_OPTIONS = '--import heddle/register'",
+    "process.execArgv.push('--import=heddle/register')",
+  ])('by reporting modules that were loaded ahead of it, after %s', async (setFlag) => {
+    const start = `import './src/vault.js'; ${setFlag}; await import('heddle/register');`;
+    const { node } = app({ ...SHARED, ...configFiles('*'), 'start.js': start });
+    expect(complaintOf(await node(['start.js']))).toMatch(/before the[^]*vault\.js/);
+  });
+
   it('by weaving or reporting what a required ES module imports', async () => {
     const { node } = app({ ...SHARED, ...configFiles('#open'), 'start.cjs': `require('./src/main.js');` });
     const outcome = await node([...REGISTER, 'start.cjs']);

@@ -1,7 +1,7 @@
 /** Whole processes, by their CPU time: starting, and making objects under the source transform. */
 
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { compare } from '../report.mjs';
@@ -35,14 +35,11 @@ const FILES = {
     make();
     globalThis.since = process.cpuUsage();
     make();`,
-};
-
-/** Each program ends with this. As a preload it would change what `heddle/register` has to check. */
-const METER = `
-  process.on('exit', () => {
+  'meter.cjs': `process.on('exit', () => {
     const { user, system } = process.cpuUsage(globalThis.since);
-    process.getBuiltinModule('node:fs').writeSync(1, String((user + system) / 1000));
-  });`;
+    if (require('node:worker_threads').isMainThread) require('node:fs').writeSync(1, String((user + system) / 1000));
+  });`,
+};
 
 /** Each command in turn, in one new project, so that the second under `heddle/register` finds the cache warm. */
 const running = (commands) => () => {
@@ -54,9 +51,8 @@ const running = (commands) => () => {
       mkdirSync(dirname(join(dir, path)), { recursive: true });
       writeFileSync(join(dir, path), text);
     }
-    for (const program of new Set(Object.values(commands).map((args) => args.at(-1))))
-      appendFileSync(join(dir, program), METER);
-    const run = (args) => Number(execFileSync(process.execPath, args, { cwd: dir, env }));
+    const run = (args) =>
+      Number(execFileSync(process.execPath, ['--require', './meter.cjs', ...args], { cwd: dir, env }));
     return Object.fromEntries(Object.entries(commands).map(([name, args]) => [name, run(args)]));
   } finally {
     rmSync(dir, { recursive: true, force: true });
