@@ -1,10 +1,10 @@
 /** Keeps transformed files on disk. No fault of the disk is an error: the file is then transformed again. */
 
-import { createHash, randomUUID } from 'node:crypto';
-import { closeSync, fstatSync, openSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ownManifest, PROGRAM_FOLDER } from '../transform/own-package.js';
-import { cacheFolderFor, isPrivate } from './cache-folder.js';
+import { attempt, cacheFolderFor, readEntry, writeEntry } from './cache-folder.js';
 
 export interface CacheSettings {
   readonly folder: string;
@@ -25,33 +25,12 @@ export function cacheSettingsFor(configPath: string): CacheSettings | undefined 
 export function cached({ folder, build }: CacheSettings, slot: string, input: string, make: () => string): string {
   const path = join(folder, digestOf(slot));
   const headOf = (result: string): string => `${digestOf(`${build} ${input.length} ${slot}\0`, input, result)}\n`;
-  const entry = attempt(() => read(path));
+  const entry = readEntry(path)?.toString();
   const kept = entry?.slice(entry.indexOf('\n') + 1);
   if (kept !== undefined && entry!.startsWith(headOf(kept))) return kept;
   const result = make();
-  write(path, headOf(result) + result);
+  writeEntry(path, headOf(result) + result);
   return result;
-}
-
-/** The folder may have been swapped since it was checked, but an open file cannot be. */
-function read(path: string): string | undefined {
-  const file = openSync(path, 'r');
-  try {
-    return isPrivate(fstatSync(file)) ? readFileSync(file, 'utf8') : undefined;
-  } finally {
-    closeSync(file);
-  }
-}
-
-/** Another process sees the old entry or the new one, and never a part. */
-function write(path: string, entry: string): void {
-  const temporary = `${path}.${randomUUID()}`;
-  try {
-    writeFileSync(temporary, entry, { flag: 'wx', mode: 0o600 });
-    renameSync(temporary, path);
-  } catch {
-    attempt(() => rmSync(temporary));
-  }
 }
 
 /** A patch or a checkout changes the code and not the version, and a package manager may fix the files' times. */
@@ -65,12 +44,4 @@ function digestOf(...parts: (string | Buffer)[]): string {
   const hash = createHash('sha256');
   for (const part of parts) hash.update(part);
   return hash.digest('hex');
-}
-
-function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }

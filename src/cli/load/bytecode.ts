@@ -1,9 +1,8 @@
 /** Keeps V8's bytecode for a script in Heddle's cache. No fault of the disk is an error: the script is then compiled again. */
 
-import { closeSync, fstatSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
-import { cacheFolderFor, isPrivate } from '../../register/cache-folder.js';
+import { cacheFolderFor, readEntry, writeEntry } from '../../register/cache-folder.js';
 
 const DIGEST_BYTES = 32;
 
@@ -21,7 +20,7 @@ export function cachedScript(filename: string, source: string): CachedScript {
   const folder = cacheFolderFor(filename);
   if (folder === undefined) return { script: new Script(source, { filename }), keep() {} };
   const path = join(folder, `bytecode-${digestOf(filename, `${process.version} ${process.arch}`).toString('hex')}`);
-  const entry = read(path);
+  const entry = readEntry(path);
   const kept = entry?.subarray(DIGEST_BYTES);
   const cachedData = kept && digestOf(source, kept).equals(entry!.subarray(0, DIGEST_BYTES)) ? kept : undefined;
   const script = new Script(source, { filename, cachedData });
@@ -30,38 +29,11 @@ export function cachedScript(filename: string, source: string): CachedScript {
     if (isKept) return;
     isKept = true;
     const bytecode = script.createCachedData();
-    write(path, Buffer.concat([digestOf(source, bytecode), bytecode]));
+    writeEntry(path, Buffer.concat([digestOf(source, bytecode), bytecode]));
   };
   return { script, keep };
 }
 
 function digestOf(text: string, more: string | Buffer): Buffer {
   return crypto().createHash('sha256').update(text).update(more).digest();
-}
-
-function read(path: string): Buffer | undefined {
-  let file: number | undefined;
-  try {
-    file = openSync(path, 'r');
-    return isPrivate(fstatSync(file)) ? readFileSync(file) : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    if (file !== undefined) closeSync(file);
-  }
-}
-
-/** Another process sees the old entry or the new one, and never a part. */
-function write(path: string, entry: Buffer): void {
-  const temporary = `${path}.${crypto().randomUUID()}`;
-  try {
-    try {
-      writeFileSync(temporary, entry, { flag: 'wx', mode: 0o600 });
-      renameSync(temporary, path);
-    } finally {
-      rmSync(temporary, { force: true });
-    }
-  } catch {
-    // The next run tries again.
-  }
 }
